@@ -1,0 +1,48 @@
+"""Multi-objective generator maintenance scheduling."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gms_moo.errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from gms_moo.case import Case
+    from gms_moo.experiments import Result, load_run, solve
+    from gms_moo.io import load_case, save_case
+    from gms_moo.problems import Evaluation, evaluate
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "Evaluation",
+    "InfeasibleError",
+    "InputError",
+    "Result",
+    "evaluate",
+    "load_case",
+    "load_run",
+    "save_case",
+    "solve",
+]
+
+# Imported on first use, so that `gms-moo --help` does not wait for pandas, Numba and pymoo.
+_HOMES = {
+    "Case": "case",
+    "load_case": "io",
+    "save_case": "io",
+    "Evaluation": "problems",
+    "evaluate": "problems",
+    "Result": "experiments",
+    "load_run": "experiments",
+    "solve": "experiments",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gms_moo' has no attribute {name!r}")
+    return getattr(import_module(f"gms_moo.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

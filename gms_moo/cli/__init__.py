@@ -1,0 +1,14 @@
+"""The `gms-moo` command. Each command imports the heavy layers inside its function, to keep `--help` instant."""
+
+import time
+
+STARTED = time.monotonic()  # `solve --time` counts from here
+
+__all__ = ["main"]
+
+
+def main() -> None:
+    """Run the command line."""
+    from gms_moo.cli.app import run
+
+    run()

@@ -1,0 +1,48 @@
+"""The list of commands, and the one place where errors become exit statuses."""
+
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from gms_moo import __version__
+from gms_moo.cli.console import messages, results
+from gms_moo.errors import InfeasibleError, InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        results.print(f"gms-moo {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Schedule generator maintenance against reserve, cost, LOLE and CO2."""
+
+
+def run() -> None:
+    """Run the command named on the command line."""
+    try:
+        app(prog_name="gms-moo")
+    except InputError as error:
+        _fail("error", error.findings, status=2)
+    except InfeasibleError as error:
+        _fail("infeasible", error.findings, status=1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _fail("error", (f"{place}{error.strerror or error}",), status=2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _fail(label: str, findings: tuple[str, ...], status: int) -> NoReturn:
+    for finding in findings:
+        messages.print(f"{label}: {finding}")
+    sys.exit(status)

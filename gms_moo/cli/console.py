@@ -1,0 +1,21 @@
+"""What the commands share: the two output streams and the common arguments."""
+
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+# Names in a case are the user's text, so rich must never read them as markup.
+results = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+messages = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+CaseArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="CASE", help="A case folder, a workbook, or a bundled name: korea-226, rts-79, gms-21, gms-32."
+    ),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a case setting, as in solar.capacity_mw=30000."),
+]
