@@ -1,0 +1,20 @@
+"""The typed, validated, immutable case. This layer knows no files."""
+
+from gms_moo.case.case import Case
+from gms_moo.case.limits import LimitGroup
+from gms_moo.case.outages import Windows
+from gms_moo.case.schedule import schedule_starts, schedule_table
+from gms_moo.case.settings import OBJECTIVE_NAMES, Limit, Settings
+from gms_moo.case.weather import WeatherYear
+
+__all__ = [
+    "OBJECTIVE_NAMES",
+    "Case",
+    "Limit",
+    "LimitGroup",
+    "Settings",
+    "WeatherYear",
+    "Windows",
+    "schedule_starts",
+    "schedule_table",
+]

@@ -1,0 +1,193 @@
+"""The case: a fleet, its outages, an hourly series and the settings, checked against each other."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from gms_moo.case.limits import LimitGroup, limit_groups
+from gms_moo.case.log import Log, counted
+from gms_moo.case.outages import Horizon, Windows, clean_outages, outage_windows
+from gms_moo.case.series import check_magnitudes, clean_series, reconcile
+from gms_moo.case.settings import Settings, validate, with_overrides
+from gms_moo.case.units import clean_units
+from gms_moo.case.weather import WeatherYear, clean_weather
+from gms_moo.errors import InputError
+
+
+class Case:
+    """A validated, immutable scheduling problem. Two cases are equal when their content is.
+
+    The tables have the columns of `units.csv`, `outages.csv` and `series.csv`, and `settings` may be a dict shaped
+    like `case.toml`. All mistakes are raised together as one InputError. Rules that no schedule can keep are no
+    mistake of input. Readers pass a `log`, so that findings name files and rows.
+    """
+
+    def __init__(
+        self,
+        units: pd.DataFrame,
+        outages: pd.DataFrame,
+        series: pd.DataFrame,
+        settings: Settings | Mapping[str, Any] | None = None,
+        weather: Sequence[WeatherYear] = (),
+        *,
+        log: Log | None = None,
+    ) -> None:
+        log = log or Log()
+        self._settings = _checked_settings(settings, log)
+        all_units = clean_units(units, log)
+        self._units = all_units[all_units["capacity_mw"] != 0].reset_index(drop=True)
+        hours = clean_series(series, log)
+        horizon = None if hours is None else _horizon_of(hours)
+        self._outages, self._dropped_ids = clean_outages(outages, all_units, horizon, self.period_days, log)
+        self._weather = clean_weather(weather, hours, log)
+        if hours is None or horizon is None:
+            raise InputError(*dict.fromkeys(log.findings))
+        self._series = hours
+        self._settings = reconcile(self._settings, hours, log)
+        check_magnitudes(self._units, hours, log)
+        self._limit_groups = limit_groups(self._settings.limits, self._units, any(self._outages["crew"]), horizon, log)
+        log.raise_findings()
+        self._windows = outage_windows(self._outages, self._units, horizon, self.period_days)
+        self._notes, self._warnings = tuple(dict.fromkeys(log.notes)), tuple(dict.fromkeys(log.warnings))
+
+    @property
+    def units(self) -> pd.DataFrame:
+        """The units that have capacity, in the order given. Optional columns are present only where given."""
+        return self._units.copy()
+
+    @property
+    def outages(self) -> pd.DataFrame:
+        """The outages in the order given, with every column present."""
+        return self._outages.copy()
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """`time` (hour beginning), `load_mw` and any capacity factors, for whole days."""
+        return self._series.copy()
+
+    @property
+    def weather(self) -> tuple[WeatherYear, ...]:
+        """The further weather years, on the hours of the main series."""
+        return tuple(year._replace(series=year.series.copy()) for year in self._weather)
+
+    @property
+    def windows(self) -> Windows:
+        """The starts that each outage may take. A movable outage's are clipped to the horizon and to whole periods."""
+        first, last, fixed, unit = self._windows
+        return Windows(first.copy(), last.copy(), fixed.copy(), unit.copy())
+
+    @property
+    def limit_groups(self) -> tuple[LimitGroup, ...]:
+        """The limits, resolved into units and days."""
+        return self._limit_groups
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    @property
+    def name(self) -> str:
+        return self._settings.name
+
+    @property
+    def n_days(self) -> int:
+        return len(self._series) // 24
+
+    @property
+    def days(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self._series["time"].to_numpy()[::24].copy())
+
+    @property
+    def period_days(self) -> int:
+        return 7 if self._settings.period == "week" else 1
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or skipped in reading and checking, apart from the warnings."""
+        return self._notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The assumptions that may change a result, which every command shows."""
+        return self._warnings
+
+    @property
+    def digest(self) -> str:
+        """The SHA-256 of the content, which saving and loading leave the same."""
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> str:
+        content = [
+            self._settings.model_dump(mode="json"),
+            *map(_fingerprint, (self._units, self._outages, self._series)),
+            *([year.name, year.weight, _fingerprint(year.series)] for year in self._weather),
+        ]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    def replace(
+        self,
+        *,
+        units: pd.DataFrame | None = None,
+        outages: pd.DataFrame | None = None,
+        series: pd.DataFrame | None = None,
+        settings: Settings | Mapping[str, Any] | None = None,
+        weather: Sequence[WeatherYear] | None = None,
+    ) -> "Case":
+        """A new case with some parts exchanged, checked afresh. It keeps what was noted in reading this one."""
+        changed = Case(
+            self._units if units is None else units,
+            self._outages if outages is None else outages,
+            self._series if series is None else series,
+            self._settings if settings is None else settings,
+            self._weather if weather is None else weather,
+        )
+        changed._dropped_ids |= self._dropped_ids
+        changed._notes = _merged(self._notes, changed._notes)
+        changed._warnings = _merged(self._warnings, changed._warnings)
+        return changed
+
+    def with_settings(self, overrides: Mapping[str, Any]) -> "Case":
+        """A new case with dotted settings changed, as in `{"solar.capacity_mw": 30000}`."""
+        return self.replace(settings=with_overrides(self._settings.as_document(), overrides))
+
+    def __eq__(self, other: object) -> bool:
+        return self.digest == other.digest if isinstance(other, Case) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        sizes = counted(len(self._units), "unit"), counted(len(self._outages), "outage"), counted(self.n_days, "day")
+        return f"<Case {self.name!r}: {', '.join(sizes)}>"
+
+
+def _checked_settings(settings: Settings | Mapping[str, Any] | None, log: Log) -> Settings:
+    if isinstance(settings, Settings):
+        return settings
+    return validate(Settings, settings or {}, log.origin("settings").name)
+
+
+def _horizon_of(series: pd.DataFrame) -> Horizon:
+    return Horizon(series["time"].to_numpy()[0].astype("datetime64[D]"), len(series) // 24)
+
+
+def _fingerprint(frame: pd.DataFrame) -> dict[str, Any]:
+    """Content by column name, the same on every platform and in every version of pandas."""
+
+    def content(column: pd.Series) -> Any:
+        if column.dtype.kind == "M":
+            return hashlib.sha256(column.to_numpy().astype("<M8[s]").tobytes()).hexdigest()
+        return column.tolist()
+
+    return {str(name): content(column) for name, column in frame.items()}
+
+
+def _merged(old: tuple[str, ...], new: tuple[str, ...]) -> tuple[str, ...]:
+    """Checking afresh repeats a remark under the table's name where the old one has the file's."""
+    said = {remark.partition(": ")[2] or remark for remark in old}
+    return (*old, *(remark for remark in new if (remark.partition(": ")[2] or remark) not in said))

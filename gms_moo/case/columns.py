@@ -1,0 +1,102 @@
+"""The columns of each table, and how a header is matched to one."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Literal
+
+Kind = Literal["text", "number", "fraction", "date", "crew", "time"]
+
+
+def column_key(header: object) -> str:
+    """A header without its case, spacing and punctuation: "Capacity (MW)" gives `capacity_mw`."""
+    text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", str(header)).lower())
+    return re.sub(r"[\W_]+", "_", text).strip("_")
+
+
+def squeezed(header: object) -> str:
+    """The key without its underscores, under which `CapacityMW` and `capacity_mw` are one."""
+    return column_key(header).replace("_", "")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The known columns of one table. `lookalikes` are other words for them, too loose to be taken on trust."""
+
+    table: str
+    kinds: Mapping[str, Kind]
+    required: tuple[str, ...]
+    lookalikes: Mapping[str, str] = field(default_factory=dict)
+
+    def known(self, header: object) -> str | None:
+        """The column that a header names, whatever its case and spacing."""
+        return next((name for name in self.kinds if squeezed(name) == squeezed(header)), None)
+
+    def nearly(self, key: str, present: Collection[str]) -> str | None:
+        """The absent column that an unknown one was probably meant to be."""
+        absent = [name for name in self.kinds if name not in present]
+        for name in absent:
+            extended = "_" in name and key.startswith(f"{name}_")
+            if extended or key in self.lookalikes.get(name, "").split():
+                return name
+        return next(iter(get_close_matches(key, absent, n=1, cutoff=0.84)), None)
+
+
+UNITS = Layout(
+    "units",
+    {
+        "name": "text",
+        "capacity_mw": "number",
+        "forced_outage_rate": "fraction",
+        "cost_per_mwh": "number",
+        "no_load_cost_per_h": "number",
+        "co2_t_per_mwh": "number",
+        "merit_order": "number",
+        "derated_mw": "number",
+        "derated_rate": "fraction",
+    },
+    required=("name", "capacity_mw"),
+    lookalikes={
+        "capacity_mw": "capacity",
+        "forced_outage_rate": "for efor eford for_pct outage_rate forced_outage",
+        "cost_per_mwh": "cost cost_mwh marginal_cost variable_cost",
+        "no_load_cost_per_h": "no_load no_load_cost noload_cost",
+        "co2_t_per_mwh": "co2 co2_t co2_rate co2_factor emission_factor",
+        "merit_order": "merit",
+    },
+)
+OUTAGES = Layout(
+    "outages",
+    {
+        "id": "text",
+        "unit": "text",
+        "duration_days": "number",
+        "earliest_start": "date",
+        "latest_start": "date",
+        "requested_start": "date",
+        "derate_mw": "number",
+        "crew": "crew",
+        "after": "text",
+        "min_gap_days": "number",
+    },
+    required=("unit", "duration_days"),
+    lookalikes={
+        "duration_days": "duration",
+        "earliest_start": "earliest earliest_date window_start not_before",
+        "latest_start": "latest latest_date window_end not_after",
+        "requested_start": "requested requested_date preferred_start",
+        "derate_mw": "derate derating",
+        "crew": "crew_size crew_by_week crew_by_day manpower",
+        "after": "predecessor",
+        "min_gap_days": "gap gap_days min_gap",
+    },
+)
+FACTORS = ("wind_cf", "solar_cf", "hydro_cf", "pumped_cf")
+SERIES = Layout(
+    "series",
+    {"time": "time", "load_mw": "number", **dict.fromkeys(FACTORS, "fraction")},
+    required=("time", "load_mw"),
+)
+SCHEDULE = Layout("schedule", {"id": "text", "start": "date"}, required=("id", "start"))

@@ -1,0 +1,97 @@
+"""Resolves each `[[limit]]` into plain groups of units and days."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case.columns import squeezed
+from gms_moo.case.log import Log, listing, suggestion
+from gms_moo.case.outages import Horizon
+from gms_moo.case.settings import Limit
+from gms_moo.case.table import as_number, as_text
+
+Measure = Literal["units", "mw", "crew"]
+_MEASURES: tuple[Measure, ...] = ("units", "mw", "crew")
+
+
+class LimitGroup(NamedTuple):
+    """On each day from `first` to `last`, the `measure` on maintenance among `units` is at most `maximum`."""
+
+    name: str
+    measure: Measure
+    maximum: float
+    units: tuple[int, ...]
+    first: int
+    last: int
+
+
+def limit_groups(
+    limits: tuple[Limit, ...], units: pd.DataFrame, has_crews: bool, horizon: Horizon, log: Log
+) -> tuple[LimitGroup, ...]:
+    """One group per limit, per `max_` key and per value of `per`. Mistakes go to the log."""
+    groups: list[LimitGroup] = []
+    for limit in limits:
+        place = f"{log.origin('settings').name}, limit {limit.name!r}"
+        members = list(_members(limit, units, place, log))
+        first = max(0, int(horizon.index(limit.first_day))) if limit.first_day else 0
+        last = min(horizon.n_days - 1, int(horizon.index(limit.last_day))) if limit.last_day else horizon.n_days - 1
+        if first > last:
+            log.warnings.append(f"{place}: its dates lie outside the horizon ({horizon}), so it has no effect.")
+            continue
+        if limit.max_crew is not None and not has_crews:
+            log.warnings.append(f"{place}: max_crew has no effect, as no outage has a crew.")
+        for measure in _MEASURES:
+            if (maximum := getattr(limit, f"max_{measure}")) is not None:
+                groups += [LimitGroup(name, measure, float(maximum), rows, first, last) for name, rows in members]
+    return tuple(groups)
+
+
+def _members(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> Iterator[tuple[str, tuple[int, ...]]]:
+    rows = _chosen_rows(limit, units, place, log)
+    if limit.per is None:
+        yield limit.name, tuple(rows)
+    elif (column := _column(limit.per, units, place, log)) is not None:
+        by_value: dict[str, list[int]] = {}
+        for row, cell in zip(rows, column.iloc[rows].tolist(), strict=True):
+            by_value.setdefault(as_text(cell), []).append(row)
+        if blank := by_value.pop("", None):
+            log.warnings.append(
+                f"{place} leaves out units with no {column.name}: {listing(units['name'].iloc[blank])}."
+            )
+        for value, members in by_value.items():
+            yield f"{limit.name} ({column.name} {value})", tuple(members)
+
+
+def _chosen_rows(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> list[int]:
+    chosen = np.ones(len(units), dtype=bool)
+    unmatched = []
+    for key, values in limit.where.items():
+        if (column := _column(key, units, place, log)) is None:
+            return []
+        matches = {value: _matches(column, value) for value in values}
+        chosen &= np.any([np.zeros_like(chosen), *matches.values()], axis=0)
+        unmatched += [
+            f" No unit has {column.name} {value!r}.{suggestion(value, map(as_text, column.unique()))}"
+            for value, found in matches.items()
+            if not found.any()
+        ]
+    if not chosen.any():
+        log.findings.append(f"{place}: where matches no unit.{''.join(unmatched)} Correct it or remove the limit.")
+    elif unmatched:
+        log.warnings.append(f"{place}:{''.join(unmatched)}")
+    return np.flatnonzero(chosen).tolist()
+
+
+def _matches(column: pd.Series, value: str) -> np.ndarray:
+    return (column == (as_number(value) if column.dtype.kind == "f" else as_text(value))).to_numpy(dtype=bool)
+
+
+def _column(key: str, units: pd.DataFrame, place: str, log: Log) -> pd.Series | None:
+    for name in (key, *units.columns):
+        if name in units and squeezed(name) == squeezed(key):
+            return units[name]
+    hint = suggestion(key, units.columns) or f" It has {listing(units.columns, most=20)}."
+    log.findings.append(f"{place}: {log.origin('units').name} has no column {key!r}.{hint}")
+    return None

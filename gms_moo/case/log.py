@@ -1,0 +1,68 @@
+"""What checking a case has to say: mistakes, gathered so that they are reported together, and assumptions."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from gms_moo.errors import InputError
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table came from, so that a finding can use the names that the user sees."""
+
+    name: str
+    headers: Mapping[str, str] = field(default_factory=dict)
+    row_word: str = "row"
+
+    def place(self, row: object = None, column: str | None = None) -> str:
+        """As in "units.csv, row 4, column capacity_mw"."""
+        parts = [self.name]
+        if row is not None:
+            parts.append(f"{self.row_word} {row}")
+        if column is not None:
+            parts.append(f"column {self.headers.get(column, column)}")
+        return ", ".join(parts)
+
+
+@dataclass
+class Log:
+    """Findings stop the work; warnings are shown by every command; notes are shown on request."""
+
+    findings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    origins: dict[str, Origin] = field(default_factory=dict)
+
+    def origin(self, table: str) -> Origin:
+        """A table that no reader has claimed is a DataFrame, whose rows go by their index."""
+        return self.origins.get(table) or Origin(table, row_word="index")
+
+    def raise_findings(self) -> None:
+        if self.findings:
+            raise InputError(*dict.fromkeys(self.findings))
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A question that offers the nearest known word, or nothing where none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word[:200].casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, and a count of the rest."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 unit" or "2 units"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quoted(value: object) -> str:
+    """A cell's content, short enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")

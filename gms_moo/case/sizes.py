@@ -1,0 +1,9 @@
+"""The largest case that is accepted. Each bound is far above real use; past it comes a quick refusal."""
+
+MAX_UNITS = 10_000
+MAX_OUTAGES = 100_000
+MAX_DAYS = 20 * 366
+MAX_WEATHER_YEARS = 200
+MAX_TOTAL_CAPACITY_MW = 20_000_000  # the exact engine holds one point per MW
+MAX_OUTAGE_DAYS = 100 * 366
+MAX_NUMBER = 1e15  # keeps every sum and square finite

@@ -1,0 +1,209 @@
+"""One table under inspection: typed access to its columns, with every bad cell logged by row and column."""
+
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from gms_moo.case.columns import Layout, column_key
+from gms_moo.case.log import Log, listing, quoted
+from gms_moo.case.sizes import MAX_NUMBER
+from gms_moo.errors import InputError
+
+DATETIME = "datetime64[us]"
+MOST_ROWS_LISTED = 50  # of one kind of mistake in one column
+
+
+def is_blank(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    return cell is None or cell is pd.NA or cell is pd.NaT or (isinstance(cell, float) and math.isnan(cell))
+
+
+def as_text(cell: Any) -> str:
+    """A name or label in one spelling: trimmed, composed, and 7 rather than 7.0."""
+    if is_blank(cell):
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = str(cell)
+    if not text.isprintable():
+        text = " ".join("".join(char if char.isprintable() else " " for char in text).split())
+    return unicodedata.normalize("NFC", text).strip()
+
+
+def as_number(cell: Any) -> float:
+    """NaN for anything that is not a number."""
+    if isinstance(cell, bool) or (isinstance(cell, str) and "_" in cell):
+        return math.nan
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def _as_moment(cell: Any) -> np.datetime64:
+    if isinstance(cell, str):
+        try:
+            cell = datetime.fromisoformat(cell.strip())
+        except ValueError:
+            return np.datetime64("NaT", "us")
+    if is_blank(cell) or not isinstance(cell, date | np.datetime64):
+        return np.datetime64("NaT", "us")
+    return np.datetime64(cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell, "us")
+
+
+def text_column(texts: Sequence[str]) -> pd.Series:
+    """Text in pandas' own text type, also where there are no rows."""
+    return pd.Series(list(texts), dtype=str)
+
+
+class Table:
+    """A bad cell is logged and comes back as NaN, so that checking goes on and finds the other mistakes."""
+
+    def __init__(self, frame: pd.DataFrame, layout: Layout, log: Log, key: str | None = None) -> None:
+        self.origin = log.origin(key or layout.table)
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"{self.origin.name} must be a pandas DataFrame, not {type(frame).__name__}.")
+        self.layout, self.log = layout, log
+        frame = _with_index_as_column(frame, layout)
+        names = [layout.known(header) or column_key(header) or "unnamed" for header in frame.columns]
+        for name in (name for name, count in Counter(names).items() if count > 1):
+            self.fault(f"more than one column is called {name!r}. Remove or rename the others.")
+        self.frame = frame.set_axis(names, axis="columns").loc[:, ~pd.Index(names).duplicated()]
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.frame.columns
+
+    @property
+    def other_columns(self) -> list[str]:
+        return [name for name in self.frame.columns if name not in self.layout.kinds]
+
+    def fault(self, message: str) -> None:
+        """Log a mistake of the table as a whole."""
+        self.log.findings.append(f"{self.origin.name}: {message}")
+
+    def note(self, message: str) -> None:
+        self.log.notes.append(f"{self.origin.name}: {message}")
+
+    def warn(self, message: str) -> None:
+        self.log.warnings.append(f"{self.origin.name}: {message}")
+
+    def reject(self, bad: ArrayLike, column: str, explain: Callable[[int], str]) -> None:
+        """Log a finding for each row where `bad` holds; `explain` gets the row's position."""
+        positions = np.flatnonzero(bad)
+        for position in positions[:MOST_ROWS_LISTED]:
+            self.log.findings.append(f"{self.origin.place(self.row(position), column)}: {explain(int(position))}")
+        if rest := [self.row(position) for position in positions[MOST_ROWS_LISTED:]]:
+            self.log.findings.append(f"{self.origin.place(column=column)}: likewise in rows {listing(rest)}.")
+
+    def reject_repeats(self, column: str, texts: Sequence[str], cure: str) -> None:
+        first: dict[str, int] = {}
+        repeated = [bool(text) and first.setdefault(text, at) != at for at, text in enumerate(texts)]
+        word = self.origin.row_word
+        self.reject(
+            repeated,
+            column,
+            lambda at: f"{quoted(texts[at])} is repeated from {word} {self.row(first[texts[at]])}. {cure}",
+        )
+
+    def row(self, position: int | np.integer) -> object:
+        return self.frame.index[int(position)]
+
+    def check_columns(self) -> None:
+        """Log the required columns that are missing, and those that look like a known one misspelt."""
+        meant = {name: self.layout.nearly(name, self.frame.columns) for name in self.other_columns}
+        section = f"[{self.layout.table}]"
+        for name, known in meant.items():
+            if known:
+                header = self.origin.headers.get(name, name)
+                self.log.findings.append(
+                    f"{self.origin.place(column=name)}: this is not a known column. Did you mean {known!r}? Rename it,"
+                    f' or under {section} in case.toml set columns.{known} = "{header}" or ignore = ["{header}"].'
+                )
+        found = listing((self.origin.headers.get(name, name) for name in self.frame.columns), most=20)
+        for name in self.layout.required:
+            if name not in self and name not in meant.values():
+                self.fault(
+                    f"the column {name!r} is missing (found: {found or 'none'}). Add it,"
+                    f' or under {section} in case.toml set columns.{name} = "its header".'
+                )
+
+    def blank(self, column: str) -> NDArray[np.bool_]:
+        if column not in self:
+            return np.ones(len(self), dtype=bool)
+        cells = self.frame[column]
+        if cells.dtype.kind in "fiuM":
+            return cells.isna().to_numpy()
+        return np.array([is_blank(cell) for cell in cells.tolist()], dtype=bool)
+
+    def require(self, column: str, cure: str = "Fill it in.", among: ArrayLike = True) -> None:
+        """Log the empty cells of a column that is present."""
+        if column in self:
+            self.reject(self.blank(column) & np.asarray(among), column, lambda _: f"the cell is empty. {cure}")
+
+    def texts(self, column: str) -> list[str]:
+        return [as_text(cell) for cell in self.frame[column].tolist()] if column in self else [""] * len(self)
+
+    def numbers(self, column: str, least: float = -MAX_NUMBER, most: float = MAX_NUMBER) -> NDArray[np.float64]:
+        """The column as floats, NaN where blank or bad."""
+        if column not in self:
+            return np.full(len(self), np.nan)
+        cells = self.frame[column]
+        if cells.dtype.kind in "fiu":
+            values = cells.to_numpy(dtype=float, na_value=np.nan)
+        else:
+            values = np.array([as_number(cell) for cell in cells.tolist()], dtype=float)
+        unreadable = ~np.isfinite(values) & ~self.blank(column)
+        self.reject(unreadable, column, lambda at: f"{quoted(cells.iloc[at])} is not a number. Write one, as in 0.25.")
+        outside = np.isfinite(values) & ((values < least) | (values > most))
+        self.reject(outside, column, lambda at: _out_of_range(values[at], least, most))
+        return np.where(unreadable | outside, np.nan, values) + 0.0  # adding zero turns -0.0 into 0.0
+
+    def whole_numbers(self, column: str, least: int, most: int) -> NDArray[np.float64]:
+        values = self.numbers(column, least, most)
+        broken = np.abs(values - np.round(values)) > 1e-9
+        self.reject(broken, column, lambda at: f"{values[at]:g} is not a whole number of days. Round it.")
+        return np.where(broken, np.nan, np.round(values))
+
+    def moments(self, column: str) -> NDArray[np.datetime64]:
+        """The column as times on the wall clock, NaT where blank or bad."""
+        if column not in self:
+            return np.full(len(self), "NaT", dtype=DATETIME)
+        cells = self.frame[column]
+        if cells.dtype.kind == "M":
+            return cells.dt.tz_localize(None).to_numpy().astype(DATETIME)
+        values = np.array([_as_moment(cell) for cell in cells.tolist()], dtype=DATETIME)
+        unreadable = np.isnat(values) & ~self.blank(column)
+        self.reject(unreadable, column, lambda at: f"{quoted(cells.iloc[at])} is not a date. Write it as 2025-03-31.")
+        return values
+
+    def dates(self, column: str) -> NDArray[np.datetime64]:
+        return self.moments(column).astype("datetime64[D]")
+
+
+def _with_index_as_column(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Users of pandas keep names and times in the index."""
+    key = layout.required[0]
+    if any(layout.known(header) == key for header in frame.columns):
+        return frame
+    if layout.known(frame.index.name) == key or (key == "time" and isinstance(frame.index, pd.DatetimeIndex)):
+        return frame.assign(**{key: frame.index})
+    return frame
+
+
+def _out_of_range(value: float, least: float, most: float) -> str:
+    if most == 1:
+        return f"{value:g} is outside 0..1. Give a fraction between 0 and 1, such as 0.05 for 5%."
+    if value < least:
+        return f"{value:g} is {'negative' if least == 0 else 'too small'}. It must be at least {least:,.0f}."
+    return f"{value:g} is too large. It must be at most {most:,.0f}."

@@ -1,0 +1,83 @@
+"""Weather years: further series, laid over the days of the main one."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case.log import Log, listing
+from gms_moo.case.series import clean_series
+from gms_moo.case.sizes import MAX_NUMBER, MAX_WEATHER_YEARS
+from gms_moo.case.table import as_number, as_text
+from gms_moo.errors import InputError
+
+
+class WeatherYear(NamedTuple):
+    """Another series of load and capacity factors. The main series has weight 1."""
+
+    name: str
+    series: pd.DataFrame
+    weight: float = 1.0
+
+
+def check_weather_count(count: int) -> None:
+    if count > MAX_WEATHER_YEARS:
+        raise InputError(f"{count:,} weather years are more than the limit of {MAX_WEATHER_YEARS}.")
+
+
+def clean_weather(years: Sequence[WeatherYear], main: pd.DataFrame | None, log: Log) -> tuple[WeatherYear, ...]:
+    """Each year on the main series' hours, with its columns. Mistakes go to the log."""
+    check_weather_count(len(years))
+    cleaned = []
+    for number, (name, frame, weight) in enumerate(years, start=1):
+        key = f"weather {number}"
+        source = log.origin(key).name
+        if not 0 <= as_number(weight) <= MAX_NUMBER:
+            log.findings.append(f"{source}: the weight is {weight!r}. Give a number from 0 up.")
+        series = clean_series(frame, log, key)
+        if series is None or main is None or (series := _aligned(series, main, source, log)) is None:
+            continue
+        cleaned.append(WeatherYear(as_text(name) or key, _completed(series, main, source, log), as_number(weight)))
+    return tuple(cleaned)
+
+
+def _completed(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) -> pd.DataFrame:
+    borrowed = {name: main[name] for name in main.columns if name not in series}
+    if borrowed:
+        log.notes.append(f"{source}: {listing(borrowed)} taken from the main series.")
+    return series.assign(**borrowed)[[*main.columns, *(name for name in series.columns if name not in main)]]
+
+
+def _aligned(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) -> pd.DataFrame | None:
+    own, wanted = (pd.DatetimeIndex(frame["time"].iloc[::24]) for frame in (series, main))
+    if own.equals(wanted):
+        return series
+    days = _same_dates(own, wanted)
+    if None not in days:
+        rule = "by month and day; 29 February is left out, or copied from the 28th, as the horizon needs"
+    elif len(own) == len(wanted):
+        days, rule = list(range(len(own))), "day by day from its first, as it has the same length but other dates"
+    else:
+        log.findings.append(
+            f"{source}: it runs from {own[0].date()} to {own[-1].date()} and has no {wanted[days.index(None)]:%d %B}."
+            " A weather year needs every month and day of the horizon, or exactly as many days."
+        )
+        return None
+    log.notes.append(f"{source}: laid over the horizon {rule}.")
+    hours = (24 * np.array(days)[:, None] + np.arange(24)).ravel()
+    return series.iloc[hours].reset_index(drop=True).assign(time=main["time"])
+
+
+def _same_dates(own: pd.DatetimeIndex, wanted: pd.DatetimeIndex) -> list[int | None]:
+    """For each wanted day, the own day of that month and day: in step with the years, else the first there is."""
+    by_date = {(day.year, day.month, day.day): at for at, day in enumerate(own)}
+    by_day = {(month, day): at for (_, month, day), at in reversed(by_date.items())}
+    shift = own[by_day.get((wanted[0].month, wanted[0].day), 0)].year - wanted[0].year
+
+    def find(year: int, month: int, day: int) -> int | None:
+        if (month, day) == (2, 29) and (year, 2, 29) not in by_date:
+            day = 28
+        return by_date.get((year, month, day), by_day.get((month, day)))
+
+    return [find(day.year + shift, day.month, day.day) for day in wanted]

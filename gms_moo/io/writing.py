@@ -1,0 +1,168 @@
+"""Writes tables so that Excel shows them right, nothing in them runs, and reading them again changes nothing."""
+
+import csv
+import io
+import os
+import re
+import secrets
+import unicodedata
+from collections.abc import Collection, Mapping
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case.table import DATETIME, is_blank
+from gms_moo.errors import InputError
+
+__all__ = ["csv_text", "read_clean_csv", "write_atomically", "write_csv", "write_workbook"]
+
+# Text that already looks escaped is escaped again, which makes the escape reversible.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SHEET_ROWS = 1_048_576
+
+
+def escaped(text: str) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unescaped(text: str) -> str:
+    """The inverse of `escaped`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def write_atomically(path: str | Path, data: bytes) -> None:
+    """Write a file so that an interruption leaves the old content or the new, never a part."""
+    path = Path(path)
+    if path.exists() and not path.is_file():  # a pipe or device must not be replaced by a file
+        path.write_bytes(data)
+        return
+    target = Path(os.path.realpath(path))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    temporary = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        temporary.write_bytes(data)
+        temporary.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """The table as CSV, with LF line ends, ISO dates and floats that read back exactly."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(escaped(str(name)) for name in frame.columns)
+    writer.writerows(zip(*(_column_texts(column) for _, column in frame.items()), strict=True))
+    return buffer.getvalue()
+
+
+def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
+    """Write UTF-8, with the byte-order mark that Excel needs only where the text goes beyond ASCII."""
+    text = csv_text(frame)
+    write_atomically(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def read_clean_csv(
+    path: str | Path, text_columns: Collection[str] = (), date_columns: Collection[str] = ()
+) -> pd.DataFrame:
+    """The fast, exact inverse of `write_csv`. Columns not named are numbers."""
+    try:
+        header = pd.read_csv(path, encoding="utf-8-sig", nrows=0).columns
+        frame = pd.read_csv(
+            path,
+            encoding="utf-8-sig",
+            dtype=dict.fromkeys([*text_columns, *date_columns], str),
+            keep_default_na=False,
+            na_values={name: [""] for name in header if name not in text_columns},
+            float_precision="round_trip",
+        )
+        for name in text_columns:
+            frame[name] = frame[name].map({text: unescaped(text) for text in frame[name].unique()}).astype(str)
+        for name in date_columns:
+            frame[name] = pd.to_datetime(frame[name], format="ISO8601").astype(DATETIME)
+    except KeyError as error:
+        raise InputError(f"{path}: the column {error} is missing. Restore the file as gms-moo wrote it.") from None
+    except ValueError as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise InputError(f"{path} cannot be read ({cause}). Restore the file as gms-moo wrote it.") from None
+    return frame
+
+
+def _has_times(column: pd.Series) -> bool:
+    return bool((column.dropna() != column.dropna().dt.normalize()).any())
+
+
+def _column_texts(column: pd.Series) -> list[str]:
+    """Each distinct value is spelt once: a run's schedules repeat a few hundred names and dates."""
+    codes, values = pd.factorize(column)
+    if column.dtype.kind == "M":
+        moments = np.datetime_as_string(values.to_numpy(), unit="m" if _has_times(column) else "D")
+        texts = [text.replace("T", " ") for text in moments.tolist()]
+    else:
+        texts = [escaped(value) if isinstance(value, str) else str(value) for value in values.tolist()]
+    return np.array([*texts, ""], dtype=object)[codes].tolist()
+
+
+class _ExactFloat(float):
+    """XlsxWriter formats numbers to 16 digits, one too few to tell all floats apart."""
+
+    def __format__(self, specification: str) -> str:
+        return float.__repr__(self).upper()
+
+
+def write_workbook(
+    sheets: Mapping[str, pd.DataFrame], path: str | Path, comments: Mapping[str, Mapping[str, str]] | None = None
+) -> None:
+    """Write one sheet per table. `comments` gives, by sheet and column, the notes to attach to the headers."""
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
+        for name, frame in sheets.items():
+            if len(frame) >= _SHEET_ROWS:
+                raise InputError(f"{path}: {len(frame):,} rows of {name} do not fit on a sheet. Write CSV instead.")
+            _write_sheet(workbook, name, frame, (comments or {}).get(name, {}))
+    write_atomically(path, buffer.getvalue())
+
+
+def _write_sheet(workbook: Any, name: str, frame: pd.DataFrame, comments: Mapping[str, str]) -> None:
+    sheet = workbook.add_worksheet(name)
+    sheet.freeze_panes(1, 0)
+    bold = workbook.add_format({"bold": True, "bottom": 1})
+    text_style = workbook.add_format({"num_format": "@"})  # so that a name such as 001, typed in later, stays text
+    for position, (header, column) in enumerate(frame.items()):
+        timed = column.dtype.kind == "M" and _has_times(column)
+        date_style = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd"})
+        width = max(_width(str(cell)) for cell in [header, *column.head(200).tolist()])
+        style = text_style if pd.api.types.is_string_dtype(column) else None
+        sheet.set_column(position, position, min(width + 2, 60), style)
+        sheet.write_string(0, position, str(header), bold)
+        if header in comments:
+            sheet.write_comment(0, position, comments[str(header)], {"x_scale": 2})
+        for row, cell in enumerate(column.tolist(), start=1):
+            _write_cell(sheet, row, position, cell, date_style)
+
+
+def _write_cell(sheet: Any, row: int, position: int, cell: Any, date_style: Any) -> None:
+    if is_blank(cell):
+        return
+    if isinstance(cell, bool):
+        sheet.write_boolean(row, position, cell)
+    elif isinstance(cell, date) and cell.year > 1900:  # Excel's calendar is wrong or absent before that
+        sheet.write_datetime(
+            row, position, cell.to_pydatetime() if isinstance(cell, pd.Timestamp) else cell, date_style
+        )
+    elif isinstance(cell, int | float) and np.isfinite(cell):
+        sheet.write_number(row, position, _ExactFloat(cell) if isinstance(cell, float) else cell)
+    else:
+        sheet.write_string(row, position, cell.isoformat(" ") if isinstance(cell, datetime) else str(cell))
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
