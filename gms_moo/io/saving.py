@@ -1,4 +1,4 @@
-"""Writes a case in clean form."""
+"""Writes a case in clean form, as a folder or as one workbook."""
 
 from pathlib import Path
 from typing import Any
@@ -8,28 +8,72 @@ import tomli_w
 
 from gms_moo.case import Case
 from gms_moo.case.table import as_text, text_column
-from gms_moo.io.writing import write_atomically, write_csv
+from gms_moo.errors import InputError
+from gms_moo.io.guide import COLUMN_HELP
+from gms_moo.io.settings_sheets import inline_toml, settings_sheets
+from gms_moo.io.writing import write_atomically, write_csv, write_workbook
 
 
 def save_case(case: Case, path: str | Path) -> None:
-    """Write a folder of clean files. Loading it gives an equal case."""
+    """Write a folder of clean files, or a workbook if the path ends in `.xlsx`. Loading it gives an equal case."""
     path = Path(path)
-    tables = {"units": case.units, "outages": _outages_as_written(case), "series": case.series}
-    document: dict[str, Any] = case.settings.as_document()
-    for number, year in enumerate(case.weather, start=1):
-        tables[f"weather-{number}"] = year.series
-        entry = {"name": year.name, "file": f"weather-{number}.csv", "weight": year.weight}
-        document.setdefault("weather", []).append(entry)
+    if path.suffix.lower() == ".xlsx":
+        _save_workbook(case, path)
+    else:
+        _save_folder(case, path)
+
+
+def require_no_case_in(folder: Path) -> None:
+    """Refuse a folder in which writing a new case would replace or hide a file of the user's."""
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Name a new folder.")
+    stems = ("case.", "units.", "outages.", "series.", "weather-")
+    taken = sorted(path.name for path in folder.glob("*") if path.name.lower().startswith(stems))
+    if taken:
+        raise InputError(f"{folder} already holds {', '.join(taken)}, and nothing is overwritten. Name a new folder.")
+
+
+def _save_folder(case: Case, folder: Path) -> None:
+    tables = {"units": case.units, "outages": _outages_as_written(case), "series": case.series, **_weather_tables(case)}
     for name, frame in tables.items():
-        write_csv(frame, path / f"{name}.csv")
-    write_atomically(path / "case.toml", tomli_w.dumps(document).encode())
+        write_csv(frame, folder / f"{name}.csv")
+    write_atomically(folder / "case.toml", _toml(_document(case, "file", "weather-{}.csv")).encode())
 
 
-def _outages_as_written(case: Case) -> pd.DataFrame:
-    """Without the columns that no outage uses."""
+def _save_workbook(case: Case, path: Path) -> None:
+    outages = _outages_as_written(case, keep_empty=True)
+    tables = {"units": case.units, "outages": outages, "series": case.series, **_weather_tables(case)}
+    write_workbook({**settings_sheets(_document(case, "sheet", "weather-{}")), **tables}, path, COLUMN_HELP)
+
+
+def _weather_tables(case: Case) -> dict[str, pd.DataFrame]:
+    return {f"weather-{number}": year.series for number, year in enumerate(case.weather, start=1)}
+
+
+def _document(case: Case, place_key: str, place: str) -> dict[str, Any]:
+    weather = [
+        {"name": year.name, place_key: place.format(number), "weight": year.weight}
+        for number, year in enumerate(case.weather, start=1)
+    ]
+    return {**case.settings.as_document(), "weather": weather}
+
+
+def _toml(document: dict[str, Any]) -> str:
+    """Limits and weather years go out as `[[limit]]` blocks, so that the user can append another."""
+    lists = {key: document.pop(key, ()) for key in ("weather", "limit")}
+    blocks = [tomli_w.dumps(document)]
+    for key, entries in lists.items():
+        for entry in entries:
+            where = entry.pop("where", None)
+            choice = f"where = {{ {inline_toml(where)} }}\n" if where else ""
+            blocks.append(f"[[{key}]]\n{tomli_w.dumps(entry)}{choice}")
+    return "\n".join(blocks)
+
+
+def _outages_as_written(case: Case, keep_empty: bool = False) -> pd.DataFrame:
     outages = case.outages
     outages["crew"] = text_column([" ".join(map(as_text, crew)) for crew in outages["crew"]])
-    unused = [name for name in outages.columns[3:] if (outages[name].isna() | outages[name].isin(["", 0])).all()]
-    if outages["derate_mw"].notna().any() and "derate_mw" in unused:
-        unused.remove("derate_mw")
-    return outages.drop(columns=unused)
+    if not outages["min_gap_days"].any():
+        outages["min_gap_days"] = float("nan")
+    empty = [name for name in outages.columns[3:] if (outages[name].isna() | outages[name].isin([""])).all()]
+    return outages if keep_empty else outages.drop(columns=empty)

@@ -1,0 +1,68 @@
+"""The explanations that a workbook carries, beside each setting and on each header."""
+
+SETTING_HELP = {
+    "format": "The version of this layout. Leave it at 1.",
+    "name": "Shown in results.",
+    "description": "Shown in the report.",
+    "currency": "Only a label for the costs.",
+    "period": "day (the default) or week. With week, outages start on every seventh day from the first.",
+    "objectives": "From reserve, cost, lole, co2 (the default four), worst_lole, eens, reserve_sq, shift.",
+    "reserve.minimum_pct": "The least reserve on any day, in % of its peak net load. Empty: no floor.",
+    "wind.capacity_mw": "Needs a wind_cf column in the series.",
+    "solar.capacity_mw": "Needs a solar_cf column in the series.",
+    "hydro.capacity_mw": "Hydro shaves each day's peak.",
+    "hydro.capacity_factor": "From 0 to 1. Or give a hydro_cf column in the series.",
+    "pumped.capacity_mw": "Pumped storage shaves the peak and fills the valley.",
+    "pumped.capacity_factor": "From 0 to 1. Or give a pumped_cf column in the series.",
+    "pumped.efficiency": "Energy generated per energy pumped. Empty: 0.75.",
+    "cost.no_load": "running (the default) charges the no-load cost per expected running hour; or paper.",
+    "cost.unserved_per_mwh": "The price of unserved energy. Empty: 0.",
+    "uncertainty.load_sigma_pct": "The standard deviation of the load forecast, in %. Empty: 0.",
+}
+
+COLUMN_HELP = {
+    "units": {
+        "name": "Required and unique. Further columns, such as fuel or plant, are labels that limits can use.",
+        "capacity_mw": "Required. A unit of 0 MW is skipped.",
+        "forced_outage_rate": "The chance that the unit is down, from 0 to 1.",
+        "cost_per_mwh": "Variable cost of energy.",
+        "no_load_cost_per_h": "Cost of each running hour.",
+        "co2_t_per_mwh": "Tonnes of CO2 per MWh.",
+        "merit_order": "The lowest is loaded first. Without this column, cost decides.",
+        "derated_mw": "The MW that the unit lacks in its derated state.",
+        "derated_rate": "The chance of the derated state, from 0 to 1.",
+    },
+    "outages": {
+        "id": "Empty: the unit's name, then name/2 for its second outage.",
+        "unit": "Required. A name from the units sheet.",
+        "duration_days": "Required. Whole days.",
+        "earliest_start": "Empty: the first day of the series. Equal to latest_start: the outage is fixed.",
+        "latest_start": "Empty: as late as the series allows.",
+        "requested_start": "The start that the owner asked for.",
+        "derate_mw": "The MW that a partial outage takes out. Empty: the whole unit.",
+        "crew": "One number, or one per day (or week) with spaces between.",
+        "after": "The id of an outage that must end first.",
+        "min_gap_days": "Whole days between that outage and this one.",
+    },
+    "series": {
+        "time": "The beginning of each hour, for whole days. These days are the horizon.",
+        "load_mw": "Gross load.",
+        "wind_cf": "Wind output as a share of wind.capacity_mw, from 0 to 1.",
+        "solar_cf": "Solar output as a share of solar.capacity_mw, from 0 to 1.",
+    },
+    "limits": {
+        "name": "One limit a row. The name is shown when it is broken.",
+        "where": 'Which units, as in fuel = "nuclear" or fuel = ["coal", "oil"], owner = "A". Empty: all.',
+        "per": "A column of the units, such as plant: the limit holds for each of its values.",
+        "max_units": "The most units on maintenance on one day. 0 is a blackout.",
+        "max_mw": "The most MW on maintenance on one day.",
+        "max_crew": "The most crew at work on one day.",
+        "from": "The first day on which the limit holds. Empty: from the start.",
+        "to": "The last day on which it holds. Empty: to the end.",
+    },
+    "weather": {
+        "name": "One further weather year a row; may be left without rows.",
+        "sheet": "The sheet with its series, laid out like the series sheet.",
+        "weight": "The main series has weight 1.",
+    },
+}

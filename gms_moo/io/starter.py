@@ -1,0 +1,111 @@
+"""The small synthetic case that `gms-moo init` writes for the user to edit."""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case import Case
+from gms_moo.io.saving import save_case
+from gms_moo.io.writing import write_atomically
+
+_SETTINGS = """\
+# A small synthetic system to edit. Only `format` is required. After each change, run: gms-moo check .
+#
+# units.csv    name, capacity_mw, rates and costs; other columns (fuel, plant) are labels for limits
+# outages.csv  unit, duration_days, and the window earliest_start..latest_start (empty: any day; equal: fixed);
+#              also requested_start, derate_mw, crew, after, min_gap_days
+# series.csv   time (hour beginning), load_mw, capacity factors; its days are the horizon
+
+format = 1
+name = "starter"
+description = "A small synthetic system"
+currency = "EUR"
+period = "day"                     # or "week"
+objectives = ["reserve", "cost", "lole", "co2"]   # also worst_lole, eens, reserve_sq, shift
+
+[reserve]
+minimum_pct = 5.0                  # on every day; remove for no floor
+
+[solar]                            # likewise [wind], with a wind_cf column
+capacity_mw = 200
+
+# [hydro]
+# capacity_mw = 50
+# capacity_factor = 0.3            # or a hydro_cf column
+
+# [pumped]
+# capacity_mw = 60
+# capacity_factor = 0.08           # or a pumped_cf column
+# efficiency = 0.75
+
+# [cost]
+# unserved_per_mwh = 3000          # without a price, unserved energy is free
+
+# [uncertainty]
+# load_sigma_pct = 2
+
+[[limit]]
+name = "one unit per plant"
+per = "plant"                      # one limit for each value of this column of units.csv
+max_units = 1                      # or max_mw, or max_crew
+
+# [[limit]]
+# name = "no coal outage in January"
+# where = { fuel = "coal" }
+# max_units = 0
+# from = 2027-01-01
+# to = 2027-01-31
+
+# To read a file as it was downloaded, point at it and name its columns:
+# [series]
+# file = "demand.xlsx"
+# columns = { load_mw = "Actual load" }
+"""
+_UNIT_COLUMNS = ["name", "fuel", "plant", "capacity_mw", "forced_outage_rate", "cost_per_mwh", "co2_t_per_mwh"]
+_UNITS = [
+    ("cape-1", "nuclear", "cape", 400, 0.04, 9, 0.0),
+    ("river-1", "coal", "river", 300, 0.06, 38, 0.88),
+    ("river-2", "coal", "river", 250, 0.07, 41, 0.95),
+    ("harbour-1", "gas", "harbour", 220, 0.05, 62, 0.36),
+    ("harbour-2", "gas", "harbour", 220, 0.05, 64, 0.37),
+    ("hill-1", "gas", "hill", 150, 0.06, 78, 0.45),
+    ("hill-2", "gas", "hill", 120, 0.08, 95, 0.55),
+    ("town-1", "oil", "town", 80, 0.10, 160, 0.75),
+]
+_OUTAGES = [
+    ("cape-1", 35, "2027-03-15", "2027-10-01"),
+    ("river-1", 28, None, None),
+    ("river-2", 28, None, None),
+    ("harbour-1", 21, "2027-02-01", "2027-06-30"),
+    ("harbour-1", 7, "2027-08-01", "2027-11-30"),
+    ("harbour-2", 21, None, None),
+    ("hill-1", 14, None, None),
+    ("hill-2", 14, None, None),
+    ("town-1", 10, "2027-06-07", "2027-06-07"),
+]
+
+
+def starter_case() -> Case:
+    units = pd.DataFrame(_UNITS, columns=_UNIT_COLUMNS)
+    outages = pd.DataFrame(_OUTAGES, columns=["unit", "duration_days", "earliest_start", "latest_start"])
+    return Case(units, outages, _series(), tomllib.loads(_SETTINGS))
+
+
+def save_starter(folder: Path) -> None:
+    """Write the case with its commented `case.toml`."""
+    save_case(starter_case(), folder)
+    write_atomically(folder / "case.toml", _SETTINGS.encode())
+
+
+def _series() -> pd.DataFrame:
+    """A winter peak, a lesser one in summer, quiet nights and weekends, and a clear sky."""
+    time = pd.date_range("2027-01-01", periods=8760, freq="h")
+    year_angle = 2 * np.pi * (time.dayofyear.to_numpy() - 15) / 365
+    hour = time.hour.to_numpy()
+    season = 1080 + 110 * np.cos(year_angle) + 90 * np.cos(2 * year_angle)
+    shape = np.interp(hour, [0, 4, 9, 14, 18, 23], [0.72, 0.65, 0.95, 0.92, 1.0, 0.76])
+    load = season * shape * np.where(time.dayofweek >= 5, 0.88, 1.0)
+    sun = np.clip(np.sin(np.pi * (hour - 6) / 12), 0, None) * (0.55 - 0.2 * np.cos(year_angle))
+    return pd.DataFrame({"time": time, "load_mw": load.round(1), "solar_cf": sun.round(3)})
