@@ -1,0 +1,108 @@
+"""How kernels are compiled and cached.
+
+Kernels release the GIL and never allocate: Python hands them their work arrays. That lets joblib threads run them side
+by side, and spares Numba's reference counting, which would cost more than the arithmetic in the inner loops.
+"""
+
+import hashlib
+import logging
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk where some folder is writable."""
+    root = _cache_root()
+    if root is None:
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    users_choice = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = users_choice
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call. Calling it from Python would crash: it has no wrapper."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def view(function: Function) -> Function:
+    """A step that returns a slice of an array. Without reference counts Numba allows that only when inlining."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+@cache
+def _cache_root() -> Path | None:
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for base in (numba.config.CACHE_DIR, home, Path(__file__).parent / "__pycache__"):
+        if base and Path(base).is_absolute():
+            folder = Path(base) / "gms-moo"
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError:
+                continue
+            return folder
+    return None
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """A hash of a module and the compiled modules it draws on. Numba's own check misses edits to those."""
+    module = sys.modules[module_name]
+    homes = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
+    used = sorted(home for home in homes - {module_name} if home.startswith("gms_moo.") and _is_compiled(home))
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes() + numba.__version__.encode())
+    digest.update("".join(map(_fingerprint, used)).encode())
+    return digest.hexdigest()[:16]
+
+
+def _is_compiled(module_name: str) -> bool:
+    return not {"kernel", "step", "intrinsic", "NamedTuple"}.isdisjoint(vars(sys.modules[module_name]))
+
+
+class _Compilation(event.Listener):
+    """Adds up the time spent compiling our kernels, and says once that it is happening."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._depth = 0
+        self._began: float | None = None
+
+    def on_start(self, compiling: Any) -> None:
+        if self._depth == 0 and compiling.data["dispatcher"].py_func.__module__.startswith("gms_moo."):
+            if self.seconds == 0:
+                kept = "They are cached for later runs." if _cache_root() else "Set NUMBA_CACHE_DIR to keep them."
+                logging.getLogger("gms_moo").warning("Compiling the kernels, which takes up to half a minute. %s", kept)
+            self._began = time.monotonic()
+        self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0 and self._began is not None:
+            self.seconds += time.monotonic() - self._began
+            self._began = None
+
+
+_compilation = _Compilation()
+event.register("numba:compile", _compilation)
+
+
+def compile_seconds() -> float:
+    """The time that this process has spent compiling kernels, which a run's clock leaves out."""
+    return _compilation.seconds

@@ -1,0 +1,64 @@
+"""A case made ready for computing: its arrays, its net load and its engines, each built when first needed."""
+
+from functools import cached_property
+
+import numpy as np
+
+from gms_moo.case import Case
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.calibration import FRONT, SEARCH, Calibration
+from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine, spectral_cycles
+from gms_moo.engine.fleet import build_fleet, build_loads
+from gms_moo.engine.netload import NetLoad, Scenarios, net_load, scenarios
+from gms_moo.engine.spectrum import Resolution
+from gms_moo.engine.timeline import AWAY
+
+
+class System:
+    """Everything about a case that no schedule changes."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.fleet = build_fleet(case)
+        self.net_load: NetLoad = net_load(case)
+        self.peak_mw: Floats = self.net_load.net.max(axis=1)
+        windows = case.windows
+        self.no_maintenance: Ints = np.full(len(windows.first), AWAY)
+        self.fixed_only: Ints = np.where(windows.fixed, windows.first, AWAY)
+
+    @cached_property
+    def scenarios(self) -> Scenarios:
+        """The net load under every weather year and step of load uncertainty."""
+        return scenarios(self.case)
+
+    @cached_property
+    def exact(self) -> ExactEngine:
+        """The engine that defines the truth."""
+        return ExactEngine(self.fleet, build_loads(self.scenarios, self.fleet.step_mw))
+
+    @cached_property
+    def search_engine(self) -> Engine:
+        """The fastest engine that is accurate enough to search with, on good and bad schedules alike."""
+        return self._calibration.engine(SEARCH)
+
+    @cached_property
+    def guide(self) -> SpectralEngine:
+        """The tables that steer the local search. They need only rank starts, so they serve lumpy fleets too."""
+        usual = spectral_cycles(self.fleet, self.case.n_days, Resolution(48, 32, 96))
+        return self._calibration.guide(most_cycles=max(usual, 4e5))
+
+    def front_engine(self, plans: Ints, others: Ints) -> Engine:
+        """An engine as good as exact on these schedules, checked on all the `others` and on a spread of the plans."""
+        probes = np.vstack([plans[np.unique(np.linspace(0, len(plans) - 1, 6).astype(int))], others])
+        return Calibration(self.exact, probes, self.case.settings.cost.unserved_per_mwh).engine(FRONT)
+
+    @cached_property
+    def _calibration(self) -> Calibration:
+        """Probes from the safest schedule there could be, through random ones, to all outages piled on the peak."""
+        windows, random = self.case.windows, np.random.default_rng(0)
+        piled = np.clip(self.peak_mw.argmax() - self.fleet.duration // 2, windows.first, windows.last)
+        probes = [self.fixed_only, windows.first]
+        for share in (0, 0, 0.1, 0.3, 1):
+            drawn = random.integers(windows.first, windows.last + 1)
+            probes.append(np.where(random.random(len(piled)) < share, piled, drawn))
+        return Calibration(self.exact, np.array(probes), self.case.settings.cost.unserved_per_mwh)
