@@ -1,0 +1,172 @@
+"""The schedule checker: plain code that shares nothing with the search's kernels. Every plan must pass it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from gms_moo.case import Case, LimitGroup
+from gms_moo.engine.arrays import Flags, Floats, Ints
+from gms_moo.engine.fleet import TIE_MW
+
+MEASURE_WORDS = {"units": "units", "mw": "MW", "crew": "crew"}
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One rule, broken on an unbroken run of days."""
+
+    kind: str  # reserve, limit, overlap, precedence or window
+    rule: str
+    first: date
+    last: date
+    units: tuple[str, ...]
+    excess: float  # on the worst day
+    measure: str  # MW, units, crew or days
+    total_excess: float  # summed over the days
+
+    def __str__(self) -> str:
+        days = str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+        measure = self.measure.removesuffix("s") if self.excess == 1 else self.measure
+        amount = f"{round(self.excess, 6):,.6g} {measure} {'short' if self.kind == 'reserve' else 'over'}"
+        return f"{self.rule}: {days}, {amount}" + (f" ({name_some(self.units)})" if self.units else "")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The form that JSON can hold."""
+        dates = {"first": self.first.isoformat(), "last": self.last.isoformat()}
+        return {**vars(self), **dates, "units": list(self.units), "message": str(self)}
+
+
+def name_some(names: tuple[str, ...] | list[str], most: int = 8) -> str:
+    """The names, or the first few and a count of the rest."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+class Checker:
+    """Checks schedules of one case, each given as a start day for every outage."""
+
+    def __init__(self, case: Case, peak_mw: Floats) -> None:
+        self.case, self.peak_mw = case, peak_mw
+        units, outages = case.units, case.outages
+        self.names: list[str] = units["name"].tolist()
+        self.ids: list[str] = outages["id"].tolist()
+        self.capacity_mw: Floats = units["capacity_mw"].to_numpy(float)
+        self.unit: Ints = case.windows.unit
+        self.duration: Ints = outages["duration_days"].to_numpy(np.int64)
+        self.outage_mw: Floats = np.fmin(outages["derate_mw"].to_numpy(float), self.capacity_mw[self.unit])
+        self.gap: Ints = outages["min_gap_days"].to_numpy(np.int64)
+        row_of = {outage_id: row for row, outage_id in enumerate(self.ids)}
+        self.leaders = {row: row_of[name] for row, name in enumerate(outages["after"]) if name}
+        self._crews: list[tuple[float, ...]] = outages["crew"].tolist()
+        self._day_one: date = case.days[0].date()
+
+        siblings: dict[int, list[int]] = {}
+        for row, unit in enumerate(self.unit):
+            siblings.setdefault(int(unit), []).append(row)
+        pairs = np.array([pair for rows in siblings.values() for pair in combinations(rows, 2)], np.int64)
+        pairs = pairs.reshape(-1, 2)
+        self._must_not_overlap = pairs[~case.windows.fixed[pairs].all(axis=1)]
+
+    def violations(self, starts: Ints) -> list[Violation]:
+        """Every broken rule."""
+        return [*self._windows(starts), *self._overlaps(starts), *self._precedences(starts), *self.by_day(starts)]
+
+    def by_day(self, starts: Ints) -> list[Violation]:
+        """The breaches of the reserve floor and the limits, which need no start to lie in its window."""
+        is_out, lost_mw = self.maintenance(starts)
+        found = []
+        floor_pct = self.case.settings.reserve.minimum_pct
+        if floor_pct is not None:
+            over, rule = -self.spare_mw(lost_mw), f"reserve floor of {floor_pct:g}%"
+            found += self._runs("reserve", rule, over, "MW", np.arange(len(self.names)), is_out)
+        for group in self.case.limit_groups:
+            over, measure = -self.slack(group, starts, is_out, lost_mw), MEASURE_WORDS[group.measure]
+            found += self._runs("limit", group.name, over, measure, np.array(group.units), is_out)
+        return found
+
+    def maintenance(self, starts: Ints) -> tuple[Flags, Floats]:
+        """Whether each unit is on maintenance on each day, and the MW it lacks: its deepest outage's."""
+        lost_mw = np.zeros((len(self.names), self.case.n_days))
+        is_out = np.zeros(lost_mw.shape, bool)
+        begins, finishes = np.maximum(starts, 0).tolist(), np.maximum(starts + self.duration, 0).tolist()
+        for row in np.argsort(self.outage_mw).tolist():
+            days = (self.unit[row], slice(begins[row], finishes[row]))
+            is_out[days], lost_mw[days] = True, self.outage_mw[row]
+        return is_out, lost_mw
+
+    def reserve_mw(self, lost_mw: Floats) -> Floats:
+        """Each day's capacity in service less its peak net load."""
+        return self.capacity_mw.sum() - lost_mw.sum(axis=0) - self.peak_mw
+
+    def spare_mw(self, lost_mw: Floats) -> Floats:
+        """Each day's reserve above the floor."""
+        floor_pct = self.case.settings.reserve.minimum_pct
+        return self.reserve_mw(lost_mw) - (-np.inf if floor_pct is None else self.peak_mw * floor_pct / 100)
+
+    def slack(self, group: LimitGroup, starts: Ints, is_out: Flags, lost_mw: Floats) -> Floats:
+        """What a limit has left on each day; infinite outside its dates."""
+        if group.measure == "crew":
+            used = np.zeros(self.case.n_days)
+            for row in np.flatnonzero(np.isin(self.unit, group.units)):
+                days = starts[row] + np.arange(self.duration[row])
+                inside = (days >= 0) & (days < len(used))
+                used[days[inside]] += self.demand(row, "crew")[inside]
+        else:
+            used = (lost_mw if group.measure == "mw" else is_out)[list(group.units)].sum(axis=0)
+        day = np.arange(self.case.n_days)
+        return np.where((group.first <= day) & (day <= group.last), group.maximum - used, np.inf)
+
+    def demand(self, row: int, measure: str) -> Floats:
+        """The units, MW or crew that an outage takes on each of its days."""
+        crew = self._crews[row] or (0.0,)
+        if measure == "crew" and len(crew) > 1:
+            return np.array(crew)[np.arange(self.duration[row]) // self.case.period_days]
+        return np.full(self.duration[row], {"units": 1.0, "mw": self.outage_mw[row], "crew": crew[0]}[measure])
+
+    def date(self, day: int) -> date:
+        """The date of a day of the horizon."""
+        return self._day_one + timedelta(days=int(day))
+
+    def _runs(self, kind: str, rule: str, over: Floats, measure: str, units: Ints, is_out: Flags) -> list[Violation]:
+        found = []
+        for first, stop in np.flatnonzero(np.diff(np.r_[False, over > TIE_MW, False])).reshape(-1, 2):
+            names = tuple(self.names[unit] for unit in units[is_out[units, first:stop].any(axis=1)])
+            worst, total = float(over[first:stop].max()), float(over[first:stop].sum())
+            found.append(Violation(kind, rule, self.date(first), self.date(stop - 1), names, worst, measure, total))
+        return found
+
+    def _in_days(self, kind: str, rule: str, rows: list[int], first: int, last: int, days: int) -> Violation:
+        units = tuple(dict.fromkeys(self.names[self.unit[row]] for row in rows))
+        return Violation(kind, rule, self.date(first), self.date(last), units, float(days), "days", float(days))
+
+    def _windows(self, starts: Ints) -> Iterator[Violation]:
+        windows = self.case.windows
+        outside = np.maximum(windows.first - starts, starts - windows.last)
+        off_beat = np.where(windows.fixed, 0, starts % self.case.period_days)
+        for row in np.flatnonzero((outside > 0) | (off_beat > 0)).tolist():
+            first, last = self.date(windows.first[row]), self.date(windows.last[row])
+            if outside[row] > 0:
+                rule, days = (f"on {first}" if first == last else f"from {first} to {last}"), outside[row]
+            else:
+                rule, days = f"on the first day of a week, a {first:%A}", off_beat[row]
+            span = (starts[row], starts[row] + self.duration[row] - 1)
+            yield self._in_days("window", f"{self.ids[row]} must start {rule}", [row], *span, days)
+
+    def _overlaps(self, starts: Ints) -> Iterator[Violation]:
+        pairs = self._must_not_overlap
+        first, stop = starts[pairs].max(axis=1), (starts + self.duration)[pairs].min(axis=1)
+        for at in np.flatnonzero(first < stop):
+            one, other = pairs[at]
+            rule = f"{self.ids[one]} and {self.ids[other]} must not overlap"
+            yield self._in_days("overlap", rule, [one], first[at], stop[at] - 1, stop[at] - first[at])
+
+    def _precedences(self, starts: Ints) -> Iterator[Violation]:
+        for row, leader in self.leaders.items():
+            soonest = starts[leader] + self.duration[leader] + self.gap[row]
+            if starts[row] < soonest:
+                gap = f" with a gap of {self.gap[row]} days" if self.gap[row] else ""
+                rule = f"{self.ids[row]} must follow {self.ids[leader]}{gap}"
+                yield self._in_days("precedence", rule, [leader, row], starts[row], soonest - 1, soonest - starts[row])

@@ -1,0 +1,143 @@
+"""The exact metrics and the broken rules of one schedule."""
+
+import math
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case import Case, schedule_starts, schedule_table
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
+from gms_moo.engine.system import System
+from gms_moo.errors import InputError
+from gms_moo.io import read_schedule
+from gms_moo.problems.checker import Checker, Violation, name_some
+from gms_moo.problems.objectives import available_metrics, probabilistic_totals
+
+
+class Evaluation(Mapping[str, Any]):
+    """What a schedule scores. Read a metric as `evaluation["lole_h"]` or `evaluation.lole_h`.
+
+    The keys are the metric columns that the case's data allows, then `feasible` and `violations`.
+
+    Attributes:
+        metrics: the metric columns alone.
+        violations: every broken rule.
+        schedule: `id`, `unit`, `start` and `end` of every outage.
+        days: each day's peak, maintenance, reserve, risk, cost and CO2.
+        units: each unit's labels, maintenance days, expected energy and CO2.
+    """
+
+    def __init__(
+        self,
+        metrics: dict[str, float],
+        violations: list[Violation],
+        schedule: pd.DataFrame,
+        days: pd.DataFrame,
+        units: pd.DataFrame,
+    ) -> None:
+        self.metrics, self.violations, self.schedule, self.days, self.units = metrics, violations, schedule, days, units
+        self.feasible = not violations
+        self._entries = {**metrics, "feasible": self.feasible, "violations": violations}
+
+    def __getitem__(self, key: str) -> Any:
+        return self._entries[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __getattr__(self, name: str) -> float:
+        try:
+            return float(vars(self)["metrics"][name])
+        except KeyError:
+            raise AttributeError(f"this evaluation has no metric {name!r}") from None
+
+    def __repr__(self) -> str:
+        metrics = ", ".join(f"{name}={value:.10g}" for name, value in self.metrics.items())
+        return f"Evaluation({metrics}, feasible={self.feasible}, {len(self.violations)} violations)"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The form that JSON can hold. The boundless reserve of a system without net load becomes None."""
+        metrics = {name: value if math.isfinite(value) else None for name, value in self.metrics.items()}
+        return {**metrics, "feasible": self.feasible, "violations": [each.to_dict() for each in self.violations]}
+
+
+def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = None) -> Evaluation:
+    """Evaluate a schedule with the exact engine, and check it against every rule.
+
+    Args:
+        case: the case.
+        schedule: a table or a file with the columns `id` and `start`, in which fixed outages may be left out;
+            `requested_schedule(case)` gives the owners' one. None evaluates the system with no maintenance at all.
+    """
+    system = System(case)
+    checker = Checker(case, system.peak_mw)
+    if schedule is None:
+        starts, table = system.no_maintenance, schedule_table(case, case.windows.first).iloc[:0]
+        violations = checker.by_day(starts)
+    else:
+        given = schedule if isinstance(schedule, pd.DataFrame) else read_schedule(Path(schedule), case)
+        starts = np.array(schedule_starts(case, given), np.int64)
+        table, violations = schedule_table(case, starts), checker.violations(starts)
+
+    daily, energy_mwh = system.exact.days_and_energy(starts)
+    is_out, lost_mw = checker.maintenance(starts)
+    days = day_table(checker, lost_mw, daily)
+    values = {name: float(value[0]) for name, value in probabilistic_totals(system, daily[None]).items()}
+    least_mw = np.minimum.reduceat(days["reserve_mw"].to_numpy(), np.arange(0, case.n_days, case.period_days))
+    values["min_reserve_pct"] = float(days["reserve_pct"].min())
+    values["reserve_sq_mw2"] = float(least_mw @ least_mw)
+    values["shift_days"] = 0.0 if schedule is None else _shift_days(case, starts)
+
+    units = case.units.assign(maintenance_days=is_out.sum(axis=1), energy_mwh=energy_mwh)
+    if "co2_t_per_mwh" in units:
+        units["co2_t"] = units["co2_t_per_mwh"] * energy_mwh
+    metrics = {metric.column: values[metric.column] for metric in available_metrics(case)}
+    return Evaluation(metrics, violations, table, days, units)
+
+
+def requested_schedule(case: Case) -> pd.DataFrame:
+    """The schedule in which every movable outage has its `requested_start`."""
+    movable = case.outages[~case.windows.fixed]
+    missing = movable.loc[movable["requested_start"].isna(), "id"].tolist()
+    if missing:
+        raise InputError(
+            f"outages.csv gives no requested_start for {name_some(missing)}. Fill them in, or give a schedule file."
+        )
+    given = pd.DataFrame({"id": movable["id"], "start": movable["requested_start"]})
+    return schedule_table(case, schedule_starts(case, given))
+
+
+def day_table(checker: Checker, lost_mw: Floats, daily: Floats) -> pd.DataFrame:
+    """One row a day, from the checker's maintenance and an engine's (day, quantity)."""
+    case, peak, reserve = checker.case, checker.peak_mw, checker.reserve_mw(lost_mw)
+    probabilistic = {
+        "lole_h": daily[:, LOLE],
+        "lole_d": daily[:, PEAK_LOLP],
+        "eens_mwh": daily[:, EENS],
+        "cost": daily[:, COST] + case.settings.cost.unserved_per_mwh * daily[:, EENS],
+        "co2_t": daily[:, CO2],
+    }
+    available = {metric.column for metric in available_metrics(case)}
+    return pd.DataFrame(
+        {
+            "date": case.days,
+            "peak_net_load_mw": peak,
+            "maintenance_mw": lost_mw.sum(axis=0),
+            "reserve_mw": reserve,
+            "reserve_pct": np.divide(100 * reserve, peak, out=np.full_like(peak, np.inf), where=peak > 0),
+            **{"lolp" if name == "lole_d" else name: each for name, each in probabilistic.items() if name in available},
+        }
+    )
+
+
+def _shift_days(case: Case, starts: Ints) -> float:
+    requested = (case.outages["requested_start"] - case.days[0]).dt.days
+    return float((requested - starts).abs().sum())

@@ -1,0 +1,118 @@
+"""A case, its rules and its objectives as one object that scores batches of schedules."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gms_moo.case import Case
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.engines import Engine
+from gms_moo.engine.parallel import Workspaces, share_out
+from gms_moo.engine.system import System
+from gms_moo.engine.timeline import new_timeline
+from gms_moo.problems.checker import Checker
+from gms_moo.problems.objectives import Metric, minimised, probabilistic_totals
+from gms_moo.problems.rules import (
+    FLOOR,
+    MIN_RESERVE,
+    RESERVE_SQ,
+    SHIFT,
+    WINDOW,
+    Ledger,
+    build_rules,
+    measure_all,
+    new_ledger,
+)
+
+_BLOCK_CYCLES = 2e7  # the work in one block of a batch: long enough to bury the cost of calling a kernel
+_MOST_BLOCK_DAYS = 100_000
+
+
+class Model:
+    """Schedules are *starts* here: (schedule, outage) arrays of days, with fixed outages included."""
+
+    def __init__(self, case: Case, objectives: tuple[Metric, ...]) -> None:
+        self.case, self.objectives = case, objectives
+        self.system = System(case)
+        self.fleet = fleet = self.system.fleet
+        self.rules = rules = build_rules(self.system)
+        self.movable: Ints = np.flatnonzero(rules.outages.is_movable)
+        self.is_probabilistic = any(metric.is_probabilistic for metric in objectives)
+        self._workspaces = Workspaces(lambda: (*new_timeline(fleet, case.n_days), new_ledger(rules)))
+
+    @cached_property
+    def checker(self) -> Checker:
+        """The plain checker of the same case."""
+        return Checker(self.case, self.system.peak_mw)
+
+    @property
+    def engine(self) -> Engine | None:
+        """The engine that the objectives need, if any."""
+        return self.system.search_engine if self.is_probabilistic else None
+
+    @cached_property
+    def least_possible(self) -> Floats:
+        """A bound on each column of F: the reserve with only the fixed outages, and none on the others."""
+        reserve = self.metrics(self.system.fixed_only[None], engine=None)[0]["min_reserve_pct"][0]
+        return np.array([-reserve if metric.objective == "reserve" else -np.inf for metric in self.objectives])
+
+    @cached_property
+    def requested(self) -> Ints | None:
+        """The starts that the owners asked for, if every movable outage has one."""
+        outages = self.rules.outages
+        starts = np.where(outages.is_movable, outages.requested, outages.first)
+        return None if np.isnan(outages.requested).all() or np.isnan(starts).any() else starts.astype(np.int64)
+
+    @cached_property
+    def requested_F(self) -> Floats | None:
+        """Their objectives."""
+        return None if self.requested is None else self.evaluate(self.requested[None])[0][0]
+
+    def starts(self, X: ArrayLike) -> Ints:
+        """The starts that rows of pymoo's X stand for."""
+        variables = np.rint(np.asarray(X, float)).astype(np.int64)
+        starts = np.tile(self.rules.outages.first, (len(variables), 1))
+        starts[:, self.movable] = variables * self.rules.period
+        return starts
+
+    def variables(self, starts: Ints) -> Ints:
+        """The rows of pymoo's X for these starts."""
+        return starts[:, self.movable] // self.rules.period
+
+    def evaluate(self, starts: Ints, n_jobs: int = 1) -> tuple[Floats, Floats]:
+        """pymoo's F and G."""
+        columns, G = self.metrics(starts, self.engine, n_jobs)
+        return minimised(self.objectives, columns), G
+
+    def metrics(self, starts: Ints, engine: Engine | None, n_jobs: int = 1) -> tuple[dict[str, Floats], Floats]:
+        """The metric columns (without an engine, only those that need none), and G."""
+        starts = np.require(starts, np.int64, ["C", "W"])
+        cycles = self.cycles(engine)
+        size = int(np.clip(_BLOCK_CYCLES / cycles, 1, max(_MOST_BLOCK_DAYS // self.case.n_days, 1)))
+        measured = np.empty((len(starts), WINDOW + 1))
+        totals: list[dict[str, Floats]] = [{} for _ in range(0, max(len(starts), 1), size)]
+
+        def score(block: int) -> None:
+            rows = slice(block * size, (block + 1) * size)
+            with self._workspaces.borrow() as work:
+                measure_all(self.fleet, self.rules, starts[rows], *work, measured[rows])
+            if engine is not None:
+                totals[block] = probabilistic_totals(self.system, engine.days(starts[rows]))
+
+        share_out(score, len(totals), n_jobs if cycles * len(starts) > 4 * _BLOCK_CYCLES else 1)
+        columns = {name: np.concatenate([block[name] for block in totals]) for name in totals[0]}
+        columns["min_reserve_pct"] = measured[:, MIN_RESERVE]
+        columns["reserve_sq_mw2"], columns["shift_days"] = measured[:, RESERVE_SQ], measured[:, SHIFT]
+        return columns, measured[:, FLOOR:]
+
+    def cycles(self, engine: Engine | None) -> float:
+        """A rough count of the processor cycles for scoring one schedule."""
+        own = 100 * len(self.fleet.duration) + (20 + 4 * len(self.rules.weight)) * self.case.n_days
+        return own + (engine.cycles if engine else 0)
+
+    def ledger(self, starts: Ints) -> Ledger:
+        """What one schedule leaves over on each day."""
+        ledger, timeline = new_ledger(self.rules), new_timeline(self.fleet, self.case.n_days)
+        measure_all(self.fleet, self.rules, np.array([starts]), *timeline, ledger, np.empty((1, WINDOW + 1)))
+        return ledger

@@ -1,0 +1,118 @@
+"""The metrics, which of them can be objectives, and what a case must give for each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+
+from gms_moo.case import Case
+from gms_moo.engine.arrays import Floats
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
+from gms_moo.engine.system import System
+from gms_moo.errors import InputError
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A column of `front.csv`."""
+
+    column: str
+    objective: str | None  # its name as an objective
+    label: str
+    unit: str  # "{currency}" stands for the case's
+    needs: str | None = None  # the input column without which it is withheld
+    is_probabilistic: bool = True
+    is_maximised: bool = False
+    log_floor: float | None = None  # compared as log10(value + floor), since it spans orders of magnitude
+
+    def unit_in(self, case: Case) -> str:
+        """The unit, with the case's currency filled in."""
+        return self.unit.replace("{currency}", case.settings.currency or "")
+
+
+METRICS = (
+    Metric("min_reserve_pct", "reserve", "Least reserve", "%", is_probabilistic=False, is_maximised=True),
+    Metric("cost", "cost", "Cost", "{currency}", "cost_per_mwh"),
+    Metric("lole_h", "lole", "LOLE", "h", "forced_outage_rate", log_floor=1e-7),
+    Metric("co2_t", "co2", "CO2", "t", "co2_t_per_mwh"),
+    Metric("worst_lole_h", "worst_lole", "Worst period's LOLE", "h", "forced_outage_rate", log_floor=1e-7),
+    Metric("lole_d", None, "LOLE at daily peaks", "d", "forced_outage_rate", log_floor=1e-8),
+    Metric("eens_mwh", "eens", "Unserved energy", "MWh", "forced_outage_rate", log_floor=1e-5),
+    Metric("eir", None, "Energy index of reliability", "", "forced_outage_rate", is_maximised=True),
+    Metric("reserve_sq_mw2", "reserve_sq", "Sum of squared reserve", "MW²", is_probabilistic=False),
+    Metric("shift_days", "shift", "Shift from requested starts", "d", "requested_start", is_probabilistic=False),
+)
+OBJECTIVES = {metric.objective: metric for metric in METRICS if metric.objective}
+
+_BOUNDLESS = 1e12  # stands in F for the reserve of a system that never has any net load
+
+
+def available_metrics(case: Case) -> tuple[Metric, ...]:
+    """The metrics whose input columns the case has."""
+    given = {None, *case.units.columns}
+    if case.outages["requested_start"].notna().any():
+        given.add("requested_start")
+    return tuple(metric for metric in METRICS if metric.needs in given)
+
+
+def choose_objectives(case: Case, names: str | Iterable[str] | None = None) -> tuple[Metric, ...]:
+    """The objectives with these names (a list, or one text with commas), or else the case's own."""
+    if isinstance(names, str):
+        names = [name.strip() for name in names.split(",") if name.strip()]
+    chosen = list(case.settings.objectives if names is None else names)
+    available = available_metrics(case)
+    usable = ", ".join(metric.objective for metric in available if metric.objective)
+    findings = [] if chosen else [f"No objective is chosen. Choose among {usable}."]
+    for name in dict.fromkeys(chosen):
+        if name not in OBJECTIVES:
+            by_column = [metric.objective for metric in METRICS if metric.column == name and metric.objective]
+            nearest = by_column or get_close_matches(name.lower(), OBJECTIVES, n=1)
+            hint = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose among {', '.join(OBJECTIVES)}."
+            findings.append(f"Unknown objective '{name}'. {hint}")
+        elif chosen.count(name) > 1:
+            findings.append(f"The objective '{name}' is named twice. Name it once.")
+        elif OBJECTIVES[name] not in available:
+            table = "outages.csv" if name == "shift" else "units.csv"
+            findings.append(
+                f"The objective '{name}' needs the column '{OBJECTIVES[name].needs}' in {table}. "
+                f"Add the column, or choose objectives among {usable}."
+            )
+    if findings:
+        raise InputError(*findings)
+    return tuple(OBJECTIVES[name] for name in chosen)
+
+
+def minimised(objectives: Iterable[Metric], columns: dict[str, Floats]) -> Floats:
+    """pymoo's F: one column for each objective, negated where more is better."""
+    signed = [-columns[metric.column] if metric.is_maximised else columns[metric.column] for metric in objectives]
+    return np.maximum(np.column_stack(signed), -_BOUNDLESS)
+
+
+def comparable(objectives: Iterable[Metric], F: Floats) -> Floats:
+    """F with the risks on their log scales."""
+    pairs = zip(objectives, F.T, strict=True)
+    return np.column_stack([np.log10(f + metric.log_floor) if metric.log_floor else f for metric, f in pairs])
+
+
+def settled(values: Floats) -> Floats:
+    """Values rounded to twelve digits, so that the order of a sum cannot decide which of two equal plans dominates."""
+    size = np.where(np.isfinite(values) & (np.abs(values) > 1e-290), np.abs(values), 1.0)
+    shift = 11 - np.floor(np.log10(size))
+    up, down = 10.0 ** np.maximum(shift, 0), 10.0 ** np.maximum(-shift, 0)
+    return np.rint(values * up / down) * down / up
+
+
+def probabilistic_totals(system: System, daily: Floats) -> dict[str, Floats]:
+    """The probabilistic metrics of each schedule, from an engine's (schedule, day, quantity)."""
+    total, case = daily.sum(axis=1), system.case
+    periods = np.add.reduceat(daily[:, :, LOLE], np.arange(0, case.n_days, case.period_days), axis=1)
+    return {
+        "cost": total[:, COST] + case.settings.cost.unserved_per_mwh * total[:, EENS],
+        "lole_h": total[:, LOLE],
+        "co2_t": total[:, CO2],
+        "worst_lole_h": periods.max(axis=1),
+        "lole_d": total[:, PEAK_LOLP],
+        "eens_mwh": total[:, EENS],
+        "eir": 1 - total[:, EENS] / (system.scenarios.gross_energy_mwh or 1),
+    }

@@ -1,0 +1,75 @@
+"""The pymoo Problem."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from pymoo.core.problem import Problem
+
+from gms_moo.case import Case, schedule_starts, schedule_table
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.parallel import core_count
+from gms_moo.problems.model import Model
+from gms_moo.problems.objectives import choose_objectives
+from gms_moo.problems.rules import CONSTRAINTS
+
+
+class MaintenanceProblem(Problem):
+    """A case as a vectorised pymoo Problem, on which any pymoo algorithm runs.
+
+    X has one integer for each movable outage, in file order: the day on which it starts, counted from zero, or the
+    week where the period is a week. Fractions are rounded. F has the objectives, with reserve negated. G has five
+    columns, each zero where its rules hold: the reserve floor, overlaps within a unit, limits, precedence, windows.
+
+    Args:
+        case: the case.
+        objectives: any of reserve, cost, lole, co2, worst_lole, eens, reserve_sq and shift; by default the case's.
+        n_jobs: threads that share each batch; -1 or None is every core. Results do not depend on it.
+    """
+
+    def __init__(self, case: Case, objectives: str | Iterable[str] | None = None, n_jobs: int | None = 1) -> None:
+        self.case = case
+        self.objectives = tuple(str(metric.objective) for metric in choose_objectives(case, objectives))
+        self.n_jobs = core_count(n_jobs)
+        windows, movable = case.windows, ~case.windows.fixed
+        self.outage_ids = tuple(case.outages["id"][movable])
+        super().__init__(
+            n_var=len(self.outage_ids),
+            n_obj=len(self.objectives),
+            n_ieq_constr=len(CONSTRAINTS),
+            xl=windows.first[movable] // case.period_days,
+            xu=windows.last[movable] // case.period_days,
+            vtype=int,
+        )
+        # pymoo turns the bounds to floats; `rng.integers(problem.xl, problem.xu + 1)` wants them whole.
+        self.xl: Ints = self.xl.astype(np.int64)
+        self.xu: Ints = self.xu.astype(np.int64)
+
+    def schedule(self, x: ArrayLike) -> pd.DataFrame:
+        """The table of `id`, `unit`, `start` and `end` that one row of X stands for."""
+        return schedule_table(self.case, self._model.starts(np.atleast_2d(x))[0])
+
+    def encode(self, schedule: pd.DataFrame) -> Ints:
+        """The row of X for a table with the columns `id` and `start`."""
+        return self._model.variables(schedule_starts(self.case, schedule)[None])[0]
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model(self.case, choose_objectives(self.case, self.objectives))
+
+    def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"], out["G"] = self._model.evaluate(self._model.starts(X), self.n_jobs)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Tables are rebuilt after a pickle: they are large, and would arrive unaligned or read-only."""
+        return {name: value for name, value in vars(self).items() if name != "_model"}
+
+
+def model_of(problem: Problem) -> Model:
+    """The arrays behind a problem, for our own operators and runs."""
+    if not isinstance(problem, MaintenanceProblem):
+        raise TypeError(f"this operator needs a MaintenanceProblem, not {type(problem).__name__}")
+    return problem._model

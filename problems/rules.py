@@ -1,0 +1,249 @@
+"""The case's rules as arrays, and the kernel that measures a schedule against them during the search.
+
+`checker.py` does the same in plain code, and has the last word.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gms_moo.case import Case
+from gms_moo.engine.arrays import Flags, Floats, Ints
+from gms_moo.engine.fleet import TIE_MW, Fleet
+from gms_moo.engine.jit import kernel, step, view
+from gms_moo.engine.system import System
+from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out
+
+MEASURES = ("units", "mw", "crew")
+UNITS, MW, CREW = range(3)
+
+# The columns that `measure` fills: three metrics, then pymoo's G.
+MIN_RESERVE, RESERVE_SQ, SHIFT, FLOOR, OVERLAP, LIMITS, PRECEDENCE, WINDOW = range(8)
+CONSTRAINTS = ("reserve", "overlap", "limit", "precedence", "window")
+
+
+class Lists(NamedTuple):
+    """A list of lists: number `i` is `items[first[i]:first[i + 1]]`."""
+
+    first: Ints
+    items: Ints
+
+
+class Outages(NamedTuple):
+    """Per outage, in file order. Days count from the start of the horizon."""
+
+    unit: Ints  # in merit order
+    mw: Floats
+    duration: Ints
+    first: Ints
+    last: Ints
+    is_movable: Flags
+    requested: Floats  # NaN where none is
+    after: Ints  # -1 where none is
+    gap: Ints
+    first_crew: Ints  # (outage + 1): its part of `crew`, which is empty or a number for each day
+    crew: Floats
+    of_unit: Lists
+    followers: Lists
+
+
+class Rules(NamedTuple):
+    """What a schedule must keep. Excesses are weighted so that each counts in days of a typical outage."""
+
+    outages: Outages
+    period: int  # days; also the distance between starts
+    peak_mw: Floats  # (day)
+    capacity_mw: float
+    floor: float  # the least reserve as a share of the peak; -1 asks nothing
+    mw_weight: float
+    allowance: Floats  # (limit, day): infinite outside the limit's dates
+    measure: Ints  # (limit)
+    weight: Floats  # (limit)
+    limits_of_unit: Lists
+
+
+class Ledger(NamedTuple):
+    """What a schedule leaves over on each day."""
+
+    reserve_mw: Floats  # (day): capacity in service less the peak
+    slack: Floats  # (limit, day)
+
+
+def build_rules(system: System) -> Rules:
+    """Gather the rules of a case."""
+    case = system.case
+    rank, groups = np.argsort(system.fleet.file_row), case.limit_groups
+    outages = _build_outages(case, system.fleet)
+    allowance = np.full((len(groups), case.n_days), np.inf)
+    for row, group in enumerate(groups):
+        allowance[row, group.first : group.last + 1] = group.maximum
+
+    measure = np.array([MEASURES.index(group.measure) for group in groups], np.int64)
+    weights = np.array([1.0, 1 / _typical(outages.mw), 1 / _typical(outages.crew)])
+    members = np.array([(rank[unit], row) for row, group in enumerate(groups) for unit in group.units], np.int64)
+    floor_pct = case.settings.reserve.minimum_pct
+    return Rules(
+        outages=outages,
+        period=case.period_days,
+        peak_mw=system.peak_mw,
+        capacity_mw=float(case.units["capacity_mw"].sum()),
+        floor=-1.0 if floor_pct is None else floor_pct / 100,
+        mw_weight=float(weights[MW]),
+        allowance=allowance,
+        measure=measure,
+        weight=weights[measure],
+        limits_of_unit=_lists(*members.reshape(-1, 2).T, len(rank)),
+    )
+
+
+def new_ledger(rules: Rules) -> Ledger:
+    """Room for any schedule."""
+    return Ledger(np.zeros_like(rules.peak_mw), np.zeros_like(rules.allowance))
+
+
+def _build_outages(case: Case, fleet: Fleet) -> Outages:
+    table, windows = case.outages, case.windows
+    row_of = {outage_id: row for row, outage_id in enumerate(table["id"])}
+    after = np.array([row_of[name] if name else -1 for name in table["after"]], np.int64)
+    crews = [
+        np.repeat(np.array(crew, float), days if len(crew) == 1 else case.period_days)[:days]
+        for crew, days in zip(table["crew"], fleet.duration, strict=True)
+    ]
+    unit, rows = fleet.unit[fleet.outage_state], np.arange(len(table))
+    return Outages(
+        unit=unit,
+        mw=fleet.lost_mw[fleet.outage_state],
+        duration=fleet.duration,
+        first=np.array(windows.first),
+        last=np.array(windows.last),
+        is_movable=~windows.fixed,
+        requested=np.array((table["requested_start"] - case.days[0]).dt.days, float),
+        after=after,
+        gap=np.array(table["min_gap_days"], np.int64),
+        first_crew=np.cumsum([0, *map(len, crews)]),
+        crew=np.concatenate([np.zeros(0), *crews]),
+        of_unit=_lists(unit, rows, len(fleet.file_row)),
+        followers=_lists(after[after >= 0], rows[after >= 0], len(table)),
+    )
+
+
+def _lists(owner: Ints, item: Ints, count: int) -> Lists:
+    order = np.argsort(owner, kind="stable")
+    return Lists(np.searchsorted(owner[order], np.arange(count + 1)), item[order])
+
+
+def _typical(values: Floats) -> float:
+    return float(values[values > 0].mean()) if (values > 0).any() else 1.0
+
+
+@view
+def items(lists: Lists, index: int) -> Ints:
+    """List number `index`."""
+    return lists.items[lists.first[index] : lists.first[index + 1]]
+
+
+@step
+def excess(slack: float) -> float:
+    """By how much a bound is passed; a tie is no excess."""
+    return -slack if slack < -TIE_MW else 0.0
+
+
+@step
+def shared_days(outages: Outages, outage: int, start: int, other: int, other_start: int) -> int:
+    """The days that two outages have in common."""
+    finish = min(start + outages.duration[outage], other_start + outages.duration[other])
+    return max(finish - max(start, other_start), 0)
+
+
+@step
+def days_early(outages: Outages, outage: int, start: int, leader_start: int) -> int:
+    """By how many days an outage starts too soon after the one that it must follow."""
+    return max(leader_start + outages.duration[outages.after[outage]] + outages.gap[outage] - start, 0)
+
+
+@kernel
+def measure_all(
+    fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, scratch: TimelineWork, ledger: Ledger, out: Floats
+) -> None:
+    """Fill `out[i]` for each schedule `starts[i]`. The ledger is left as that of the last."""
+    for index in range(len(starts)):
+        lay_out(fleet, starts[index], timeline, scratch)
+        measure(fleet, rules, starts[index], timeline, ledger, out[index])
+
+
+@step
+def measure(fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, ledger: Ledger, out: Floats) -> None:
+    """Fill the ledger and the columns of `out` for one schedule and its timeline."""
+    _fill_ledger(fleet, rules, starts, timeline, ledger)
+    least, squares, shortfall, limits = np.inf, 0.0, 0.0, 0.0
+    for first in range(0, len(rules.peak_mw), rules.period):
+        least_mw = np.inf
+        for day in range(first, min(first + rules.period, len(rules.peak_mw))):
+            reserve, peak = ledger.reserve_mw[day], rules.peak_mw[day]
+            least_mw = min(least_mw, reserve)
+            shortfall += excess(reserve - rules.floor * peak)
+            if peak > 0:
+                least = min(least, 100 * reserve / peak)
+        squares += least_mw**2
+    for limit in range(len(rules.weight)):
+        for slack in ledger.slack[limit]:
+            limits += rules.weight[limit] * excess(slack)
+    out[MIN_RESERVE], out[RESERVE_SQ], out[FLOOR], out[LIMITS] = least, squares, rules.mw_weight * shortfall, limits
+    _measure_starts(rules.outages, starts, out)
+
+
+@step
+def _measure_starts(outages: Outages, starts: Ints, out: Floats) -> None:
+    out[OVERLAP], out[PRECEDENCE] = count_clashes(outages, starts)
+    out[SHIFT], out[WINDOW] = 0.0, 0.0
+    for outage in range(len(starts)):
+        out[WINDOW] += max(outages.first[outage] - starts[outage], starts[outage] - outages.last[outage], 0)
+        if not np.isnan(outages.requested[outage]):
+            out[SHIFT] += abs(starts[outage] - outages.requested[outage])
+
+
+@step
+def count_clashes(outages: Outages, starts: Ints) -> tuple[int, int]:
+    """The days of overlap within units, and the days by which precedences are missed."""
+    overlap, early = 0, 0
+    for outage in range(len(starts)):
+        if outages.after[outage] >= 0:
+            early += days_early(outages, outage, starts[outage], starts[outages.after[outage]])
+        if outages.is_movable[outage]:
+            for other in items(outages.of_unit, outages.unit[outage]):
+                if other < outage or not outages.is_movable[other]:
+                    overlap += shared_days(outages, outage, starts[outage], other, starts[other])
+    return overlap, early
+
+
+@step
+def _fill_ledger(fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, ledger: Ledger) -> None:
+    """`slack` first gathers each day's change in use, and is then summed up."""
+    n_days, lost = len(rules.peak_mw), 0.0
+    for limit in range(len(rules.weight)):
+        for day in range(n_days):
+            ledger.slack[limit, day] = 0.0
+    for day in range(n_days):
+        for change in range(timeline.first[day], timeline.first[day + 1]):
+            entered, left = timeline.entered[change], timeline.left[change]
+            unit, more_mw = fleet.unit[entered], fleet.lost_mw[entered] - fleet.lost_mw[left]
+            lost += more_mw
+            more_units = int(left == fleet.first_state[unit]) - int(entered == fleet.first_state[unit])
+            for limit in items(rules.limits_of_unit, unit):
+                if rules.measure[limit] != CREW:
+                    ledger.slack[limit, day] += more_mw if rules.measure[limit] == MW else more_units
+        # Rounded, so that schedules with the same units out tie exactly whatever came before.
+        ledger.reserve_mw[day] = rules.capacity_mw - np.rint(lost * 1e8) / 1e8 - rules.peak_mw[day]
+
+    for limit in range(len(rules.weight)):
+        used = 0.0
+        for day in range(n_days):
+            used += ledger.slack[limit, day]
+            ledger.slack[limit, day] = rules.allowance[limit, day] - used
+    outages = rules.outages
+    for outage in range(len(starts) if len(outages.crew) else 0):
+        start, crew = starts[outage], outages.crew[outages.first_crew[outage] : outages.first_crew[outage + 1]]
+        for limit in items(rules.limits_of_unit, outages.unit[outage]):
+            if rules.measure[limit] == CREW:
+                for day in range(max(start, 0), min(start + len(crew), n_days)):
+                    ledger.slack[limit, day] -= crew[day - start]
