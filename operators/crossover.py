@@ -1,0 +1,35 @@
+"""Crossover that keeps together the outages that were fitted to each other."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.problem import Problem
+
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.problems.problem import model_of
+
+
+class SeasonCrossover(Crossover):
+    """Two parents trade one stretch of the horizon.
+
+    Cost, CO2 and risk are sums over days, so what makes a schedule good is how the outages of each stretch fit
+    together. A child takes from the other parent every outage that either of them has in the stretch: inside it the
+    child is that parent, outside it mostly its own. Starts are only ever inherited, so they stay in their windows.
+
+    Args:
+        prob: the chance that a pair is crossed rather than copied.
+    """
+
+    def __init__(self, prob: float = 0.9) -> None:
+        super().__init__(n_parents=2, n_offsprings=2, prob=prob)
+
+    def _do(self, problem: Problem, X: Floats, *args: Any, random_state: np.random.Generator, **kwargs: Any) -> Ints:
+        model = model_of(problem)
+        n_days, n_pairs = model.case.n_days, X.shape[1]
+        middle = X * model.rules.period + model.fleet.duration[model.movable] / 2
+        # Centred on an outage, so that stretches fall where maintenance is.
+        centre = middle[0, np.arange(n_pairs), random_state.integers(problem.n_var, size=n_pairs)]
+        reach = n_days * random_state.uniform(0.03, 0.3, n_pairs)
+        is_traded = (np.abs(middle - centre[:, None]) <= reach[:, None]).any(axis=0)
+        return np.where(is_traded, X[::-1], X)
