@@ -1,9 +1,12 @@
 """What the commands share: the two output streams and the common arguments."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.console import Console
+
+if TYPE_CHECKING:
+    from gms_moo.case import Case
 
 # Names in a case are the user's text, so rich must never read them as markup.
 results = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -19,3 +22,13 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a case setting, as in solar.capacity_mw=30000."),
 ]
+
+
+def open_case(source: str, settings: list[str] | None = None) -> "Case":
+    """Load a case with its `--set` changes, and show its warnings."""
+    from gms_moo.io import load_case, parse_overrides
+
+    case = load_case(source, parse_overrides(settings or []))
+    for warning in case.warnings:
+        messages.print(f"warning: {warning}")
+    return case

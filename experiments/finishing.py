@@ -1,0 +1,99 @@
+"""From a search's archive to a result: full accuracy, the plain checker, and what can be proved about the front."""
+
+import math
+import platform
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gms_moo import __version__
+from gms_moo.case import schedule_table
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.engines import Engine
+from gms_moo.experiments.fronts import non_dominated
+from gms_moo.experiments.result import Result, without_plans
+from gms_moo.experiments.state import SearchState, select
+from gms_moo.problems.model import Model
+from gms_moo.problems.objectives import available_metrics, minimised, settled
+
+
+def finish(model: Model, state: SearchState, record: dict[str, Any], max_plans: int, n_jobs: int) -> Result:
+    """The result of a search. `record` is what `run.json` is to say of the run besides its front."""
+    record = {**record, "generations": state.generation, "evaluations": state.evaluations, "versions": _versions()}
+    starts = model.starts(state.archive_X[select(model, state.archive_F, max_plans)])
+    starts = starts[[not model.checker.violations(plan) for plan in starts]]
+    if len(starts) == 0:
+        nearest = model.starts(state.nearest_X)[0]
+        record["violations"] = [violation.to_dict() for violation in model.checker.violations(nearest)]
+        return without_plans(model.case, record, schedule_table(model.case, nearest))
+
+    metrics = available_metrics(model.case)
+    yardsticks = [model.system.no_maintenance, model.system.fixed_only]
+    if model.requested is not None:
+        yardsticks.append(model.requested)
+    needs_engine = any(metric.is_probabilistic for metric in metrics)
+    engine = model.system.front_engine(starts, np.array(yardsticks)) if needs_engine else None
+    columns = model.metrics(np.vstack([starts, *yardsticks]), engine, n_jobs)[0]
+    table = pd.DataFrame({metric.column: settled(columns[metric.column]) for metric in metrics})
+    plans, others = table.iloc[: len(starts)], table.iloc[len(starts) :]
+
+    F = minimised(model.objectives, {name: plans[name].to_numpy() for name in table.columns})
+    kept = np.flatnonzero(non_dominated(F))
+    kept = kept[np.lexsort(F[kept].T[::-1])]
+    front = plans.iloc[kept].reset_index(drop=True)
+    front.insert(0, "plan", np.arange(1, len(front) + 1))
+
+    record["plans"] = len(front)
+    record["engine"] = {"search": _describe(model.engine), "front": _describe(engine)}
+    record["bounds"] = _bounds(front, no_maintenance=others.iloc[0], fixed_only=others.iloc[1])
+    if model.requested is not None:
+        broken = [violation.to_dict() for violation in model.checker.violations(model.requested)]
+        requested = {str(name): _finite(value) for name, value in others.iloc[2].items()}
+        record["requested"] = {**requested, "feasible": not broken, "violations": broken}
+    return Result(model.case, front, _schedules(model, starts[kept]), _history(model, state, F[kept]), record)
+
+
+def _schedules(model: Model, starts: Ints) -> pd.DataFrame:
+    n_plans, n_outages = starts.shape
+    names = model.case.outages[["id", "unit"]].iloc[np.tile(np.arange(n_outages), n_plans)].reset_index(drop=True)
+    start = model.case.days[0] + pd.to_timedelta(starts.ravel(), unit="D")
+    end = model.case.days[0] + pd.to_timedelta((starts + model.fleet.duration - 1).ravel(), unit="D")
+    names.insert(0, "plan", np.repeat(np.arange(1, n_plans + 1), n_outages))
+    return names.assign(start=start, end=end)
+
+
+def _history(model: Model, state: SearchState, final_F: Floats) -> pd.DataFrame:
+    stamp = np.tile([state.generation, state.seconds, state.evaluations], (len(final_F), 1))
+    trail = np.vstack([state.trail[state.trail[:, 0] < state.generation], np.hstack([stamp, final_F])])
+    history = {"generation": trail[:, 0].astype(np.int64), "seconds": trail[:, 1].round(2)}
+    history["evaluations"] = trail[:, 2].astype(np.int64)
+    for metric, values in zip(model.objectives, settled(trail[:, 3:]).T, strict=True):
+        history[metric.column] = -values if metric.is_maximised else values
+    return pd.DataFrame(history)
+
+
+def _bounds(front: pd.DataFrame, no_maintenance: pd.Series, fixed_only: pd.Series) -> dict[str, Any]:
+    """An outage never raises reserve or lowers LOLE, so no plan can beat the system without its movable outages."""
+    bounds = {}
+    for column, pick in (("min_reserve_pct", np.max), ("lole_h", np.min)):
+        if column in front:
+            best = float(pick(front[column].to_numpy()))
+            entry = {"no_maintenance": no_maintenance[column], "fixed_outages": fixed_only[column], "best": best}
+            entry["gap"] = 0.0 if best == fixed_only[column] else abs(best - fixed_only[column])
+            bounds[column] = {name: _finite(value) for name, value in entry.items()}
+    return bounds
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _describe(engine: Engine | None) -> dict[str, Any] | None:
+    return engine.describe() if engine else None
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("pymoo", "numba", "numpy", "pandas")}
+    return {"gms-moo": __version__, "python": platform.python_version(), **libraries}

@@ -1,0 +1,129 @@
+"""The search: enumeration where a case is small enough, and otherwise a pymoo algorithm, one generation at a time."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.core.population import Population
+from pymoo.core.termination import NoTermination
+
+from gms_moo.experiments.memetic import Effort, Memetic
+from gms_moo.experiments.options import DEFAULT_SECONDS, Options
+from gms_moo.experiments.state import SearchState
+from gms_moo.experiments.survival import RULES
+from gms_moo.operators import ScheduleDuplicates
+from gms_moo.operators.local_search import K, local_search_of
+from gms_moo.problems import MaintenanceProblem
+from gms_moo.problems.objectives import minimised
+from gms_moo.problems.problem import model_of
+
+CYCLES_PER_SECOND = 2.5e9  # turns counts of work into rough times
+
+_MOST_ENUMERATION_SECONDS = 8.0
+_ENUMERATION_BATCH = 20_000
+
+
+def can_enumerate(problem: MaintenanceProblem, options: Options) -> bool:
+    """Whether trying every schedule with the exact engine is quick. The baseline GA is left to show what it does."""
+    model, count = model_of(problem), schedule_count(problem)
+    if count == 1 or count > 10**8 or options.algorithm == "ga":
+        return count == 1
+    cycles = model.cycles(model.system.exact if model.is_probabilistic else None) + 2000
+    return count * cycles / CYCLES_PER_SECOND <= min(_MOST_ENUMERATION_SECONDS, (options.seconds or math.inf) / 3)
+
+
+def schedule_count(problem: MaintenanceProblem) -> int:
+    """How many schedules keep the windows."""
+    return math.prod((problem.xu - problem.xl + 1).tolist())
+
+
+def enumerate_schedules(problem: MaintenanceProblem) -> Iterator[SearchState]:
+    """Try every schedule, yielding the state after each batch."""
+    model, choices, count = model_of(problem), problem.xu - problem.xl + 1, schedule_count(problem)
+    engine = model.system.exact if model.is_probabilistic else None
+    stride = np.cumprod(np.r_[1, choices[::-1]])[-2::-1] if problem.n_var else choices
+    state = replace(SearchState.empty(problem.n_var, problem.n_obj), generation=1)
+    for first in range(0, count, _ENUMERATION_BATCH):
+        X = problem.xl + np.arange(first, min(first + _ENUMERATION_BATCH, count))[:, None] // stride % choices
+        starts = model.starts(X)
+        G, F = model.metrics(starts, None, problem.n_jobs)[1], np.zeros((len(X), problem.n_obj))
+        is_feasible = G.sum(axis=1) <= 0
+        F[is_feasible] = minimised(model.objectives, model.metrics(starts[is_feasible], engine, problem.n_jobs)[0])
+        state = state.with_candidates(model, X, F, G, most=None)
+        yield state
+
+
+def evolve(
+    problem: MaintenanceProblem,
+    algorithm: GeneticAlgorithm,
+    options: Options,
+    state: SearchState,
+    clock: Callable[[], float],
+) -> Iterator[SearchState]:
+    """Carry on from `state`, yielding the state after each generation.
+
+    Every generation draws from a stream of its own, so a resumed run repeats an uninterrupted one.
+    """
+    model = model_of(problem)
+    algorithm.setup(problem, termination=NoTermination())
+    if state.generation:
+        algorithm.pop = Population.new(X=state.X, F=state.F, G=state.G, share=state.share)
+        algorithm.is_initialized, algorithm.n_iter = True, state.generation + 1
+    while True:
+        state = replace(state, generation=state.generation + 1)
+        algorithm.random_state = np.random.default_rng([options.seed, state.generation])
+        children = algorithm.ask()
+        if children is None:  # a tiny case has no schedule left to try
+            return
+        algorithm.evaluator.eval(problem, children)
+        algorithm.tell(infills=children)
+        X, F, G = children.get("X", "F", "G")
+        state = state.with_candidates(model, X.astype(np.int64), F, G, most=4 * options.max_plans)
+        X, F, G = algorithm.pop.get("X", "F", "G")
+        share = algorithm.pop.get("share") if isinstance(algorithm, Memetic) else np.zeros_like(F)
+        state = replace(state, X=X.astype(np.int64), F=F, G=G, share=share, seconds=clock()).with_trail()
+        yield state
+
+
+def build_algorithm(problem: MaintenanceProblem, options: Options, is_late: Callable[[], bool]) -> GeneticAlgorithm:
+    """The algorithm that the options name."""
+    if options.algorithm == "ga":
+        return _plain_ga(options)
+    return Memetic(RULES[options.algorithm], plan_effort(problem, options), is_late)
+
+
+def plan_effort(problem: MaintenanceProblem, options: Options) -> Effort:
+    """Divide the sweeps that the time affords. A run of counted generations is planned as a minute on two cores."""
+    core_seconds = options.seconds * problem.n_jobs if options.seconds else 2 * DEFAULT_SECONDS
+    affordable = core_seconds * CYCLES_PER_SECOND / local_search_of(model_of(problem)).sweep_cycles
+    founders = int(np.clip(math.sqrt(affordable) / K("fdiv", 6.0), problem.n_obj + 2, 48))
+    is_single = problem.n_obj == 1
+    return Effort(
+        population=options.population or (K("spop", 16) if is_single else min(options.max_plans, K("pop", 300)) + 2),
+        founders=founders,
+        founder_sweeps=int(np.clip(K("fshare", 0.1) * affordable / founders, 4, K("fmax", 200)))
+        if options.sweeps != 0
+        else 0,
+        offspring=options.offspring or int(np.clip(affordable / 600, 8, K("soff", 16) if is_single else K("off", 96))),
+        sweeps=options.sweeps if options.sweeps is not None else K("ssweeps", 60) if is_single else K("sweeps", 12),
+    )
+
+
+def _plain_ga(options: Options) -> GeneticAlgorithm:
+    """A textbook GA, as in the paper: no repair, no local search, and operators that know nothing of outages."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.operators.crossover.pntx import TwoPointCrossover
+    from pymoo.operators.mutation.pm import PM
+    from pymoo.operators.repair.rounding import RoundingRepair
+    from pymoo.operators.sampling.rnd import IntegerRandomSampling
+
+    return GA(
+        pop_size=options.population or 100,
+        n_offsprings=options.offspring,
+        sampling=IntegerRandomSampling(),
+        crossover=TwoPointCrossover(),
+        mutation=PM(eta=5, vtype=float, repair=RoundingRepair()),
+        eliminate_duplicates=ScheduleDuplicates(),
+    )

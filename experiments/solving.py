@@ -1,0 +1,281 @@
+"""One run from start to end: checks, checkpoints, the clock, interruption."""
+
+import time as clocks
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gms_moo.case import Case
+from gms_moo.engine.jit import compile_seconds
+from gms_moo.errors import InfeasibleError, InputError
+from gms_moo.experiments.checkpoint import identify, read_checkpoint, refuse_changes, refuse_misfit, write_checkpoint
+from gms_moo.experiments.finishing import finish
+from gms_moo.experiments.options import Options
+from gms_moo.experiments.result import CHECKPOINT, LEAST_VIOLATING, Result, load_run, read_record, refuse_occupied
+from gms_moo.experiments.search import (
+    CYCLES_PER_SECOND,
+    build_algorithm,
+    can_enumerate,
+    enumerate_schedules,
+    evolve,
+    schedule_count,
+)
+from gms_moo.experiments.state import SearchState
+from gms_moo.operators import ScheduleRepair, StartSampling
+from gms_moo.problems import MaintenanceProblem
+from gms_moo.problems.problem import model_of
+from gms_moo.problems.proofs import find_impossibilities
+
+_CHECKPOINT_SECONDS = 2.0
+_PATIENCE = 60  # generations without a gain, after which a run that was given no budget ends
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a run has come."""
+
+    fraction: float
+    generation: int
+    evaluations: int
+    plans: int  # feasible and non-dominated so far
+
+
+class NoPlanError(InfeasibleError):
+    """A run ended without a feasible plan. `result.least_violating` is the schedule that came nearest."""
+
+    result: Result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. `result` is the front so far, or None if there was none yet."""
+
+    result: Result | None = None
+
+
+def solve(
+    case: Case,
+    *,
+    seed: int | None = None,
+    time: float | None = None,
+    generations: int | None = None,
+    objectives: str | Iterable[str] | None = None,
+    algorithm: str | None = None,
+    jobs: int | None = None,
+    max_plans: int | None = None,
+    population: int | None = None,
+    offspring: int | None = None,
+    sweeps: int | None = None,
+    out: str | PathLike[str] | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find the Pareto front of a case.
+
+    Args:
+        case: the case.
+        seed: 1 by default. With `generations` it fixes the result, whatever `jobs` is.
+        time: seconds for the whole call, first-run compilation aside. With neither this nor `generations`, a run takes
+            a minute, or less if it stops improving.
+        generations: how many to run, in place of a time.
+        objectives: their names; by default the case's.
+        algorithm: sms-emoa (the default), nsga2 or nsga3, each memetic; or ga, the paper's single-objective baseline.
+        jobs: threads; by default every core.
+        max_plans: the most plans in the front; 300 by default.
+        population: members kept between generations. Like the next two, it is derived from the case by default.
+        offspring: children in each generation.
+        sweeps: sweeps of local search for each child.
+        out: a folder for checkpoints and, at the end, the result.
+        resume: continue the run in `out`. Options that are not given are taken from it.
+        force: replace a run that `out` already holds.
+        progress: called after each generation.
+
+    Raises:
+        InputError: an option, or the folder, cannot be used.
+        NoPlanError: no feasible plan was found; the message names the rules.
+        Interrupted: on Ctrl-C, after saving the front so far.
+    """
+    given = {"seed": seed, "time": time, "generations": generations, "objectives": objectives, "algorithm": algorithm}
+    given |= {"max_plans": max_plans, "population": population, "offspring": offspring, "sweeps": sweeps}
+    return run(case, given, jobs=jobs, out=out, resume=resume, force=force, progress=progress)
+
+
+def run(
+    case: Case,
+    given: Mapping[str, Any],
+    *,
+    jobs: int | None,
+    out: str | PathLike[str] | None,
+    resume: bool,
+    force: bool,
+    progress: Callable[[Progress], None] | None,
+    started: float | None = None,
+    spare: float = 0.0,
+) -> Result:
+    """`solve` for a caller that began at `started` on the monotonic clock, and needs `spare` seconds afterwards."""
+    clock, folder = _Clock(started), None if out is None else Path(out)
+    if resume and folder is None:
+        raise InputError("There is nothing to resume without a folder. Give `out`.")
+    if jobs == 0:
+        raise InputError("jobs = 0: give a number of cores, or -1 for all.")
+    before, state = _earlier_run(folder) if folder and resume else (None, None)
+    options = Options.of(case, _inherit(given, before["settings"]) if before else given)
+    identity = identify(case, options)
+    if folder and before:
+        refuse_changes(folder, before, identity)
+        if state is None:
+            return _with_plans(load_run(folder), folder)
+    elif folder and not force:
+        refuse_occupied(folder)
+
+    problem = MaintenanceProblem(case, options.objectives, jobs)
+    if folder and state:
+        refuse_misfit(folder, state, problem.xl, problem.xu)
+    search = _Run(problem, options, identity, folder, clock, spare)
+    return search.complete(state or SearchState.empty(problem.n_var, problem.n_obj), progress or (lambda _: None))
+
+
+def _earlier_run(folder: Path) -> tuple[dict[str, Any] | None, SearchState | None]:
+    """The identity of the run in a folder, if any, and its state if it is unfinished."""
+    if (folder / CHECKPOINT).exists():
+        return read_checkpoint(folder)
+    return (read_record(folder) if (folder / "run.json").exists() else None), None
+
+
+def _inherit(given: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, Any]:
+    named = {name: value for name, value in given.items() if value is not None}
+    return {**before, **({"time": None, "generations": None} if {"time", "generations"} & set(named) else {}), **named}
+
+
+class _Clock:
+    """The seconds that a run has taken, over all its sittings and without compilation."""
+
+    def __init__(self, started: float | None) -> None:
+        self._origin = (clocks.monotonic() if started is None else started) - compile_seconds()
+        self.earlier = 0.0
+
+    def __call__(self) -> float:
+        return self.earlier + clocks.monotonic() - compile_seconds() - self._origin
+
+
+@dataclass
+class _Run:
+    problem: MaintenanceProblem
+    options: Options
+    identity: dict[str, Any]
+    folder: Path | None
+    clock: _Clock
+    spare: float
+
+    def complete(self, state: SearchState, progress: Callable[[Progress], None]) -> Result:
+        model, self.clock.earlier = model_of(self.problem), state.seconds
+        proofs = find_impossibilities(model.checker)
+        self._open_folder(state)
+        is_enumerated = not proofs and can_enumerate(self.problem, self.options)
+        record = {"method": "enumeration" if is_enumerated else self.options.algorithm, "proofs": proofs}
+        saved = self.clock()
+        try:
+            stages = self._repair() if proofs else self._enumerate() if is_enumerated else self._evolve(state)
+            for state, fraction in stages:
+                if self.folder and not is_enumerated and self.clock() > saved + _CHECKPOINT_SECONDS:
+                    write_checkpoint(self.folder, self.identity, state)
+                    saved = self.clock()
+                progress(Progress(min(fraction, 1.0), state.generation, state.evaluations, len(state.archive_X)))
+            result = self._finish(state, {"status": "finished", **record})
+        except KeyboardInterrupt:
+            interrupted = Interrupted()
+            if self.folder and not is_enumerated:
+                write_checkpoint(self.folder, self.identity, state)
+            if len(state.archive_X):
+                interrupted.result = self._finish(state, {"status": "interrupted", **record})
+            raise interrupted from None
+        if self.folder:
+            (self.folder / CHECKPOINT).unlink(missing_ok=True)
+        return _with_plans(result, self.folder)
+
+    def _open_folder(self, state: SearchState) -> None:
+        """The first checkpoint claims the folder, and shows before the search that it can be written."""
+        if self.folder:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                write_checkpoint(self.folder, self.identity, state)
+            except OSError as error:
+                raise InputError(
+                    f"{self.folder} cannot be written ({error.strerror}). Choose another folder."
+                ) from None
+
+    def _repair(self) -> Iterator[tuple[SearchState, float]]:
+        """No plan can exist, so all that is left to find is a schedule that comes near."""
+        problem, random = self.problem, np.random.default_rng(self.options.seed)
+        drawn = StartSampling().do(problem, 8, random_state=random)
+        X = ScheduleRepair(passes=60).do(problem, drawn, random_state=random).get("X").reshape(8, problem.n_var)
+        model = model_of(problem)
+        G, F = model.metrics(model.starts(X), engine=None)[1], np.zeros((len(X), problem.n_obj))
+        yield SearchState.empty(problem.n_var, problem.n_obj).with_candidates(model, X, F, G, most=None), 1.0
+
+    def _enumerate(self) -> Iterator[tuple[SearchState, float]]:
+        for state in enumerate_schedules(self.problem):
+            yield replace(state, seconds=self.clock()), state.evaluations / schedule_count(self.problem)
+
+    def _evolve(self, state: SearchState) -> Iterator[tuple[SearchState, float]]:
+        options, seconds = self.options, self.options.seconds
+        deadline = np.inf if seconds is None else seconds - self.spare - self._finishing_seconds()
+
+        def is_late() -> bool:
+            return self.clock() >= deadline
+
+        def is_over(state: SearchState) -> bool:
+            if options.generations:
+                return state.generation >= options.generations
+            is_stuck = options.time is None and len(state.archive_X) and state.generation - state.last_gain >= _PATIENCE
+            return state.generation > 0 and (is_late() or bool(is_stuck))
+
+        generations = evolve(self.problem, build_algorithm(self.problem, options, is_late), options, state, self.clock)
+        while not is_over(state) and (following := next(generations, None)):
+            state = following
+            yield state, self.clock() / seconds if seconds else state.generation / (options.generations or 1)
+
+    def _finishing_seconds(self) -> float:
+        """An estimate of the time to recompute, check and write the front."""
+        model = model_of(self.problem)
+        before = self.clock()
+        engine = model.system.search_engine
+        calibrating = self.clock() - before
+        plans = 1 if self.problem.n_obj == 1 else self.options.max_plans
+        recomputing = min(8 * engine.cycles, model.system.exact.cycles) / CYCLES_PER_SECOND / self.problem.n_jobs
+        checking = 4e-6 * len(model.fleet.duration) + 3e-9 * len(model.fleet.file_row) * model.case.n_days
+        return 0.3 + 2 * calibrating + plans * (recomputing + checking + 1e-3)
+
+    def _finish(self, state: SearchState, record: dict[str, Any]) -> Result:
+        record = {"format": self.identity["format"], **record, "seed": self.options.seed, **self.identity}
+        result = finish(model_of(self.problem), state, record, self.options.max_plans, self.problem.n_jobs)
+        if result.least_violating is not None:
+            result.run["status"] = "infeasible"
+        result.run.update(jobs=self.problem.n_jobs, wall_time_s=round(self.clock(), 2))
+        if self.folder:
+            result.save(self.folder, force=True)
+        return result
+
+
+def _with_plans(result: Result, folder: Path | None) -> Result:
+    """The result if it has a plan; otherwise raise, saying why there is none."""
+    if result.least_violating is None:
+        return result
+    run = result.run
+    broken = [violation["message"] for violation in run["violations"]]
+    where = f", saved as {folder / LEAST_VIOLATING}," if folder else ""
+    if run["proofs"]:
+        findings = [*run["proofs"], f"The least-violating schedule found{where} breaks rules {len(broken)} time(s)."]
+    else:
+        verdict = "No schedule is feasible" if run["method"] == "enumeration" else "No feasible plan was found"
+        more = [f"and {len(broken) - _MOST_LISTED} more"] if len(broken) > _MOST_LISTED else []
+        listed = "".join(f"\n  {line}" for line in broken[:_MOST_LISTED] + more)
+        findings = [f"{verdict}. The least-violating schedule{where} breaks:{listed}"]
+    error = NoPlanError(*findings)
+    error.result = result
+    raise error

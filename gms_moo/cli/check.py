@@ -1,0 +1,62 @@
+"""`gms-moo check`."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from gms_moo.cli.console import CaseArgument, SetOption, open_case, results
+from gms_moo.errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from gms_moo.engine.system import System
+
+
+def check(case: CaseArgument, settings: SetOption = None) -> None:
+    """Validate a case, say what was read and assumed, and look for rules that cannot be kept."""
+    from gms_moo.engine.system import System
+    from gms_moo.problems.checker import Checker
+    from gms_moo.problems.proofs import find_impossibilities
+
+    loaded = open_case(case, settings)
+    system = System(loaded)
+    for label, text in _facts(system):
+        results.print(f"{label:<12}{text}")
+    for note in loaded.notes:
+        if note not in loaded.warnings:
+            results.print(f"{'Note':<12}{note}")
+    if proofs := find_impossibilities(Checker(loaded, system.peak_mw)):
+        raise InfeasibleError(*proofs)
+    results.print("The case is valid, and no rule is plainly impossible.")
+
+
+def _facts(system: "System") -> Iterator[tuple[str, str]]:
+    from gms_moo.problems.objectives import choose_objectives
+
+    case, load = system.case, system.net_load
+    settings, fixed, days = case.settings, int(case.windows.fixed.sum()), case.days
+    yield "Case", case.name + (f": {settings.description}" if settings.description else "")
+    yield "Horizon", f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {case.n_days} days, starts by the {settings.period}"
+    yield "Units", f"{len(case.units):,} units, {case.units['capacity_mw'].sum():,.0f} MW"
+    yield "Outages", f"{len(case.outages) - fixed:,} movable, {fixed:,} fixed"
+    for label, mw in (("Load", load.gross), ("Net load", load.net)):
+        yield label, f"peak {mw.max():,.0f} MW on {days[int(mw.argmax()) // 24]:%Y-%m-%d}, energy {_energy(mw.sum())}"
+    sources = {"wind": load.wind, "solar": load.solar, "curtailed": load.curtailed}
+    sources |= {"hydro": load.hydro, "pumped storage": load.pumped, "pumping": load.pumping}
+    if used := [f"{name} {_energy(mw.sum())}" for name, mw in sources.items() if mw.any()]:
+        yield "Other", ", ".join(used)
+    if load.flat_days:
+        yield "Flat days", f"{load.flat_days} days on which an hour both pumps and generates"
+    if len(system.scenarios.weight) > 1:
+        years, sigma = 1 + len(case.weather), settings.uncertainty.load_sigma_pct
+        yield "Scenarios", f"{len(system.scenarios.weight)}: {years} weather year(s), load uncertainty {sigma:g}%"
+
+    floor, precedences = settings.reserve.minimum_pct, int((case.outages["after"] != "").sum())
+    rules = "no reserve floor" if floor is None else f"reserve floor {floor:g}%"
+    yield "Rules", f"{rules}, {len(case.limit_groups)} limit(s), {precedences} precedence(s)"
+    try:
+        yield "Objectives", ", ".join(str(metric.objective) for metric in choose_objectives(case))
+    except InputError as error:
+        yield from (("Objectives", finding) for finding in error.findings)
+
+
+def _energy(mwh: float) -> str:
+    return f"{mwh / 1e6:,.2f} TWh" if mwh >= 1e7 else f"{mwh / 1e3:,.1f} GWh" if mwh >= 1e5 else f"{mwh:,.0f} MWh"

@@ -1,0 +1,49 @@
+"""`gms-moo evaluate`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
+from gms_moo.errors import InputError
+
+
+def evaluate(
+    case: CaseArgument,
+    schedule: Annotated[
+        Path | None, typer.Argument(metavar="[SCHEDULE]", help="A table with the columns id and start.")
+    ] = None,
+    requested: Annotated[bool, typer.Option("--requested", help="Evaluate the requested starts.")] = False,
+    no_maintenance: Annotated[bool, typer.Option("--no-maintenance", help="Evaluate with no outage at all.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the schedule as .csv, or all its detail as .xlsx.")
+    ] = None,
+    settings: SetOption = None,
+) -> None:
+    """Give a schedule's exact metrics and every rule that it breaks."""
+    if (schedule is not None) + requested + no_maintenance != 1:
+        raise InputError("Say what to evaluate: one of a schedule file, --requested and --no-maintenance.")
+    from gms_moo import problems
+    from gms_moo.cli.summary import number
+    from gms_moo.problems.objectives import available_metrics
+
+    loaded = open_case(case, settings)
+    evaluation = problems.evaluate(loaded, problems.requested_schedule(loaded) if requested else schedule)
+    if out is not None:
+        from gms_moo.report import write_evaluation
+
+        write_evaluation(evaluation, out)
+        messages.print(f"Wrote {out}")
+    if as_json:
+        typer.echo(json.dumps(evaluation.to_dict(), indent=2))
+    else:
+        for metric in available_metrics(loaded):
+            value = number(metric, evaluation[metric.column])
+            results.print(f"{metric.label:<28}{value:>18} {metric.unit_in(loaded):<6} {metric.column}")
+        results.print("\nEvery rule is kept." if evaluation.feasible else "\nBroken rules:")
+        for violation in evaluation.violations:
+            results.print(f"  {violation}")
+    raise typer.Exit(0 if evaluation.feasible else 1)

@@ -1,0 +1,114 @@
+"""`gms-moo solve`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gms_moo.cli import STARTED
+from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
+
+if TYPE_CHECKING:
+    from gms_moo.case import Case
+    from gms_moo.experiments import Progress, Result
+
+
+def solve(
+    case: CaseArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The run folder to write.")],
+    time: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Wall time of the whole command. Default: up to 60.")
+    ] = None,
+    generations: Annotated[
+        int | None, typer.Option(metavar="N", help="Run N generations instead; the result then repeats exactly.")
+    ] = None,
+    objectives: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Among reserve, cost, lole, co2, worst_lole, eens, reserve_sq and shift."),
+    ] = None,
+    algorithm: Annotated[
+        str | None, typer.Option(metavar="NAME", help="sms-emoa (default), nsga2, nsga3, or ga for one objective.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Default: 1.")] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Cores to use. Default: all.")] = None,
+    settings: SetOption = None,
+    max_plans: Annotated[int | None, typer.Option(metavar="N", help="Most plans to keep. Default: 300.")] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Continue the interrupted run in DIR.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace a run that DIR already holds.")] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Skip the figures and report.html.")] = False,
+) -> None:
+    """Find the Pareto front of a case, and write a run folder."""
+    from gms_moo.cli.summary import print_summary
+    from gms_moo.experiments import Interrupted
+    from gms_moo.experiments.solving import run
+
+    loaded = open_case(case, settings)
+    given = {"seed": seed, "time": time, "generations": generations, "objectives": objectives}
+    given |= {"algorithm": algorithm, "max_plans": max_plans}
+    try:
+        with _progress_bar(loaded.name) as show:
+            spare = 0.3 + (0.0 if no_report else _report_seconds(loaded))
+            result = run(
+                loaded,
+                given,
+                jobs=jobs,
+                out=out,
+                resume=resume,
+                force=force,
+                progress=show,
+                started=STARTED,
+                spare=spare,
+            )
+    except Interrupted as interrupted:
+        if interrupted.result is not None:
+            print_summary(interrupted.result)
+        saved = f"The front so far is in {out}" if interrupted.result else "There was no plan yet"
+        messages.print(f"Interrupted. {saved}; add --resume to continue.")
+        raise typer.Exit(130) from None
+    print_summary(result)
+    if not no_report:
+        _write_report(result, out)
+    results.print(f"Results are in {out}" + ("" if no_report else f": open {out / 'report.html'}"))
+
+
+def _report_seconds(case: "Case") -> float:
+    """An estimate, so that the search stops in time for the pictures."""
+    return 3.0 + 1e-3 * len(case.windows.first) + 4e-6 * len(case.units) * case.n_days
+
+
+def _write_report(result: "Result", folder: Path) -> None:
+    from gms_moo.report import write_report
+
+    messages.print("Drawing the figures and the report.")
+    write_report(result, folder)
+
+
+@contextmanager
+def _progress_bar(name: str) -> Iterator[Callable[["Progress"], None]]:
+    """A bar on a terminal; elsewhere, a line at every tenth of the way."""
+    from rich import progress as bars
+
+    columns = (bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn())
+    name_column, status = (
+        bars.TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[status]}")
+    )
+    bar = bars.Progress(
+        name_column, *columns, status, console=messages, transient=True, disable=not messages.is_terminal
+    )
+    task, tenths = bar.add_task(name, total=1.0, status="starting"), 0
+
+    def show(progress: "Progress") -> None:
+        nonlocal tenths
+        text = f"generation {progress.generation}, {progress.plans} non-dominated"
+        bar.update(task, completed=progress.fraction, status=text)
+        if not messages.is_terminal and int(10 * progress.fraction) > tenths:
+            tenths = int(10 * progress.fraction)
+            messages.print(f"{progress.fraction:4.0%}  {text}")
+
+    if messages.is_terminal:
+        with bar:
+            yield show
+    else:
+        yield show
