@@ -32,6 +32,7 @@ from gms_moo.problems.proofs import find_impossibilities
 
 _CHECKPOINT_SECONDS = 2.0
 _PATIENCE = 60  # generations without a gain, after which a run that was given no budget ends
+_FEWEST_PLANS = 30
 _MOST_LISTED = 12
 
 
@@ -136,7 +137,7 @@ def run(
     problem = MaintenanceProblem(case, options.objectives, jobs)
     if folder and state:
         refuse_misfit(folder, state, problem.xl, problem.xu)
-    search = _Run(problem, options, identity, folder, clock, spare)
+    search = _Run(problem, options, identity, folder, clock, spare, options.max_plans)
     return search.complete(state or SearchState.empty(problem.n_var, problem.n_obj), progress or (lambda _: None))
 
 
@@ -171,6 +172,8 @@ class _Run:
     folder: Path | None
     clock: _Clock
     spare: float
+    max_plans: int
+    seconds_per_plan: float = 0.0
 
     def complete(self, state: SearchState, progress: Callable[[Progress], None]) -> Result:
         model, self.clock.earlier = model_of(self.problem), state.seconds
@@ -224,10 +227,10 @@ class _Run:
 
     def _evolve(self, state: SearchState) -> Iterator[tuple[SearchState, float]]:
         options, seconds = self.options, self.options.seconds
-        deadline = np.inf if seconds is None else seconds - self.spare - self._finishing_seconds()
+        deadline = np.inf if seconds is None else seconds - self.spare - self._budget_finishing(seconds)
 
         def is_late() -> bool:
-            return self.clock() >= deadline
+            return self.clock() >= deadline - self.seconds_per_plan * min(len(state.archive_X), self.max_plans)
 
         def is_over(state: SearchState) -> bool:
             if options.generations:
@@ -240,20 +243,21 @@ class _Run:
             state = following
             yield state, self.clock() / seconds if seconds else state.generation / (options.generations or 1)
 
-    def _finishing_seconds(self) -> float:
-        """An estimate of the time to recompute, check and write the front."""
-        model = model_of(self.problem)
-        before = self.clock()
-        engine = model.system.search_engine
-        calibrating = self.clock() - before
-        plans = 1 if self.problem.n_obj == 1 else self.options.max_plans
-        recomputing = min(8 * engine.cycles, model.system.exact.cycles) / CYCLES_PER_SECOND / self.problem.n_jobs
-        checking = 4e-6 * len(model.fleet.duration) + 3e-9 * len(model.fleet.file_row) * model.case.n_days
-        return 0.3 + 2 * calibrating + plans * (recomputing + checking + 1e-3)
+    def _budget_finishing(self, seconds: float) -> float:
+        """Estimate the time to recompute, check and write a plan, and keep no more plans than a fifth of the time allows.
+
+        Returns the part of finishing that does not depend on their number.
+        """
+        model, system = model_of(self.problem), model_of(self.problem).system
+        recomputing = system.front_cycles / CYCLES_PER_SECOND / self.problem.n_jobs
+        checking = 1e-3 + 4e-6 * len(model.fleet.duration) + 3e-9 * len(model.fleet.file_row) * model.case.n_days
+        self.seconds_per_plan = recomputing + checking
+        self.max_plans = min(self.max_plans, max(int(seconds / 5 / self.seconds_per_plan), _FEWEST_PLANS))
+        return 0.4 + 3 * recomputing + min(system.exact.cycles / CYCLES_PER_SECOND, 3.0)
 
     def _finish(self, state: SearchState, record: dict[str, Any]) -> Result:
         record = {"format": self.identity["format"], **record, "seed": self.options.seed, **self.identity}
-        result = finish(model_of(self.problem), state, record, self.options.max_plans, self.problem.n_jobs)
+        result = finish(model_of(self.problem), state, record, self.max_plans, self.problem.n_jobs)
         if result.least_violating is not None:
             result.run["status"] = "infeasible"
         result.run.update(jobs=self.problem.n_jobs, wall_time_s=round(self.clock(), 2))

@@ -11,12 +11,13 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine, spectral_cycles
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, QUANTITIES, convolve, new_exact_work
+from gms_moo.engine.no_load import add_no_load
 from gms_moo.engine.spectral import new_spectral_work, transform
 from gms_moo.engine.spectrum import LARGEST_LOG_BOUND, Resolution, build_spectrum, choose_lines
 from gms_moo.engine.timeline import states_on, timeline_through
 
 _LADDER = (16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024)
-_TIGHT_DAYS, _RANDOM_DAYS = 3, 11  # of each probe
+_TIGHT_DAYS, _RANDOM_DAYS = 3, 14  # of each probe
 _SAMPLE_CYCLES = 4e9  # huge fleets get fewer random days
 _MOST_TABLE_BYTES = 600e6
 
@@ -31,8 +32,8 @@ class Tolerance:
 
 
 # Each is well inside what the manual promises, since errors are estimated from a sample.
-SEARCH = Tolerance(cost=3e-6, risk=2e-4, negligible_risk=2e-10)
-FRONT = Tolerance(cost=3e-8, risk=1e-5, negligible_risk=1e-10)
+SEARCH = Tolerance(cost=3e-6, risk=5e-4, negligible_risk=5e-10)
+FRONT = Tolerance(cost=6e-8, risk=6e-5, negligible_risk=3e-10)
 GUIDE = Tolerance(cost=3e-5, risk=3e-2, negligible_risk=1e-7)
 
 
@@ -46,6 +47,10 @@ class _Errors:
     tilted: float
     fourier: float
 
+    def are_within(self, tolerance: Tolerance) -> bool:
+        in_cost = max(self.cost, self.co2, 2 * self.priced_risk)
+        return in_cost <= tolerance.cost and max(self.tilted, self.fourier) <= tolerance.risk
+
     def summary(self) -> dict[str, float]:
         return {"cost": self.cost + self.priced_risk, "co2": self.co2, "risk": max(self.tilted, self.fourier)}
 
@@ -56,63 +61,97 @@ class Calibration:
     def __init__(self, exact: ExactEngine, probes: Ints, unserved_per_mwh: float) -> None:
         self._exact, self._price = exact, unserved_per_mwh
         self._lines = choose_lines(exact.fleet, exact.loads)
-        self._probe, days, self._is_random = self._draw_days(probes)
+        self._probe, days, self._stands_for = self._draw_days(probes)
         fleet = exact.fleet
         patterns = [states_on(fleet, probes[probe], day) for probe, day in zip(self._probe, days, strict=True)]
         self._timeline, self._loads = timeline_through(fleet, np.array(patterns)), exact.loads.on(days)
+        self._convolved: dict[int, Floats] = {}
         self._truth = np.empty((len(days), QUANTITIES))
         convolve(fleet, self._loads, self._timeline, new_exact_work(fleet), self._truth)
 
-    def engine(self, tolerance: Tolerance) -> Engine:
+    def engine(self, tolerance: Tolerance, first_try: Resolution | None = None) -> Engine:
         """The cheaper of the two engines among those that meet the tolerance."""
-        resolution, errors, is_met = self._climb(tolerance, self._exact.cycles)
-        return self._spectral(resolution, errors) if is_met else self._exact
+        found = self.resolution(tolerance, first_try)
+        return self._spectral(*found) if found else self._exact
+
+    def resolution(self, tolerance: Tolerance, first_try: Resolution | None = None) -> tuple[Resolution, "_Errors"] | None:
+        """A resolution that meets the tolerance, and its errors; None where the exact engine would be cheaper."""
+        first_try = first_try or Resolution()
+        resolution, errors = self._climb(first_try, tolerance, self._exact.cycles, may_convolve=True)
+        if not errors.are_within(tolerance):
+            return None
+        if resolution.convolved_units and not first_try.convolved_units:
+            resolution, errors = self._convolve_fewer(resolution, errors, tolerance)
+        return (resolution, errors) if self.cycles(resolution) < self._exact.cycles else None
 
     def guide(self, most_cycles: float) -> SpectralEngine:
         """Tables to steer the local search: complete if that is cheap, else as near `GUIDE` as the cycles allow."""
         complete = self._lines.complete
-        if self._cycles(complete) <= most_cycles / 8:
+        if self.cycles(complete) <= most_cycles / 8:
             return self._spectral(complete, self._measure(complete, GUIDE))
-        return self._spectral(*self._climb(GUIDE, most_cycles)[:2])
+        return self._spectral(*self._climb(Resolution(), GUIDE, most_cycles, may_convolve=False))
 
     def _spectral(self, resolution: Resolution, errors: _Errors) -> SpectralEngine:
         engine = SpectralEngine(self._exact.fleet, self._exact.loads, self._lines, resolution)
         engine.measured_error = errors.summary()
         return engine
 
-    def _cycles(self, resolution: Resolution) -> float:
+    def cycles(self, resolution: Resolution) -> float:
+        """The cycles for one schedule; infinite if the tables would not fit in memory."""
         fleet, n_days = self._exact.fleet, len(self._exact.loads.below)
-        chain = resolution.cost_terms * (1 + resolution.no_load_apart)
+        chain = resolution.cost_terms + resolution.no_load_terms
         risk = resolution.tilted_terms + resolution.fourier_terms
         table_bytes = 48 * (chain * 4 * len(fleet.unit) + risk * (len(fleet.unit) + 3 * n_days))
-        return spectral_cycles(fleet, n_days, resolution) if table_bytes <= _MOST_TABLE_BYTES else np.inf
+        return spectral_cycles(fleet, self._exact.loads, resolution) if table_bytes <= _MOST_TABLE_BYTES else np.inf
 
-    def _climb(self, tolerance: Tolerance, most_cycles: float) -> tuple[Resolution, _Errors, bool]:
+    def _climb(
+        self, resolution: Resolution, tolerance: Tolerance, most_cycles: float, *, may_convolve: bool
+    ) -> tuple[Resolution, _Errors]:
         """Refine each series that errs too much, until none does or the next step would cost too much."""
-        resolution = Resolution()
+        fleet = self._exact.fleet
+        may_convolve &= bool(fleet.no_load_before.any() or fleet.no_load_after.any())
         while True:
-            errors = self._measure(resolution, tolerance)
-            finer = resolution
-            if max(errors.cost, errors.co2) > tolerance.cost:
-                apart = resolution.no_load_apart or (resolution.cost_terms >= 64 and errors.cost > tolerance.cost)
-                finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms), no_load_apart=apart)
+            errors, finer = self._measure(resolution, tolerance), resolution
+            allowed = tolerance.cost / (1.3 if resolution.convolved_units else 1)  # room for convolving fewer
+            if may_convolve and errors.cost > allowed and resolution.cost_terms >= 96 and not resolution.convolved_units:
+                finer = replace(finer, no_load_terms=64, convolved_units=len(fleet.file_row))
+            elif errors.cost > allowed or errors.co2 > tolerance.cost:
+                finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
             is_overpriced = errors.priced_risk > tolerance.cost / 2
             if errors.tilted > tolerance.risk or is_overpriced:
                 finer = replace(finer, tilted_terms=_next_rung(resolution.tilted_terms))
             if errors.fourier > tolerance.risk or is_overpriced:
                 finer = replace(finer, fourier_terms=_next_rung(resolution.fourier_terms))
-            if finer == resolution:
-                return resolution, errors, self._cycles(resolution) <= most_cycles
             is_off_ladder = max(finer.cost_terms, finer.tilted_terms, finer.fourier_terms) > _LADDER[-1]
-            if is_off_ladder or self._cycles(finer) > most_cycles:
-                return resolution, errors, False
+            if finer == resolution or is_off_ladder or self.cycles(finer) > most_cycles:
+                return resolution, errors
             resolution = finer
+
+    def _convolve_fewer(self, resolution: Resolution, errors: _Errors, tolerance: Tolerance) -> tuple[Resolution, _Errors]:
+        """Bisect for the fewest convolved units that meet the tolerance."""
+        too_few = 0
+        for _ in range(4):
+            fewer = replace(resolution, convolved_units=(too_few + resolution.convolved_units + 1) // 2)
+            if (measured := self._measure(fewer, tolerance)).are_within(tolerance):
+                resolution, errors = fewer, measured
+            else:
+                too_few = fewer.convolved_units
+        return resolution, errors
+
+    def _convolved_cost(self, head: int) -> Floats:
+        if head not in self._convolved:
+            daily, work = np.zeros_like(self._truth), new_exact_work(self._exact.fleet, head, np.float32)
+            add_no_load(self._exact.fleet, self._loads, self._timeline, work, daily)
+            self._convolved[head] = daily[:, COST]
+        return self._convolved[head]
 
     def _measure(self, resolution: Resolution, tolerance: Tolerance) -> _Errors:
         fleet = self._exact.fleet
         spectrum = build_spectrum(fleet, self._loads, self._lines, resolution)
         work, daily = new_spectral_work(fleet, spectrum, traced=True), np.empty_like(self._truth)
         transform(fleet, spectrum, self._timeline, work, daily)
+        if resolution.convolved_units:
+            daily[:, COST] += self._convolved_cost(resolution.convolved_units)
         error = np.nan_to_num(daily - self._truth, nan=1e100, posinf=1e100, neginf=1e100)
         is_tilted = work.trace.log_bound <= LARGEST_LOG_BOUND
         cost = self._truth[:, COST] + self._price * self._truth[:, EENS]
@@ -126,37 +165,41 @@ class Calibration:
 
     def _error_of_total(self, error: Floats, truth: Floats) -> float:
         """The days' bias, or three deviations of the sum of their scatter if that is more."""
-        error, size = error[self._is_random], np.abs(truth[self._is_random]).mean()
-        scatter = 3 * np.sqrt((error**2).mean() / len(self._exact.loads.below))
-        return float(max(abs(error.mean()), scatter) / max(size, 1e-100))
+        share = self._stands_for / self._stands_for.sum()
+        scatter = 3 * np.sqrt(share @ error**2 / len(self._exact.loads.below))
+        return float(max(abs(share @ error), scatter) / max(share @ np.abs(truth), 1e-100))
 
     def _error_of_risk(self, error: Floats, tolerance: Tolerance) -> float:
-        """The worst probe's error. A random day's error stands for the days that were not drawn."""
-        n_days, worst = len(self._exact.loads.below), 0.0
+        """The worst probe's error, against the risk of its sampled days alone."""
+        worst = 0.0
         for probe in range(self._probe.max() + 1):
             own = self._probe == probe
-            stands_for = np.where(self._is_random[own], np.sqrt(n_days / self._is_random[own].sum()), 1)
+            weight = np.sqrt(np.maximum(self._stands_for[own], 1))
             for quantity in (LOLE, EENS, PEAK_LOLP):
                 size = max(self._truth[own, quantity].sum(), tolerance.negligible_risk / tolerance.risk)
-                worst = max(worst, np.abs(error[own, quantity]) @ stands_for / size)
+                worst = max(worst, np.abs(error[own, quantity]) @ weight / size)
         return float(worst)
 
-    def _draw_days(self, probes: Ints) -> tuple[Ints, Ints, Ints]:
-        """Each sample's probe, its day, and whether it was drawn at random."""
+    def _draw_days(self, probes: Ints) -> tuple[Ints, Ints, Floats]:
+        """Each sample's probe, its day, and how many days it stands for: none if it was chosen as a tight one.
+
+        Days of low load are drawn more often: their marginal units come early, where the distribution is lumpy.
+        """
         fleet, loads = self._exact.fleet, self._exact.loads
         n_days, random = len(loads.below), np.random.default_rng(0)
-        affordable = _SAMPLE_CYCLES / (len(probes) * self._exact.convolution_cycles) - _TIGHT_DAYS
-        n_random, n_tight = int(np.clip(affordable, 2, _RANDOM_DAYS)), min(_TIGHT_DAYS, n_days)
+        affordable = _SAMPLE_CYCLES * n_days / (len(probes) * self._exact.cycles) - _TIGHT_DAYS
+        n_random, n_tight = int(np.clip(affordable, 3, _RANDOM_DAYS)), min(_TIGHT_DAYS, n_days)
+        by_load, edges = np.argsort(loads.below.min(axis=1), kind="stable"), n_days * np.linspace(0, 1, n_random + 1) ** 1.6
         days = []
         for starts in probes:
             change = np.zeros(n_days + 1)
             for ends, sign in ((starts, 1), (starts + fleet.duration, -1)):
                 np.add.at(change, np.clip(ends, 0, n_days), sign * fleet.lost_mw[fleet.outage_state])
             strain = change.cumsum()[:-1] + fleet.step_mw * loads.below.max(axis=1)
-            spread = (np.arange(n_random) + random.random(n_random)) * n_days / n_random
-            days.append(np.r_[np.argsort(-strain, kind="stable")[:n_tight], spread.astype(np.int64)])
-        is_random = np.tile(np.arange(n_tight + n_random) >= n_tight, len(probes))
-        return np.repeat(np.arange(len(probes)), n_tight + n_random), np.concatenate(days), is_random
+            drawn = by_load[random.uniform(edges[:-1], edges[1:]).astype(np.int64)]
+            days.append(np.r_[np.argsort(-strain, kind="stable")[:n_tight], drawn])
+        stands_for = np.tile(np.r_[np.zeros(n_tight), np.diff(edges)], len(probes))
+        return np.repeat(np.arange(len(probes)), n_tight + n_random), np.concatenate(days), stands_for
 
 
 def _next_rung(terms: int) -> int:

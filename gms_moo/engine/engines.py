@@ -8,6 +8,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import QUANTITIES, convolve_all, new_exact_work
 from gms_moo.engine.fleet import Fleet, Loads
+from gms_moo.engine.no_load import add_all_no_load
 from gms_moo.engine.parallel import Workspaces
 from gms_moo.engine.spectral import new_spectral_work, transform_all
 from gms_moo.engine.spectrum import Lines, Resolution, build_spectrum
@@ -36,22 +37,9 @@ class ExactEngine:
             return daily[0], work[-1].energy_mwh[np.argsort(self.fleet.file_row)]
 
     @property
-    def convolution_cycles(self) -> float:
-        """A rough count of the processor cycles for one day's convolution. Choices rest on counts, never on clocks."""
-        full = self.fleet.first_state[:-1]
-        top, chance = self.fleet.level[full, :1], self.fleet.chance[full]
-        loss = np.where(chance > 0, top - self.fleet.level[full], 0).astype(float)
-        mean = (chance * loss).sum(axis=1)
-        variance = (chance * loss**2).sum(axis=1) - mean**2
-        reach = np.minimum(loss.max(axis=1).cumsum(), mean.cumsum() + 20 * np.sqrt(np.abs(variance.cumsum())))
-        widest = max(top.sum() - self.loads.below.min(axis=1).mean(), 0)
-        return float(0.5 * (np.minimum(reach, widest) + loss.max(axis=1)).sum() + 100 * len(full))
-
-    @property
     def cycles(self) -> float:
-        """The same for a whole schedule."""
-        patterns = min(len(self.loads.below), 2 * len(self.fleet.duration) + 1)
-        return patterns * self.convolution_cycles + 3 * self.loads.below.size * len(self.fleet.file_row)
+        """A rough count of the processor cycles for one schedule. Choices rest on such counts, never on clocks."""
+        return convolution_cycles(self.fleet, self.loads)
 
     def describe(self) -> dict[str, Any]:
         """What `run.json` records."""
@@ -62,23 +50,27 @@ class SpectralEngine:
     """Fourier and Laplace series, cut at a resolution."""
 
     def __init__(self, fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution) -> None:
-        self.fleet, self.resolution, self.n_days = fleet, resolution, len(loads.below)
+        self.fleet, self.loads, self.resolution = fleet, loads, resolution
         self.spectrum = spectrum = build_spectrum(fleet, loads, lines, resolution)
+        self.cycles = spectral_cycles(fleet, loads, resolution)
         self.measured_error: dict[str, float] = {}
-        n_days = self.n_days
-        self._workspaces = Workspaces(lambda: (*new_timeline(fleet, n_days), new_spectral_work(fleet, spectrum)))
+        head = resolution.convolved_units
+        self._workspaces = Workspaces(
+            lambda: (
+                new_timeline(fleet, len(loads.below)),
+                new_spectral_work(fleet, spectrum),
+                new_exact_work(fleet, head, np.float32) if head else None,
+            )
+        )
 
     def days(self, starts: Ints) -> Floats:
         """(schedule, day, quantity) for start days given as (schedule, outage)."""
-        daily = np.empty((len(starts), self.n_days, QUANTITIES))
-        with self._workspaces.borrow() as work:
-            transform_all(self.fleet, self.spectrum, starts, *work, daily)
+        daily = np.empty((len(starts), len(self.loads.below), QUANTITIES))
+        with self._workspaces.borrow() as (timeline, work, head_work):
+            transform_all(self.fleet, self.spectrum, starts, *timeline, work, daily)
+            if head_work:
+                add_all_no_load(self.fleet, self.loads, starts, *timeline, head_work, daily)
         return daily
-
-    @property
-    def cycles(self) -> float:
-        """A rough count of the processor cycles for one schedule."""
-        return spectral_cycles(self.fleet, self.n_days, self.resolution)
 
     def describe(self) -> dict[str, Any]:
         """What `run.json` records."""
@@ -88,9 +80,25 @@ class SpectralEngine:
 Engine = ExactEngine | SpectralEngine
 
 
-def spectral_cycles(fleet: Fleet, n_days: int, resolution: Resolution) -> float:
-    """A rough count of the processor cycles that the spectral engine needs for one schedule."""
+def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> float:
+    """A rough count of the cycles to convolve a schedule: exactly, or the first `head` units in single precision."""
+    full = fleet.first_state[:-1][:head]
+    top, chance = fleet.level[full, :1], fleet.chance[full]
+    loss = np.where(chance > 0, top - fleet.level[full], 0).astype(float)
+    mean = (chance * loss).sum(axis=1)
+    deviation = np.sqrt(np.abs(((chance * loss**2).sum(axis=1) - mean**2).cumsum()))
+    reach = np.minimum(loss.max(axis=1).cumsum(), mean.cumsum() + (20 if head is None else 6) * deviation)
+    widest = np.maximum(0.92 * top.sum() - loads.below.min(axis=1), 0)
+    points = np.interp(widest, np.r_[0, reach], np.r_[0, reach.cumsum() + reach * np.arange(len(reach))[::-1]]).mean()
+    pattern = (0.3 if head is None else 0.15) * (points + loss.max(axis=1).sum()) * (chance > 0).sum(axis=1).mean() / 2
+    patterns = min(len(loads.below), 2 * int((fleet.unit[fleet.outage_state] < len(full)).sum()) + 1)
+    return float(patterns * (pattern + 100 * len(full)) + 3 * loads.below.size * len(full))
+
+
+def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:
+    """A rough count of the cycles that the spectral engine needs for one schedule."""
     changes, depth = 2 * len(fleet.duration), len(fleet.file_row).bit_length()
-    chain = resolution.cost_terms * (1 + resolution.no_load_apart)
+    chain = resolution.cost_terms + resolution.no_load_terms
     risk = resolution.tilted_terms + resolution.fourier_terms
-    return changes * (3 * depth * chain + 2 * risk + 100) + n_days * (2 * chain + 2 * risk + 100)
+    head = convolution_cycles(fleet, loads, resolution.convolved_units) if resolution.convolved_units else 0
+    return changes * (3 * depth * chain + 2 * risk + 100) + len(loads.below) * (2 * chain + 2 * risk + 100) + head

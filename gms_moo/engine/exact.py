@@ -9,33 +9,37 @@ with the same units in service share one convolution.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.fleet import Fleet, Loads
 from gms_moo.engine.jit import kernel, step
+from gms_moo.engine.lanes import WIDTH, empty, load, scaled, store
 from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out
 
 # The columns of `daily`, the (day, quantity) array that either engine fills. Cost leaves out unserved energy.
 COST, CO2, LOLE, EENS, PEAK_LOLP = range(5)
 QUANTITIES = 5
 
+_BLOCK = 2 * WIDTH
 _NEGLIGIBLE = 1e-30  # the far tail is dropped below this, long before it could turn denormal and slow
 
 
 class ExactWork(NamedTuple):
     """Scratch space for `convolve`, and the energy by unit that it leaves behind."""
 
-    tails: Floats  # (2, origin + margin): T before and after a unit
+    tail: Floats  # (origin + margin): T
     origin: int  # the place of margin 0; the places before it hold negative margins
     state: Ints  # (unit)
     energy_mwh: Floats  # (unit), over the horizon
 
 
-def new_exact_work(fleet: Fleet) -> ExactWork:
-    """Room for any schedule of the fleet."""
-    tops = np.maximum.reduceat(fleet.level[:, 0], fleet.first_state[:-1])
-    origin = int(tops.max()) + 1
-    return ExactWork(np.zeros((2, origin + tops.sum() + 2)), origin, np.zeros_like(tops), np.zeros(len(tops)))
+def new_exact_work(fleet: Fleet, n_units: int | None = None, dtype: DTypeLike = np.float64) -> ExactWork:
+    """Room for any schedule of the fleet, or of its first units."""
+    tops = np.maximum.reduceat(fleet.level[:, 0], fleet.first_state[:-1])[:n_units]
+    blocks_before = int(tops.max()) // _BLOCK + 1
+    tail = empty(blocks_before + tops.sum() // _BLOCK + 2, dtype=dtype).ravel()
+    return ExactWork(tail, blocks_before * _BLOCK, np.zeros_like(tops), np.zeros(len(tops)))
 
 
 @kernel
@@ -52,41 +56,58 @@ def convolve_all(
 def convolve(fleet: Fleet, loads: Loads, timeline: Timeline, work: ExactWork, daily: Floats) -> None:
     """Fill `daily` for one timeline."""
     for unit in range(len(work.state)):
-        work.state[unit] = fleet.first_state[unit]
         work.energy_mwh[unit] = 0.0
-    day = 0
+    day = np.int64(0)
     while day < len(daily):
-        for change in range(timeline.first[day], timeline.first[day + 1]):
-            work.state[fleet.unit[timeline.entered[change]]] = timeline.entered[change]
-        stop = day + 1
-        while stop < len(daily) and timeline.first[stop] == timeline.first[stop + 1]:
-            stop += 1
+        stop = follow_timeline(fleet, timeline, day, work.state)
         _load_units(fleet, loads, day, stop, work, daily)
         day = stop
 
 
 @step
-def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWork, daily: Floats) -> None:
-    """Load the units in merit order, on days that share `work.state`. LOLE and EENS hold `H_i` and `U_i` meanwhile."""
+def follow_timeline(fleet: Fleet, timeline: Timeline, day: int, state: Ints) -> int:
+    """Bring the states of the first `len(state)` units up to `day`. Returns the next day on which one changes."""
+    for unit in range(len(state) if day == 0 else 0):
+        state[unit] = fleet.first_state[unit]
+    for later in range(day, len(timeline.first) - 1):
+        for entered in timeline.entered[timeline.first[later] : timeline.first[later + 1]]:
+            if fleet.unit[entered] < len(state):
+                if later > day:
+                    return later
+                state[fleet.unit[entered]] = entered
+    return len(timeline.first) - 1
+
+
+@step
+def widest_margin(fleet: Fleet, loads: Loads, first: int, stop: int, state: Ints) -> int:
+    """One more than the largest margin that these units can have on these days."""
     least = loads.below[first, 0]
     for day in range(first, stop):
         for hour in range(loads.below.shape[1]):
             least = min(least, loads.below[day, hour])
     widest = 1 - least
-    for state in work.state:
-        widest += fleet.level[state, 0]
+    for own in state:
+        widest += fleet.level[own, 0]
+    return widest
 
-    side, length, capacity, mean = np.int64(0), np.int64(0), np.int64(0), 0.0
+
+@step
+def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWork, daily: Floats) -> None:
+    """Load the units in merit order, on days that share `work.state`. LOLE and EENS hold `H_i` and `U_i` meanwhile."""
+    widest = widest_margin(fleet, loads, first, stop, work.state)
+    length, capacity, mean = np.int64(0), np.int64(0), 0.0
+    tail = work.tail[work.origin : work.origin]
     for day in range(first, stop):
-        short, unserved = _shortfall(work.tails[0, :length], mean, capacity, loads, day, loads.weight)
+        short, unserved = _shortfall(tail, mean, capacity, loads, day, loads.weight)
         daily[day, COST], daily[day, CO2], daily[day, LOLE], daily[day, EENS] = 0, 0, short, unserved * fleet.step_mw
 
-    tail = work.tails[side, work.origin : work.origin + length]
     for unit in range(len(work.state)):
         state = work.state[unit]
-        length, mean = _add_unit(fleet, state, work, side, length, mean, widest)
-        side, capacity = 1 - side, capacity + fleet.level[state, 0]
-        tail = work.tails[side, work.origin : work.origin + length]
+        length = add_unit(fleet, state, work, length, widest, mean, 1.0, _NEGLIGIBLE)
+        capacity += fleet.level[state, 0]
+        for outcome in range(1, fleet.level.shape[1]):
+            mean += fleet.chance[state, outcome] * (fleet.level[state, 0] - fleet.level[state, outcome])
+        tail = work.tail[work.origin : work.origin + length]
         for day in range(first, stop):
             short, unserved = _shortfall(tail, mean, capacity, loads, day, loads.weight)
             unserved *= fleet.step_mw
@@ -101,37 +122,40 @@ def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWo
 
 
 @step
-def _add_unit(
-    fleet: Fleet, state: int, work: ExactWork, side: int, length: int, mean: float, widest: int
-) -> tuple[int, float]:
-    """Convolve one unit into the other side of `work.tails`. Returns the new tail's length and the new mean loss."""
-    old, origin, top = work.tails[side], work.origin, fleet.level[state, 0]
-    deepest, mean_loss = 0, 0.0
-    for outcome in range(fleet.level.shape[1]):
-        if fleet.chance[state, outcome] > 0:
-            deepest = top - fleet.level[state, outcome]
-            mean_loss += fleet.chance[state, outcome] * deepest
+def add_unit(
+    fleet: Fleet, state: int, work: ExactWork, length: int, widest: int, at_zero: float, slope: float, negligible: float
+) -> int:
+    """Convolve a unit into a tail that is `at_zero - slope x y` for y < 0 and zero from `length`. Returns its new length.
+
+    It runs downwards in place, which keeps most fleets within the processor's first cache.
+    """
+    tail, origin, top, outcomes = work.tail, work.origin, fleet.level[state, 0], np.int64(1)
+    while outcomes < fleet.level.shape[1] and fleet.chance[state, outcomes] > 0:
+        outcomes += 1
+    deepest = top - fleet.level[state, outcomes - 1]
     grown = max(min(length + deepest, widest), 0)
-    negative, beyond = old[origin - deepest : origin], old[origin + length : origin + grown]
+    if deepest == 0 or grown == 0:
+        return grown
+    last_block = origin + (grown - 1) // _BLOCK * _BLOCK
+    negative, beyond = tail[origin - deepest : origin], tail[origin + length : last_block + _BLOCK]
     for y in range(len(negative)):
-        negative[y] = mean + (deepest - y)
+        negative[y] = at_zero + slope * np.int32(deepest - y)
     for y in range(len(beyond)):
         beyond[y] = 0.0
 
-    new, whole = work.tails[1 - side, origin : origin + grown], old[origin:]
-    shifted = old[origin - min(top - fleet.level[state, 1], deepest) :]
-    p, q = fleet.chance[state, 0], fleet.chance[state, 1]
-    for y in range(len(new)):
-        new[y] = p * whole[y] + q * shifted[y]
-    for outcome in range(2, fleet.level.shape[1]):
-        q = fleet.chance[state, outcome]
-        if q > 0:
-            shifted = old[origin - (top - fleet.level[state, outcome]) :]
-            for y in range(len(new)):
-                new[y] += q * shifted[y]
-    while grown > 0 and new[grown - 1] < _NEGLIGIBLE:
-        grown -= 1
-    return grown, mean + mean_loss
+    p, q, loss = fleet.chance[state, 0], fleet.chance[state, 1], top - fleet.level[state, 1]
+    if outcomes == 2:
+        for at in range(last_block, origin - 1, -_BLOCK):
+            store(tail, at, scaled(load(tail, at), p) + scaled(load(tail, at - loss), q))
+    else:
+        for at in range(last_block, origin - 1, -_BLOCK):
+            total = scaled(load(tail, at), p)
+            for outcome in range(1, outcomes):
+                total = total + scaled(load(tail, at - top + fleet.level[state, outcome]), fleet.chance[state, outcome])
+            store(tail, at, total)
+    while grown > _BLOCK and tail[origin + grown - _BLOCK] < negligible:
+        grown -= _BLOCK
+    return grown
 
 
 @step

@@ -58,13 +58,14 @@ def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> li
     """Pointers to the real and the imaginary half of the chunk `array[index]`."""
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, arguments[0])
-    given = zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True)
-    index = [context.cast(builder, value, kind, types.intp) for value, kind in given]
-    shape = cgutils.unpack_tuple(builder, array.shape)
-    chunk = index[0]
-    for length, position in zip(shape[1:-1], index[1:], strict=True):
-        chunk = builder.add(builder.mul(chunk, length), position)
-    first = builder.mul(chunk, chunk.type(2 * WIDTH))
+    if array_type.ndim == 1:
+        first = context.cast(builder, arguments[1], index_type, types.intp)
+    else:
+        given = zip(cgutils.unpack_tuple(builder, arguments[1]), index_type, strict=True)
+        chunk, *rest = (context.cast(builder, value, kind, types.intp) for value, kind in given)
+        for length, position in zip(cgutils.unpack_tuple(builder, array.shape)[1:-1], rest, strict=True):
+            chunk = builder.add(builder.mul(chunk, length), position)
+        first = builder.mul(chunk, chunk.type(2 * WIDTH))
     pointer = ir.VectorType(context.get_value_type(array_type.dtype), WIDTH).as_pointer()
     halves = (first, builder.add(first, first.type(WIDTH)))
     return [builder.bitcast(builder.gep(array.data, [half]), pointer) for half in halves]
@@ -72,7 +73,7 @@ def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> li
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """The chunk `array[index]` of a C-contiguous array."""
+    """The chunk `array[index]` of a C-contiguous array. Of a flat array, the 16 numbers from `index` on."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         halves = [builder.load(address, align=4) for address in _addresses(context, builder, signature, arguments)]

@@ -35,8 +35,10 @@ class Resolution:
     cost_terms: int = 16
     tilted_terms: int = 16
     fourier_terms: int = 16
-    # Short hours are nearly `i w` times unserved energy, so no-load cost can share its lanes. Exactness needs its own.
-    no_load_apart: bool = False
+    # Short hours are nearly `i w` times unserved energy, so by default no-load cost shares its terms. Exactness needs
+    # terms of its own, and for the first units, whose distribution is too lumpy for any series, a convolution.
+    no_load_terms: int = 0
+    convolved_units: int = 0
 
 
 class Chain(NamedTuple):
@@ -74,13 +76,17 @@ class Lines:
 
     fourier_period: int
     tilt: float  # zero where nothing is random
-    tilted_period: int
+    least_tilted_period: float
+
+    def tilted_period(self, terms: int) -> int:
+        """An odd period. The fewest terms take the shortest; more can afford one that damps aliases further."""
+        return int(self.least_tilted_period * (1 if terms <= 16 else 1.4)) // 2 * 2 + 1
 
     @property
     def complete(self) -> Resolution:
         """The resolution that keeps every term."""
-        fourier, tilted = _whole_chunks(self.fourier_period // 4), _whole_chunks(self.tilted_period // 2 + 1)
-        return Resolution(fourier, tilted, fourier, no_load_apart=True)
+        fourier, tilted = _whole_chunks(self.fourier_period // 4), _whole_chunks(self.tilted_period(24) // 2 + 1)
+        return Resolution(fourier, tilted, fourier, no_load_terms=fourier)
 
 
 def choose_lines(fleet: Fleet, loads: Loads) -> Lines:
@@ -109,7 +115,7 @@ def choose_lines(fleet: Fleet, loads: Loads) -> Lines:
     least_margin = (cumulant[at] - LARGEST_LOG_BOUND) / tilt
     clear = (cumulant[steeper] - cumulant[at] + 20) / (tilts[steeper] - tilt) - least_margin
     period = max(34 / tilt, clear.min(initial=loss.max(axis=1).sum() - least_margin + 1))
-    return Lines(fourier_period, float(tilt), int(period) // 2 * 2 + 1)
+    return Lines(fourier_period, float(tilt), float(period))
 
 
 def build_spectrum(fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution) -> Spectrum:
@@ -121,18 +127,22 @@ def _build_chain(fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolutio
     s, spectra = _fourier_line(loads, lines, resolution.cost_terms, fleet.step_mw)
     m = _transform(fleet, s)
     cost, co2 = (rate[fleet.unit, None] * (1 - m) for rate in (fleet.cost_per_mwh, fleet.co2_per_mwh))
-    no_load = fleet.no_load_before[:, None] + fleet.no_load_after[:, None] * m
-    if resolution.no_load_apart and no_load.any():
-        parts = [np.hstack(pair) for pair in ((m, m), (cost, no_load), (co2, 0 * co2))]
-        days = np.hstack([spectra[:, UNSERVED], spectra[:, SHORT]])
+    own_s, own_spectra = _fourier_line(loads, lines, resolution.no_load_terms, fleet.step_mw) if resolution.no_load_terms else (s, spectra)
+    own_m = _transform(fleet, own_s)
+    is_left = fleet.unit >= resolution.convolved_units
+    before, after = is_left * fleet.no_load_before, is_left * fleet.no_load_after
+    no_load = before[:, None] + after[:, None] * own_m
+    if resolution.no_load_terms and no_load.any():
+        parts = [np.hstack(pair) for pair in ((m, own_m), (cost, no_load), (co2, 0 * no_load))]
+        days = np.hstack([spectra[:, UNSERVED], own_spectra[:, SHORT]])
     else:
-        parts, days = [m, cost + s / fleet.step_mw * no_load, co2], spectra[:, UNSERVED]
+        parts, days = [m, cost + s / fleet.step_mw * no_load if no_load.any() else cost, co2], spectra[:, UNSERVED]
 
     link = empty(len(m), days.shape[1] // WIDTH, 3)
     for index, part in enumerate(parts):
         link[:, :, index] = pack(part)
     half_day = 12 * _mean_mw(fleet)
-    linear_cost = fleet.cost_per_mwh[fleet.unit] * half_day + 12 * (fleet.no_load_before + fleet.no_load_after)
+    linear_cost = fleet.cost_per_mwh[fleet.unit] * half_day + 12 * (before + after)
     return Chain(link, np.column_stack([linear_cost, fleet.co2_per_mwh[fleet.unit] * half_day]), pack(days))
 
 
@@ -174,7 +184,7 @@ def _tilted_line(loads: Loads, lines: Lines, terms: int, step_mw: float) -> tupl
     """The line's points and the days' spectra, from `P(A <= j) = (1/T) sum_k exp(s j) m(s) / (1 - exp(-s))`."""
     if not lines.tilt:
         return np.zeros(0, complex), np.zeros((len(loads.below), 3, 0), complex)
-    period = lines.tilted_period
+    period = lines.tilted_period(terms)
     k = np.arange(min(terms, _whole_chunks(period // 2 + 1)))
     s = lines.tilt + 2j * np.pi * k / period
     slope = np.where(k == 0, 1, 2) * (k <= period // 2) / (period * -np.expm1(-s))

@@ -44,13 +44,26 @@ class System:
     @cached_property
     def guide(self) -> SpectralEngine:
         """The tables that steer the local search. They need only rank starts, so they serve lumpy fleets too."""
-        usual = spectral_cycles(self.fleet, self.case.n_days, Resolution(48, 32, 96))
+        usual = spectral_cycles(self.fleet, self.exact.loads, Resolution(48, 32, 96))
         return self._calibration.guide(most_cycles=max(usual, 4e5))
 
     def front_engine(self, plans: Ints, others: Ints) -> Engine:
         """An engine as good as exact on these schedules, checked on all the `others` and on a spread of the plans."""
+        if self._front_resolution is None:
+            return self.exact
         probes = np.vstack([plans[np.unique(np.linspace(0, len(plans) - 1, 6).astype(int))], others])
-        return Calibration(self.exact, probes, self.case.settings.cost.unserved_per_mwh).engine(FRONT)
+        return self._calibrate(probes).engine(FRONT, first_try=self._front_resolution)
+
+    @property
+    def front_cycles(self) -> float:
+        """The cycles that `front_engine` is likely to need for each plan."""
+        resolution = self._front_resolution
+        return self.exact.cycles if resolution is None else spectral_cycles(self.fleet, self.exact.loads, resolution)
+
+    @cached_property
+    def _front_resolution(self) -> Resolution | None:
+        found = self._calibration.resolution(FRONT, Resolution(96, 24, 64))
+        return found[0] if found else None
 
     @cached_property
     def _calibration(self) -> Calibration:
@@ -61,4 +74,7 @@ class System:
         for share in (0, 0, 0.1, 0.3, 1):
             drawn = random.integers(windows.first, windows.last + 1)
             probes.append(np.where(random.random(len(piled)) < share, piled, drawn))
-        return Calibration(self.exact, np.array(probes), self.case.settings.cost.unserved_per_mwh)
+        return self._calibrate(np.array(probes))
+
+    def _calibrate(self, probes: Ints) -> Calibration:
+        return Calibration(self.exact, probes, self.case.settings.cost.unserved_per_mwh)
