@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Literal
 
 Kind = Literal["text", "number", "fraction", "date", "crew", "time"]
@@ -13,12 +14,12 @@ Kind = Literal["text", "number", "fraction", "date", "crew", "time"]
 def column_key(header: object) -> str:
     """A header without its case, spacing and punctuation: "Capacity (MW)" gives `capacity_mw`."""
     text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", str(header)).lower())
-    return re.sub(r"[\W_]+", "_", text).strip("_")
+    return re.sub(r"[\W_]+", "_", text.replace("%", " pct ")).strip("_")
 
 
 def squeezed(header: object) -> str:
-    """The key without its underscores, under which `CapacityMW` and `capacity_mw` are one."""
-    return column_key(header).replace("_", "")
+    """A looser key, under which `CapacityMW` is `capacity_mw` and "Cost ($/MWh)" is `cost_per_mwh`."""
+    return column_key(header).replace("_", "").replace("permwh", "mwh").replace("perh", "h")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,11 @@ class Layout:
 
     def known(self, header: object) -> str | None:
         """The column that a header names, whatever its case and spacing."""
-        return next((name for name in self.kinds if squeezed(name) == squeezed(header)), None)
+        return self._by_squeezed.get(squeezed(header))
+
+    @cached_property
+    def _by_squeezed(self) -> dict[str, str]:
+        return {squeezed(name): name for name in self.kinds}
 
     def nearly(self, key: str, present: Collection[str]) -> str | None:
         """The absent column that an unknown one was probably meant to be."""
@@ -87,7 +92,7 @@ OUTAGES = Layout(
         "earliest_start": "earliest earliest_date window_start not_before",
         "latest_start": "latest latest_date window_end not_after",
         "requested_start": "requested requested_date preferred_start",
-        "derate_mw": "derate derating",
+        "derate_mw": "derate derating derated_mw",
         "crew": "crew_size crew_by_week crew_by_day manpower",
         "after": "predecessor",
         "min_gap_days": "gap gap_days min_gap",

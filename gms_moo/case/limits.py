@@ -1,5 +1,6 @@
 """Resolves each `[[limit]]` into plain groups of units and days."""
 
+import unicodedata
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -54,8 +55,9 @@ def _members(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> Iterato
         yield limit.name, tuple(rows)
     elif (column := _column(limit.per, units, place, log)) is not None:
         by_value: dict[str, list[int]] = {}
-        for row, cell in zip(rows, column.iloc[rows].tolist(), strict=True):
-            by_value.setdefault(as_text(cell), []).append(row)
+        spelling: dict[str, str] = {}
+        for row, key, cell in zip(rows, _keys(column).iloc[rows], column.iloc[rows], strict=True):
+            by_value.setdefault(spelling.setdefault(key, as_text(cell)), []).append(row)
         if blank := by_value.pop("", None):
             log.warnings.append(
                 f"{place} leaves out units with no {column.name}: {listing(units['name'].iloc[blank])}."
@@ -70,7 +72,8 @@ def _chosen_rows(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> lis
     for key, values in limit.where.items():
         if (column := _column(key, units, place, log)) is None:
             return []
-        matches = {value: _matches(column, value) for value in values}
+        keys = _keys(column)
+        matches = {value: (keys == _key(column, value)).to_numpy(dtype=bool) for value in values}
         chosen &= np.any([np.zeros_like(chosen), *matches.values()], axis=0)
         unmatched += [
             f" No unit has {column.name} {value!r}.{suggestion(value, map(as_text, column.unique()))}"
@@ -84,8 +87,17 @@ def _chosen_rows(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> lis
     return np.flatnonzero(chosen).tolist()
 
 
-def _matches(column: pd.Series, value: str) -> np.ndarray:
-    return (column == (as_number(value) if column.dtype.kind == "f" else as_text(value))).to_numpy(dtype=bool)
+def _key(column: pd.Series, value: object) -> str:
+    """Labels match whatever their case, so that a unit typed as "Coal" does not slip out of a limit on coal."""
+    if column.dtype.kind == "f":
+        return as_text(as_number(value))
+    if column.name == "name":
+        return as_text(value)
+    return unicodedata.normalize("NFKC", as_text(value)).casefold().removesuffix(".")
+
+
+def _keys(column: pd.Series) -> pd.Series:
+    return column.map({cell: _key(column, cell) for cell in column.unique()})
 
 
 def _column(key: str, units: pd.DataFrame, place: str, log: Log) -> pd.Series | None:

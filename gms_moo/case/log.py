@@ -1,10 +1,12 @@
 """What checking a case has to say: mistakes, gathered so that they are reported together, and assumptions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from gms_moo.errors import InputError
+
+MOST_ROWS_LISTED = 50  # of one kind of mistake in one column
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,7 @@ class Origin:
     name: str
     headers: Mapping[str, str] = field(default_factory=dict)
     row_word: str = "row"
+    section: str = ""  # the table of case.toml that says how the file is read, if there is one
 
     def place(self, row: object = None, column: str | None = None) -> str:
         """As in "units.csv, row 4, column capacity_mw"."""
@@ -23,6 +26,10 @@ class Origin:
         if column is not None:
             parts.append(f"column {self.headers.get(column, column)}")
         return ", ".join(parts)
+
+    def cure(self, by_hand: str, setting: str) -> str:
+        """What to do: change the table or, where it has a place for settings, use one."""
+        return f"{by_hand}, or set {setting} under {self.section} in case.toml." if self.section else f"{by_hand}."
 
 
 @dataclass
@@ -37,6 +44,13 @@ class Log:
     def origin(self, table: str) -> Origin:
         """A table that no reader has claimed is a DataFrame, whose rows go by their index."""
         return self.origins.get(table) or Origin(table, row_word="index")
+
+    def reject(self, origin: Origin, rows: Sequence[object], column: str | None, explain: Callable[[int], str]) -> None:
+        """Log one kind of mistake in these rows; `explain` gets a position in `rows`."""
+        for at, row in enumerate(rows[:MOST_ROWS_LISTED]):
+            self.findings.append(f"{origin.place(row, column)}: {explain(at)}")
+        if rest := rows[MOST_ROWS_LISTED:]:
+            self.findings.append(f"{origin.place(column=column)}: likewise in rows {listing(rest)}.")
 
     def raise_findings(self) -> None:
         if self.findings:

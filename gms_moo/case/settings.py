@@ -5,10 +5,20 @@ from copy import deepcopy
 from datetime import date
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from gms_moo.case.log import quoted, suggestion
 from gms_moo.case.sizes import MAX_NUMBER, MAX_TOTAL_CAPACITY_MW
+from gms_moo.case.table import as_text
 from gms_moo.errors import InputError
 
 FORMAT = 1
@@ -21,6 +31,7 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
+Text = Annotated[str, AfterValidator(str.strip)]
 Number = Annotated[float, BeforeValidator(_no_boolean)]
 Amount = Annotated[Number, Field(ge=0, le=MAX_NUMBER)]
 Capacity = Annotated[Number, Field(ge=0, le=MAX_TOTAL_CAPACITY_MW)]
@@ -31,7 +42,12 @@ class Section(BaseModel):
     """A table of `case.toml`."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True, coerce_numbers_to_str=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        populate_by_name=True,
+        coerce_numbers_to_str=True,
+        defer_build=True,
     )
 
 
@@ -65,9 +81,9 @@ class Uncertainty(Section):
 class Limit(Section):
     """A daily cap on the units, MW or crew on maintenance among the units that `where` chooses."""
 
-    name: str = ""
+    name: Annotated[str, AfterValidator(as_text)] = ""
     where: dict[str, tuple[str, ...]] = {}
-    per: str | None = None
+    per: Text | None = None
     max_units: Annotated[int, BeforeValidator(_no_boolean), Field(ge=0, le=10**9)] | None = None
     max_mw: Amount | None = None
     max_crew: Amount | None = None
@@ -95,9 +111,9 @@ class Settings(Section):
     """Everything about a case that is not a table."""
 
     format: Literal[1] = 1
-    name: str = "case"
-    description: str = ""
-    currency: str = ""
+    name: Text = "case"
+    description: Text = ""
+    currency: Text = ""
     period: Literal["day", "week"] = "day"
     objectives: tuple[str, ...] = OBJECTIVE_NAMES[:4]
     reserve: Reserve = Reserve()

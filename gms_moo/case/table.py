@@ -17,7 +17,7 @@ from gms_moo.case.sizes import MAX_NUMBER
 from gms_moo.errors import InputError
 
 DATETIME = "datetime64[us]"
-MOST_ROWS_LISTED = 50  # of one kind of mistake in one column
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
 
 
 def is_blank(cell: Any) -> bool:
@@ -34,8 +34,14 @@ def as_text(cell: Any) -> str:
         return str(int(cell))
     text = str(cell)
     if not text.isprintable():
-        text = " ".join("".join(char if char.isprintable() else " " for char in text).split())
+        text = " ".join("".join(map(_visible, text)).split())
     return unicodedata.normalize("NFC", text).strip()
+
+
+def _visible(char: str) -> str:
+    if char.isprintable() or char in _JOINERS:
+        return char
+    return "" if unicodedata.category(char) == "Cf" else " "
 
 
 def as_number(cell: Any) -> float:
@@ -100,11 +106,8 @@ class Table:
 
     def reject(self, bad: ArrayLike, column: str, explain: Callable[[int], str]) -> None:
         """Log a finding for each row where `bad` holds; `explain` gets the row's position."""
-        positions = np.flatnonzero(bad)
-        for position in positions[:MOST_ROWS_LISTED]:
-            self.log.findings.append(f"{self.origin.place(self.row(position), column)}: {explain(int(position))}")
-        if rest := [self.row(position) for position in positions[MOST_ROWS_LISTED:]]:
-            self.log.findings.append(f"{self.origin.place(column=column)}: likewise in rows {listing(rest)}.")
+        positions = np.flatnonzero(np.asarray(bad)).tolist()
+        self.log.reject(self.origin, self.frame.index[positions].tolist(), column, lambda at: explain(positions[at]))
 
     def reject_repeats(self, column: str, texts: Sequence[str], cure: str) -> None:
         first: dict[str, int] = {}
@@ -122,21 +125,18 @@ class Table:
     def check_columns(self) -> None:
         """Log the required columns that are missing, and those that look like a known one misspelt."""
         meant = {name: self.layout.nearly(name, self.frame.columns) for name in self.other_columns}
-        section = f"[{self.layout.table}]"
         for name, known in meant.items():
             if known:
                 header = self.origin.headers.get(name, name)
+                cure = self.origin.cure("Rename it", f'columns.{known} = "{header}" or ignore = ["{header}"]')
                 self.log.findings.append(
-                    f"{self.origin.place(column=name)}: this is not a known column. Did you mean {known!r}? Rename it,"
-                    f' or under {section} in case.toml set columns.{known} = "{header}" or ignore = ["{header}"].'
+                    f"{self.origin.place(column=name)}: this is not a known column. Did you mean {known!r}? {cure}"
                 )
         found = listing((self.origin.headers.get(name, name) for name in self.frame.columns), most=20)
         for name in self.layout.required:
             if name not in self and name not in meant.values():
-                self.fault(
-                    f"the column {name!r} is missing (found: {found or 'none'}). Add it,"
-                    f' or under {section} in case.toml set columns.{name} = "its header".'
-                )
+                cure = self.origin.cure("Add it", f'columns.{name} = "its header"')
+                self.fault(f"the column {name!r} is missing (found: {found or 'none'}). {cure}")
 
     def blank(self, column: str) -> NDArray[np.bool_]:
         if column not in self:
@@ -166,7 +166,7 @@ class Table:
         unreadable = ~np.isfinite(values) & ~self.blank(column)
         self.reject(unreadable, column, lambda at: f"{quoted(cells.iloc[at])} is not a number. Write one, as in 0.25.")
         outside = np.isfinite(values) & ((values < least) | (values > most))
-        self.reject(outside, column, lambda at: _out_of_range(values[at], least, most))
+        self.reject(outside, column, lambda at: out_of_range(values[at], least, most))
         return np.where(unreadable | outside, np.nan, values) + 0.0  # adding zero turns -0.0 into 0.0
 
     def whole_numbers(self, column: str, least: int, most: int) -> NDArray[np.float64]:
@@ -201,7 +201,7 @@ def _with_index_as_column(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return frame
 
 
-def _out_of_range(value: float, least: float, most: float) -> str:
+def out_of_range(value: float, least: float, most: float) -> str:
     if most == 1:
         return f"{value:g} is outside 0..1. Give a fraction between 0 and 1, such as 0.05 for 5%."
     if value < least:

@@ -62,7 +62,7 @@ def _optional_numbers(table: Table, column: str, running: NDArray[np.bool_]) -> 
     if column not in _ZERO_WHEN_BLANK:
         table.require(column, "Give a value for every unit (0 if that is meant), or remove the column.", among=running)
     elif column == "no_load_cost_per_h" and blank[running].any():
-        table.note(f"took {counted(int(blank[running].sum()), 'empty cell')} of {column} as 0.")
+        table.warn(f"took {counted(int(blank[running].sum()), 'empty cell')} of {column} as 0.")
     return np.where(blank, 0.0, values)
 
 

@@ -36,7 +36,7 @@ def clean_weather(years: Sequence[WeatherYear], main: pd.DataFrame | None, log: 
         if not 0 <= as_number(weight) <= MAX_NUMBER:
             log.findings.append(f"{source}: the weight is {weight!r}. Give a number from 0 up.")
         series = clean_series(frame, log, key)
-        if series is None or main is None or (series := _aligned(series, main, source, log)) is None:
+        if series is None or main is None or (series := aligned(series, main, source, log)) is None:
             continue
         cleaned.append(WeatherYear(as_text(name) or key, _completed(series, main, source, log), as_number(weight)))
     return tuple(cleaned)
@@ -49,10 +49,13 @@ def _completed(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) 
     return series.assign(**borrowed)[[*main.columns, *(name for name in series.columns if name not in main)]]
 
 
-def _aligned(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) -> pd.DataFrame | None:
+def aligned(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) -> pd.DataFrame | None:
+    """A series of whole days on the hours of the main one, or None where it cannot be laid over them."""
     own, wanted = (pd.DatetimeIndex(frame["time"].iloc[::24]) for frame in (series, main))
-    if own.equals(wanted):
-        return series
+    if own[0] <= wanted[0] and wanted[-1] <= own[-1]:
+        if len(own) > len(wanted):
+            log.notes.append(f"{source}: only the days of the horizon are used.")
+        return series[series["time"].isin(main["time"])].reset_index(drop=True)
     days = _same_dates(own, wanted)
     if None not in days:
         rule = "by month and day; 29 February is left out, or copied from the 28th, as the horizon needs"
@@ -61,10 +64,10 @@ def _aligned(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) ->
     else:
         log.findings.append(
             f"{source}: it runs from {own[0].date()} to {own[-1].date()} and has no {wanted[days.index(None)]:%d %B}."
-            " A weather year needs every month and day of the horizon, or exactly as many days."
+            " It needs every month and day of the horizon, or exactly as many days."
         )
         return None
-    log.notes.append(f"{source}: laid over the horizon {rule}.")
+    log.notes.append(f"{source}: laid over the horizon from {own[days[0] or 0].date()} {rule}.")
     hours = (24 * np.array(days)[:, None] + np.arange(24)).ravel()
     return series.iloc[hours].reset_index(drop=True).assign(time=main["time"])
 

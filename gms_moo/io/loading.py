@@ -1,55 +1,153 @@
-"""Finds a case's files and reads them."""
+"""Reads a whole case, or a schedule for one."""
 
-import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from gms_moo.case import Case, WeatherYear, schedule_starts
-from gms_moo.case.settings import with_overrides
+from gms_moo.case.log import Log, Origin, listing
+from gms_moo.case.outages import clean_outages
+from gms_moo.case.settings import validate, with_overrides
+from gms_moo.case.table import DATETIME
+from gms_moo.case.units import clean_units
+from gms_moo.case.weather import aligned, check_weather_count
 from gms_moo.errors import InputError
-from gms_moo.io.writing import unescaped
+from gms_moo.io.document import read_toml
+from gms_moo.io.locating import Location, locate
+from gms_moo.io.options import CaseFile, ResourceOptions, SeriesOptions, TableOptions, WeatherOptions
+from gms_moo.io.outages_file import read_outages
+from gms_moo.io.renewables import RESOURCES, as_factors, base_capacity
+from gms_moo.io.series_file import VALUE_COLUMNS, read_series
+from gms_moo.io.settings_sheets import read_settings_sheets
+from gms_moo.io.sheet import Source
+from gms_moo.io.tables import read_starts, read_units
+from gms_moo.io.workbook import Workbook
 
-BUNDLED = ("korea-226", "rts-79", "gms-21", "gms-32")
-
-
-def _read(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig").map(unescaped)
+_SHEETS = ("settings", "case", "case.toml", "limits", "limit", "weather", "units", "outages", "series")
 
 
 def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:
-    """Read a case from a folder, its `case.toml` or a bundled name."""
-    folder = Path(__file__).parents[1] / "data" / source if source in BUNDLED else Path(source)
-    folder = folder.parent if folder.is_file() else folder
-    if not folder.is_dir():
-        raise InputError(f"{source}: no such case.")
-    document = with_overrides(tomllib.loads((folder / "case.toml").read_text("utf-8")), overrides or {})
-    weather = [
-        WeatherYear(year.get("name", Path(year["file"]).stem), _read(folder / year["file"]), year.get("weight", 1))
-        for year in document.pop("weather", [])
-    ]
-    units, outages, series = (_read(folder / f"{table}.csv") for table in ("units", "outages", "series"))
-    return Case(units, outages, series, {"name": folder.name, **document}, weather)
+    """Read a case from a folder, its `case.toml`, a workbook or a bundled name.
 
-
-def parse_overrides(assignments: Iterable[str] | None) -> dict[str, Any]:
-    """Turn `key=value` texts into overrides. A value is read as TOML where it can be, and as text otherwise."""
-    overrides = {}
-    for assignment in assignments or ():
-        key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not key or not equals:
-            raise InputError(f"Cannot set {assignment!r}. Write KEY=VALUE, as in solar.capacity_mw=30000.")
-        try:
-            overrides[key] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            overrides[key] = None if text.lower() == "none" else text
-    return overrides
+    `overrides` changes settings by dotted key, as in `{"solar.capacity_mw": 30000}`. The mistakes of all the
+    case's files are raised together as one InputError.
+    """
+    log = Log()
+    with _gathering(log):
+        return _CaseReader(locate(source), overrides or {}, log).case()
+    raise InputError(*dict.fromkeys(log.findings))
 
 
 def read_schedule(path: str | Path, case: Case) -> pd.DataFrame:
-    """The columns `id` and `start` of a schedule file."""
-    frame = _read(Path(path))
-    schedule_starts(case, frame)
-    return frame[["id", "start"]].assign(start=pd.to_datetime(frame["start"]))
+    """The columns `id` and `start` of a CSV file or workbook, checked against the case's outages."""
+    log = Log()
+    with _gathering(log):
+        frame = read_starts(Source(Path(path), "schedule", "", TableOptions()), set(case.outages["id"]), case.days, log)
+        schedule_starts(case, frame, log=log)
+        return frame[["id", "start"]].astype({"id": str, "start": DATETIME}).reset_index(drop=True)
+    raise InputError(*dict.fromkeys(log.findings))
+
+
+@contextmanager
+def _gathering(log: Log) -> Iterator[None]:
+    """A mistake that ends one step joins the others in the log, and the next step still runs."""
+    try:
+        yield
+    except InputError as error:
+        log.findings += error.findings
+    except OSError as error:
+        log.findings.append(f"{error.filename or 'A file'} cannot be read: {error.strerror or error}.")
+
+
+class _CaseReader:
+    def __init__(self, location: Location, overrides: Mapping[str, Any], log: Log) -> None:
+        self.location, self.log = location, log
+        path = location.path
+        book = Workbook(path) if location.is_workbook else None
+        document = {"name": location.default_name} | (read_settings_sheets(book, log) if book else read_toml(path, log))
+        log.origins["settings"] = Origin(f"{path.name} as changed by --set" if overrides else path.name)
+        self.file = validate(CaseFile, with_overrides(document, overrides), log.origin("settings").name)
+        self.capacities = {name: getattr(self.file, name).capacity_mw for name in RESOURCES}
+        self.as_written = {name: self._as_written(name, document) for name in RESOURCES}
+        self.bases: dict[str, float] = {}
+        if book:
+            self._warn_of_unread_sheets(book)
+
+    def _as_written(self, resource: str, document: Mapping[str, Any]) -> ResourceOptions:
+        """Overriding a capacity must scale a series in MW, so the series keeps the capacity of the file."""
+        section = document.get(resource)
+        written = section.get("capacity_mw", 0) if isinstance(section, dict) else 0
+        capacity = validate(ResourceOptions, {"capacity_mw": written}, self.location.path.name).capacity_mw
+        return getattr(self.file, resource).model_copy(update={"capacity_mw": capacity})
+
+    def _warn_of_unread_sheets(self, book: Workbook) -> None:
+        file = self.file
+        named = [part.sheet for part in (file.units, file.outages, file.series, file.wind, file.solar, *file.weather)]
+        read = {book.find(name) for name in (*_SHEETS, *named) if name}
+        if unread := [name for name in book.names if name not in read]:
+            self.log.warnings.append(f"{book.path.name}: sheets not read: {listing(unread)}.")
+
+    def case(self) -> Case:
+        log = self.log
+        units = outages = series = None
+        weather = []
+        with _gathering(log):
+            units = read_units(self.location.source("units", "[units]", self.file.units), log)
+        with _gathering(log):
+            series = self._main_series()
+        with _gathering(log):
+            names = set(units["name"]) if units is not None and "name" in units else set()
+            days = None if series is None else pd.DatetimeIndex(series["time"].iloc[::24])
+            outages = read_outages(self.location.source("outages", "[outages]", self.file.outages), names, days, log)
+        check_weather_count(len(self.file.weather))
+        for number, options in enumerate(self.file.weather, start=1):
+            with _gathering(log):
+                weather.append(self._weather_year(options, f"weather {len(weather) + 1}", number))
+        if units is not None and outages is not None and series is not None:
+            return Case(units, outages, series, self.file.settings(self.capacities), weather, log=log)
+        self._check_what_was_read(units, outages)
+        raise InputError
+
+    def _check_what_was_read(self, units: pd.DataFrame | None, outages: pd.DataFrame | None) -> None:
+        fleet = pd.DataFrame({"name": [], "capacity_mw": []}) if units is None else clean_units(units, self.log)
+        if outages is not None:
+            clean_outages(outages, fleet, None, 7 if self.file.period == "week" else 1, self.log)
+
+    def _read(self, section: str, options: SeriesOptions, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, str]:
+        options = options.model_copy(update={"timezone": options.timezone or self.file.series.timezone})
+        findings_before = len(self.log.findings)
+        series, name = read_series(self.location.source("series", section, options), wanted, self.log)
+        if len(self.log.findings) > findings_before:  # they are reported by row; the hours need not repeat them
+            series = series.assign(**dict.fromkeys(series.columns[1:], 0.0))
+        return series, name
+
+    def _main_series(self) -> pd.DataFrame:
+        series, name = self._read("[series]", self.file.series, VALUE_COLUMNS)
+        self.log.origins["series"] = Origin(name, section="[series]")
+        for resource in RESOURCES:
+            options, source = getattr(self.file, resource), name
+            if options.file is not None or options.sheet is not None:
+                columns = (f"{resource}_mw", f"{resource}_cf")
+                own, source = self._read(f"[{resource}]", options, columns)
+                if (laid := aligned(own, series, source, self.log)) is None:
+                    raise InputError
+                series = series.drop(columns=list(columns), errors="ignore").join(laid.drop(columns="time"))
+            self.bases[resource] = base_capacity(resource, self.as_written[resource], series, source, self.log)
+            if "capacity_mw" not in options.model_fields_set:
+                self.capacities[resource] = self.bases[resource]
+            series = as_factors(resource, self.bases[resource], series, source, self.log)
+        return series
+
+    def _weather_year(self, options: WeatherOptions, key: str, number: int) -> WeatherYear:
+        series, name = self._read(f"[[weather]] {number}", options, VALUE_COLUMNS)
+        self.log.origins[key] = Origin(name)
+        for resource in RESOURCES:
+            base = self.bases.get(resource) or self.capacities[resource]
+            series = as_factors(resource, base, series, name, self.log)
+        default = options.sheet or Path(options.file or "").stem
+        if options.first_day:
+            default = f"{default} {options.first_day.year}"
+        return WeatherYear(options.name or default, series, options.weight)

@@ -1,12 +1,25 @@
-"""The content of `case.toml` as the sheets `settings`, `limits` and `weather` of a workbook."""
+"""The content of `case.toml` as the sheets `settings`, `limits` and `weather` of a workbook, and back."""
 
 import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from gms_moo.case.columns import column_key
+from gms_moo.case.log import Log, quoted
+from gms_moo.case.settings import with_overrides
+from gms_moo.case.table import as_text, is_blank
+from gms_moo.io.dates import as_dates, read_moments
+from gms_moo.io.document import parse_toml, parse_value
 from gms_moo.io.guide import COLUMN_HELP, SETTING_HELP
+from gms_moo.io.options import TableOptions
+from gms_moo.io.sheet import Sheet, sheet_in
+from gms_moo.io.workbook import Workbook
+
+_MOST_ROWS = 100_000
+_FREE_TEXT = ("name", "description", "currency")
 
 
 def inline_toml(where: Mapping[str, Sequence[str]]) -> str:
@@ -15,10 +28,9 @@ def inline_toml(where: Mapping[str, Sequence[str]]) -> str:
     def spelt(value: object) -> str:
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
-    return ", ".join(
-        f"{key if key.isascii() and key.isidentifier() else spelt(key)} = {spelt(values[0] if len(values) == 1 else values)}"
-        for key, values in where.items()
-    )
+    keys = [key if key.isascii() and key.isidentifier() else spelt(key) for key in where]
+    choices = [spelt(values[0] if len(values) == 1 else values) for values in where.values()]
+    return ", ".join(f"{key} = {choice}" for key, choice in zip(keys, choices, strict=True))
 
 
 def settings_sheets(document: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
@@ -34,3 +46,78 @@ def settings_sheets(document: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
         "limits": pd.DataFrame(limits, columns=list(COLUMN_HELP["limits"]), dtype=object),
         "weather": pd.DataFrame(document["weather"], columns=list(COLUMN_HELP["weather"]), dtype=object),
     }
+
+
+def read_settings_sheets(book: Workbook, log: Log) -> dict[str, Any]:
+    """What `case.toml` would hold. Each of the three sheets may be absent."""
+    name = book.find("settings", "case", "case.toml")
+    document = _read_settings(book, name, log) if name else {}
+    if name is None:
+        log.notes.append(f"{book.path.name}: there is no sheet 'settings', so all settings have their defaults.")
+    for key, sheet_name in (("limit", "limits"), ("weather", "weather")):
+        if (name := book.find(sheet_name, key)) and (grid := book.grid(name, _MOST_ROWS)).rows:
+            known = COLUMN_HELP[sheet_name].keys()
+            sheet = sheet_in(grid, "", TableOptions(), lambda cell, known=known: column_key(cell) in known, log)  # type: ignore[misc]
+            document[key] = [*document.get(key, ()), *_entries(sheet)]
+    return document
+
+
+def _read_settings(book: Workbook, name: str, log: Log) -> dict[str, Any]:
+    """Rows of key and value, or the lines of a `case.toml` pasted into the first column."""
+    grid = book.grid(name, _MOST_ROWS)
+    rows = {number: row for number, row in enumerate(grid.rows, start=1) if row and not is_blank(row[0])}
+    if all(len(row) < 2 for row in rows.values()):
+        return parse_toml("\n".join(str(row[0]) if row else "" for row in grid.rows), grid.name)
+    settings: dict[str, Any] = {}
+    for number, (key_cell, value, *_) in ((number, [*row, ""]) for number, row in rows.items()):
+        key = as_text(key_cell)
+        key = key.lower() if key.lower() in SETTING_HELP else key
+        if is_blank(value) or key.startswith("#") or as_text(value).lower() == "value":
+            continue
+        if key in settings:
+            log.findings.append(f"{grid.name}, row {number}: the key {key!r} is repeated. Keep one.")
+        settings[key] = value if key in _FREE_TEXT and isinstance(value, str) else _value(value)
+    return with_overrides({}, settings)
+
+
+def _value(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return parse_value(cell.strip()) if cell.strip()[0] in '[{"' else cell.strip()
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def _entries(sheet: Sheet) -> list[dict[str, Any]]:
+    keys = [column_key(header) for header in sheet.headers]
+    columns = {key: list(cells) for key, cells in zip(keys, sheet.columns, strict=True) if key != "comment"}
+    for at, moments in read_moments(
+        sheet, [at for at, key in enumerate(keys) if key in ("from", "to")], np.ndim
+    ).items():
+        days = as_dates(moments.days).tolist()
+        columns[keys[at]] = [day or cell for day, cell in zip(days, sheet.columns[at], strict=True)]
+    if "where" in columns:
+        texts = sheet.texts(keys.index("where"))
+        columns["where"] = [_where(text) if text else None for text in texts]
+        sheet.reject(
+            [bool(text) and where is None for text, where in zip(texts, columns["where"], strict=True)],
+            keys.index("where"),
+            lambda at: f'{quoted(texts[at])} is no choice of units. Write it as fuel = "coal", owner = ["A", "B"].',
+        )
+    return [
+        {
+            key: cells[at] if key == "name" and isinstance(cells[at], str) else _value(cells[at])
+            for key, cells in columns.items()
+            if not is_blank(cells[at])
+        }
+        for at in range(len(sheet))
+    ]
+
+
+def _where(text: str) -> dict[str, Any] | None:
+    """TOML, or without quotes: `fuel = coal, oil; owner = A`."""
+    for spelling in (text, text.replace("“", '"').replace("”", '"')):
+        if isinstance(where := parse_value(spelling if spelling.startswith("{") else f"{{{spelling}}}"), dict):
+            return where
+    terms = [term.split("=") for term in text.split(";")]
+    if any(len(term) != 2 for term in terms) or any(char in text for char in '"[{'):
+        return None
+    return {key.strip(): [value.strip() for value in values.split(",")] for key, values in terms}

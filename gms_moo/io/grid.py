@@ -1,0 +1,47 @@
+"""The cells of a file before anything is made of them, and the bounds on a file's size."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gms_moo.errors import InputError
+
+MAX_FILE_BYTES = 500 * 2**20
+MAX_CELLS = 25_000_000
+# Above the limits of a case, as a file may hold rows that `where`, `from` and `to` leave out, or several an hour.
+MAX_ROWS = {"units": 100_000, "outages": 500_000, "schedule": 500_000, "series": 2_500_000}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Row n of the spreadsheet is `rows[n - 1]`. A workbook has no `separator`, and its cells have types."""
+
+    name: str
+    rows: list[list[Any]]
+    separator: str | None = None
+
+
+def check_file(path: Path) -> None:
+    if not path.is_file():
+        state = "is not a file" if path.exists() else "does not exist"
+        raise InputError(f"{path} {state}. Check the name.")
+    if (size := path.stat().st_size) > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path.name}: {size / 2**20:,.0f} MB is more than the limit of {MAX_FILE_BYTES // 2**20} MB a file."
+            " Keep only the rows and columns that the case needs."
+        )
+
+
+def check_extent(name: str, rows: int, cells: int, most_rows: int) -> None:
+    """Refuse a table that is too large, from a count that takes no memory."""
+    if rows > most_rows or cells > MAX_CELLS:
+        excess = f"{most_rows:,} rows" if rows > most_rows else f"{MAX_CELLS:,} cells"
+        raise InputError(
+            f"{name}: it is larger than the limit of {excess} for such a file. A case holds at most 10,000 units,"
+            " 100,000 outages and 20 years. Keep only the rows and columns that it needs."
+        )
+
+
+def column_letter(position: int) -> str:
+    """A for 0 and AA for 26, as a spreadsheet labels its columns."""
+    return (column_letter(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)

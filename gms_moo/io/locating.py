@@ -1,0 +1,81 @@
+"""Finds a case on disk, and the file of each of its tables."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gms_moo.case.log import listing, suggestion
+from gms_moo.errors import InputError
+from gms_moo.io.options import TableOptions
+from gms_moo.io.sheet import Source
+from gms_moo.io.workbook import WORKBOOK_SUFFIXES
+
+BUNDLED = ("korea-226", "rts-79", "gms-21", "gms-32")
+_BUNDLED_FOLDER = Path(__file__).parents[1] / "data"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
+
+
+@dataclass(frozen=True)
+class Location:
+    """A case's `case.toml`, or its workbook."""
+
+    path: Path
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.path.suffix.lower() != ".toml"
+
+    @property
+    def default_name(self) -> str:
+        return self.path.resolve().parent.name if self.path.stem.lower() == "case" else self.path.stem
+
+    def source(self, table: str, section: str, options: TableOptions) -> Source:
+        """A relative `file` starts from the case's folder."""
+        if options.file is not None:
+            path = self.path.parent / Path(options.file.replace("\\", "/").replace("\0", "")).expanduser()
+            if not path.is_file():
+                hint = suggestion(path.name, (other.name for other in path.parent.glob("*")))
+                raise InputError(f"{self.path.name}: {section} names the file {path}, which does not exist.{hint}")
+            return Source(path, table, section, options)
+        if self.is_workbook:
+            return Source(self.path, table, section, options.model_copy(update={"sheet": options.sheet or table}))
+        return Source(self._table_file(table), table, section, options)
+
+    def _table_file(self, table: str) -> Path:
+        folder = self.path.parent
+        found = _files_called(folder, table, _TABLE_SUFFIXES)
+        if len(found) > 1:
+            raise InputError(
+                f"{folder} holds {' and '.join(path.name for path in found)}."
+                f' Remove one, or set file = "{found[0].name}" under [{table}] in case.toml.'
+            )
+        if not found:
+            raise InputError(
+                f'{table}.csv is missing from {folder}. Add it, or set file = "its name" under [{table}] in case.toml.'
+            )
+        return found[0]
+
+
+def locate(source: str | Path) -> Location:
+    """A case of the user's own comes before a bundled one of the same name."""
+    path = Path(source).expanduser() if str(source).startswith("~/") else Path(source)
+    if path.is_file():
+        if path.suffix.lower() not in (".toml", *WORKBOOK_SUFFIXES):
+            raise InputError(f"{source} is not a case. Name the case's folder, its case.toml or its .xlsx workbook.")
+        return Location(path)
+    for suffixes in ((".toml",), WORKBOOK_SUFFIXES):
+        if found := _files_called(path, "case", suffixes):
+            return Location(found[0])
+    if str(source) in BUNDLED:
+        return Location(_BUNDLED_FOLDER / str(source) / "case.toml")
+    if path.is_dir():
+        hint = f" If this is a run folder, its case is {path / 'case'}." if (path / "case").is_dir() else ""
+        raise InputError(f"case.toml is missing from {source}. Add one with the line format = 1.{hint}")
+    raise InputError(
+        f"There is no case {str(source)!r}: no such folder or file.{suggestion(str(source), BUNDLED)}"
+        f" The bundled cases are {listing(BUNDLED)}."
+    )
+
+
+def _files_called(folder: Path, stem: str, suffixes: tuple[str, ...]) -> list[Path]:
+    names = {stem + suffix for suffix in suffixes}
+    return sorted(path for path in folder.iterdir() if path.name.lower() in names) if folder.is_dir() else []

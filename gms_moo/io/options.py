@@ -1,0 +1,110 @@
+"""The keys of `case.toml` that say where the tables are and how to read them."""
+
+import codecs
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from gms_moo.case.settings import Amount, Number, Renewable, Section, Settings
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+class TableOptions(Section):
+    """What is left out here is detected, or refused where the file does not settle it."""
+
+    file: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: Annotated[str, Field(pattern=r'^[^"\r\n]$')] | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: DateOrder | None = None
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    columns: dict[str, Texts] = {}
+    ignore: Texts = ()
+    scale: dict[str, Annotated[Number, Field(gt=0)]] = {}
+    where: dict[str, Texts] = {}
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f"{name!r} is no known encoding; some are utf-8, cp949, cp1252, cp1251, gbk") from None
+        return name and codecs.lookup(name).name
+
+
+class OutageOptions(TableOptions):
+    end_inclusive: bool | None = None
+    move_days: Annotated[int, Field(ge=0, le=10_000)] = 0
+
+
+class SeriesOptions(TableOptions):
+    first_day: date | None = Field(None, alias="from")
+    last_day: date | None = Field(None, alias="to")
+    stamps: Literal["beginning", "ending"] | None = None
+    timezone: str | None = None
+    year: Annotated[int, Field(ge=1900, le=2200)] | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            ZoneInfo("UTC" if name is None else name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"{name!r} is no known time zone; write it like Asia/Seoul or Europe/Zurich") from None
+        return name
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first_day and self.last_day and self.first_day > self.last_day:
+            raise ValueError(f"from ({self.first_day}) is after to ({self.last_day})")
+        return self
+
+
+class ResourceOptions(Renewable, SeriesOptions):
+    """`[wind]` or `[solar]`: the capacity, and perhaps a file of its own."""
+
+    measured_capacity_mw: Annotated[Number, Field(gt=0)] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_file(self) -> Self:
+        if self.model_fields_set & set(SeriesOptions.model_fields) and self.file is None and self.sheet is None:
+            raise ValueError("keys on reading need a file here; the main series is described under [series]")
+        return self
+
+
+class WeatherOptions(SeriesOptions):
+    name: str | None = None
+    weight: Amount = 1.0
+
+    @model_validator(mode="after")
+    def _has_a_file(self) -> Self:
+        if self.file is None and self.sheet is None:
+            raise ValueError('give its file, as in file = "series-2016.csv"')
+        return self
+
+
+class CaseFile(Settings):
+    """All of `case.toml`, checked in one pass so that its mistakes are reported together."""
+
+    units: TableOptions = TableOptions()
+    outages: OutageOptions = OutageOptions()
+    series: SeriesOptions = SeriesOptions()
+    wind: ResourceOptions = ResourceOptions()
+    solar: ResourceOptions = ResourceOptions()
+    weather: tuple[WeatherOptions, ...] = ()
+
+    def settings(self, capacities: dict[str, float]) -> Settings:
+        """The part that describes the system, with these capacities of wind and solar."""
+        kept = {name: getattr(self, name) for name in Settings.model_fields}
+        return Settings(**kept | {name: Renewable(capacity_mw=megawatts) for name, megawatts in capacities.items()})
