@@ -7,7 +7,6 @@ The tables name no year. All three cases begin on Monday, 1 January 2018 and las
 
 import sys
 from pathlib import Path
-from textwrap import indent
 from typing import Any
 
 import numpy as np
@@ -105,7 +104,4 @@ def exclusions(path: Path) -> list[dict[str, Any]]:
 if __name__ == "__main__":
     source, target = map(Path, sys.argv[1:])
     for case in (rts_79(source / "rts-79"), levelling_case(source / "gms-21"), levelling_case(source / "gms-32")):
-        save_case(case, target / case.name)
-        settings_file = target / case.name / "case.toml"
-        credit = indent(CREDITS[case.name], "# ")
-        settings_file.write_text(f"{credit}\n\n{settings_file.read_text('utf-8')}", "utf-8")
+        save_case(case, target / case.name, comment=CREDITS[case.name])

@@ -2,22 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 Kind = Literal["text", "number", "fraction", "date", "crew", "time"]
 
 
-def column_key(header: object) -> str:
+@lru_cache(maxsize=4096, typed=True)
+def column_key(header: Hashable) -> str:
     """A header without its case, spacing and punctuation: "Capacity (MW)" gives `capacity_mw`."""
     text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", str(header)).lower())
     return re.sub(r"[\W_]+", "_", text.replace("%", " pct ")).strip("_")
 
 
-def squeezed(header: object) -> str:
+def squeezed(header: Hashable) -> str:
     """A looser key, under which `CapacityMW` is `capacity_mw` and "Cost ($/MWh)" is `cost_per_mwh`."""
     return column_key(header).replace("_", "").replace("permwh", "mwh").replace("perh", "h")
 
@@ -31,7 +32,7 @@ class Layout:
     required: tuple[str, ...]
     lookalikes: Mapping[str, str] = field(default_factory=dict)
 
-    def known(self, header: object) -> str | None:
+    def known(self, header: Hashable) -> str | None:
         """The column that a header names, whatever its case and spacing."""
         return self._by_squeezed.get(squeezed(header))
 

@@ -36,8 +36,8 @@ def limit_groups(
     for limit in limits:
         place = f"{log.origin('settings').name}, limit {limit.name!r}"
         members = list(_members(limit, units, place, log))
-        first = max(0, int(horizon.index(limit.first_day))) if limit.first_day else 0
-        last = min(horizon.n_days - 1, int(horizon.index(limit.last_day))) if limit.last_day else horizon.n_days - 1
+        first = max(0, int(horizon.day_index(limit.first_day))) if limit.first_day else 0
+        last = min(horizon.n_days - 1, int(horizon.day_index(limit.last_day))) if limit.last_day else horizon.n_days - 1
         if first > last:
             log.warnings.append(f"{place}: its dates lie outside the horizon ({horizon}), so it has no effect.")
             continue

@@ -28,7 +28,7 @@ class Horizon(NamedTuple):
     first_day: np.datetime64
     n_days: int
 
-    def index(self, dates: Any) -> NDArray[np.float64]:
+    def day_index(self, dates: Any) -> NDArray[np.float64]:
         """Days from the first, NaN where there is no date."""
         return (np.asarray(dates).astype("datetime64[D]") - self.first_day) / np.timedelta64(1, "D")
 
@@ -80,7 +80,7 @@ def outage_windows(outages: pd.DataFrame, units: pd.DataFrame, horizon: Horizon,
 def _start_ranges(
     outages: pd.DataFrame, horizon: Horizon, period_days: int
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
-    earliest, latest = horizon.index(outages["earliest_start"]), horizon.index(outages["latest_start"])
+    earliest, latest = horizon.day_index(outages["earliest_start"]), horizon.day_index(outages["latest_start"])
     fixed = earliest == latest
     first = np.ceil(np.fmax(earliest, 0) / period_days) * period_days
     last = np.fmin(latest, horizon.n_days - outages["duration_days"].to_numpy()) // period_days * period_days

@@ -87,8 +87,8 @@ class Limit(Section):
     max_units: Annotated[int, BeforeValidator(_no_boolean), Field(ge=0, le=10**9)] | None = None
     max_mw: Amount | None = None
     max_crew: Amount | None = None
-    first_day: date | None = Field(None, alias="from")
-    last_day: date | None = Field(None, alias="to")
+    first_day: date | None = Field(default=None, alias="from")
+    last_day: date | None = Field(default=None, alias="to")
 
     @field_validator("where", mode="before")
     @classmethod
@@ -123,7 +123,7 @@ class Settings(Section):
     pumped: Pumped = Pumped()
     cost: Cost = Cost()
     uncertainty: Uncertainty = Uncertainty()
-    limits: tuple[Limit, ...] = Field((), alias="limit")
+    limits: tuple[Limit, ...] = Field(default=(), alias="limit")
 
     @field_validator("objectives", mode="before")
     @classmethod

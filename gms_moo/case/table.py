@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from gms_moo.case.log import Log, listing, quoted
 from gms_moo.case.sizes import MAX_NUMBER
 from gms_moo.errors import InputError
 
-DATETIME = "datetime64[us]"
+DATETIME: Final = "datetime64[us]"
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
 
 
@@ -62,7 +62,7 @@ def _as_moment(cell: Any) -> np.datetime64:
             return np.datetime64("NaT", "us")
     if is_blank(cell) or not isinstance(cell, date | np.datetime64):
         return np.datetime64("NaT", "us")
-    return np.datetime64(cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell, "us")
+    return np.datetime64(cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell).astype(DATETIME)
 
 
 def text_column(texts: Sequence[str]) -> pd.Series:

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from gms_moo.cli.console import messages, results
-from gms_moo.errors import InputError
 
 
 def init(
@@ -21,13 +20,8 @@ def init(
     from gms_moo.io.saving import require_no_case_in
     from gms_moo.io.starter import save_starter, starter_case
 
-    if folder.suffix.lower() == ".xlsx":
-        target = folder
-        if target.exists():
-            raise InputError(f"{target} exists, and nothing is overwritten. Name a new file.")
-    else:
-        target = folder / "case.xlsx" if xlsx else folder
-        require_no_case_in(folder)
+    require_no_case_in(folder)
+    target = folder / "case.xlsx" if xlsx and folder.suffix.lower() != ".xlsx" else folder
     if source is not None:
         case = load_case(source)
         for warning in case.warnings:

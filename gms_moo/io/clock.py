@@ -22,6 +22,16 @@ DAY = 24 * HOUR
 _STEPS = 60 * np.array([1, 2, 5, 10, 15, 20, 30, 60])
 
 
+class Stamps(NamedTuple):
+    """Per row: the time on the file's clock, and that clock's offset from UTC where it is stated."""
+
+    seconds: Floats
+    offsets: Floats
+    column: int
+    ending: bool | None  # whether a stamp marks the end of its interval; None where the file does not say
+    is_settled: bool = False  # numbered periods leave nothing for the setting `stamps` to decide
+
+
 class Timeline(NamedTuple):
     """Per reading: when it begins, and its position among the sheet's rows. `column` is the one to name in findings."""
 
@@ -45,29 +55,20 @@ def is_clock_change_day(days: Floats) -> NDArray[np.bool_]:
     return ((whole + 3) % 7 >= 4) & np.isin(months, (3, 4, 9, 10, 11))
 
 
-def begin_times(
-    sheet: Sheet, column: int, seconds: Floats, offsets: Floats, ending: bool | None, options: SeriesOptions
-) -> Timeline:
-    if np.isnan(seconds).all():
-        raise sheet.error(f"no time could be read in the column {sheet.headers[column]!r}.")
-    seconds = np.round(seconds / 60) * 60  # Excel's times drift by milliseconds
-    seconds = _on_one_offset(sheet, seconds, offsets, options.timezone)
+def timeline_of(sheet: Sheet, stamps: Stamps, options: SeriesOptions) -> Timeline:
+    if np.isnan(stamps.seconds).all():
+        raise sheet.error(f"no time could be read in the column {sheet.headers[stamps.column]!r}.")
+    seconds = np.round(stamps.seconds / 60) * 60  # Excel's times drift by milliseconds
+    seconds = _on_one_offset(sheet, seconds, stamps.offsets, options.timezone)
     step, longest_step = _steps(seconds)
-    seconds = _on_grid(sheet, column, seconds, step)
-    if options.stamps is not None and not (ending is False and options.stamps == "ending" and _counts(sheet, column)):
-        ending = options.stamps == "ending"
+    seconds = _on_grid(sheet, stamps.column, seconds, step)
+    ending = stamps.ending if stamps.is_settled or options.stamps is None else options.stamps == "ending"
     if ending is None:
-        ending = bool(0 < np.nanmin(seconds) % DAY <= longest_step and np.nanmax(seconds) % DAY == 0)
+        first, last = np.fmin.reduce(seconds) % DAY, np.fmax.reduce(seconds) % DAY
+        ending = bool(0 < first <= longest_step and last == 0)
     if ending:
         sheet.note('each time marks the end of its interval (stamps = "beginning" changes that).')
-    return Timeline(seconds - step * ending, np.arange(len(seconds)), step, column)
-
-
-def _counts(sheet: Sheet, column: int) -> bool:
-    """Hours numbered 1 to 24 have been taken as hour-ending already."""
-    return (
-        str(sheet.columns[column][0]).removesuffix(".0").strip().isdecimal() and len(str(sheet.columns[column][0])) < 5
-    )
+    return Timeline(seconds - step * ending, np.arange(len(seconds)), step, stamps.column)
 
 
 def _on_one_offset(sheet: Sheet, seconds: Floats, offsets: Floats, zone: str | None) -> Floats:

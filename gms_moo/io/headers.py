@@ -34,7 +34,9 @@ class Vocabulary:
         if name := self._by_synonym.get(squeezed(header)):
             return name
         base, unit = split_unit(header)
-        name = self.layout.known(base) or self.layout.known(f"{base}_mw") or self._by_synonym.get(squeezed(base))
+        name = self.layout.known(base) or self._by_synonym.get(squeezed(base))
+        if name is None and unit in MEGAWATTS_PER:  # a bare "wind" could be MW or a factor
+            name = self.layout.known(f"{base}_mw")
         if name is None:
             return None
         if unit in MEGAWATTS_PER:
@@ -89,7 +91,7 @@ def bind(sheet: Sheet, vocabulary: Vocabulary) -> Binding:
         name = vocabulary.layout.known(header)
         if (name or column_key(header)) in mapped:
             binding.spare.remove(at)
-        elif name in binding:
+        elif name and name in binding:
             cure = sheet.origin.cure("Remove or rename one", f'columns.{name} = "the right header"')
             raise sheet.error(f"two columns stand for {name}: {sheet.headers[binding[name]]!r} and {header!r}. {cure}")
         elif name:

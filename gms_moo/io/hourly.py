@@ -5,12 +5,10 @@ from numpy.typing import NDArray
 
 from gms_moo.case.log import counted, listing
 from gms_moo.case.sizes import MAX_DAYS
-from gms_moo.io.clock import DAY, HOUR, Timeline, is_clock_change_hour, repeats, spelt
+from gms_moo.io.clock import DAY, HOUR, Floats, Timeline, is_clock_change_hour, repeats, spelt
 from gms_moo.io.dates import day_number
 from gms_moo.io.options import SeriesOptions
 from gms_moo.io.sheet import Sheet
-
-Floats = NDArray[np.float64]
 
 LONGEST_GAP_HOURS = 3
 

@@ -93,7 +93,7 @@ class _CaseReader:
     def case(self) -> Case:
         log = self.log
         units = outages = series = None
-        weather = []
+        weather: list[WeatherYear] = []
         with _gathering(log):
             units = read_units(self.location.source("units", "[units]", self.file.units), log)
         with _gathering(log):

@@ -43,7 +43,7 @@ class _Numeral(NamedTuple):
     """One cell's value under each decimal mark that it allows."""
 
     by_mark: dict[str, float]
-    percent: bool = False
+    has_unit: bool = False
 
 
 def read_numbers(sheet: Sheet, names: Mapping[int, str], layout: Layout) -> dict[int, Numbers]:
@@ -68,8 +68,8 @@ def read_numbers(sheet: Sheet, names: Mapping[int, str], layout: Layout) -> dict
     result = {}
     for at, name in names.items():
         numbers = _under_mark(sheet.columns[at], numerals[at], _decimal_mark(sheet, at, numerals[at], table_marks))
-        signed = any(numeral.percent for numeral in numerals[at].values())
-        result[at] = _scaled(sheet, at, name, layout, numbers, signed)
+        has_units = any(numeral.has_unit for numeral in numerals[at].values())
+        result[at] = _scaled(sheet, at, name, layout, numbers, has_units)
     return result
 
 
@@ -107,7 +107,7 @@ def _numeral(cell: str, name: str, is_fraction: bool) -> _Numeral:
             by_mark[mark] = float(f"{sign}{inner_sign}{bare}e{int(exponent or 0) + shift}")
     if (is_fraction or exponent) and len(by_mark) == 2:  # neither has thousands
         by_mark = {mark: value for mark, value in by_mark.items() if mark in digits} or by_mark
-    return _Numeral(by_mark, suffix == "%")
+    return _Numeral(by_mark, bool(suffix))
 
 
 def _power_of_ten(suffix: str, name: str, is_fraction: bool) -> int | None:
@@ -163,22 +163,28 @@ def _typed(cell: Any) -> float:
     return math.inf if math.isnan(value := as_number(cell)) else value
 
 
-def _scaled(sheet: Sheet, at: int, name: str, layout: Layout, numbers: Numbers, has_percent_signs: bool) -> Numbers:
+def _scaled(sheet: Sheet, at: int, name: str, layout: Layout, numbers: Numbers, cells_have_units: bool) -> Numbers:
+    """The setting `scale` comes first, then a unit in the cells, then one in the header."""
     values = np.where(numbers.unreadable, np.nan, numbers.values)
-    factor, unit = sheet.options.scale.get(name), stated_unit(sheet, at)
-    if (
-        factor is None
-        and name.endswith("_mw")
-        and not re.search("(?i)[kmg]w", "".join(map(str, sheet.columns[at][:9])))
-    ):
-        factor = MEGAWATTS_PER.get(unit)
-    if factor is None and layout.kinds.get(name) == "fraction" and unit in PERCENT and not has_percent_signs:
-        factor = 0.01
-        if (values > 0).any() and not (values > 1).any():
-            cure = sheet.origin.cure("Write a % after each", f"scale.{name} = 0.01 (percent) or 1 (fractions)")
-            place = sheet.origin.place(column=sheet.headers[at])
-            sheet.log.findings.append(f"{place}: the header says percent, but no value is above 1. {cure}")
-    if factor is not None and factor != 1:
+    factor = sheet.options.scale.get(name) or (
+        1 if cells_have_units else _header_factor(sheet, at, name, layout, values)
+    )
+    if factor != 1:
         sheet.note(f"the column {sheet.headers[at]!r} is multiplied by {factor:g} to give {name}.")
         values = np.array([float(f"{value * factor:.15g}") for value in values.tolist()])  # 5.5 x 0.01 is 0.055
     return Numbers(values, numbers.unreadable)
+
+
+def _header_factor(sheet: Sheet, at: int, name: str, layout: Layout, values: NDArray[np.float64]) -> float:
+    unit = stated_unit(sheet, at)
+    if name.endswith("_mw"):
+        return MEGAWATTS_PER.get(unit, 1)
+    if name.endswith("_days") and sheet.units[at].lower().startswith("week"):
+        return 7
+    if layout.kinds.get(name) != "fraction" or unit not in PERCENT:
+        return 1
+    if (values > 0).any() and not (values > 1).any():  # Excel shows 0.05 as 5%
+        cure = sheet.origin.cure("Write a % after each", f"scale.{name} = 0.01 (percent) or 1 (fractions)")
+        place = sheet.origin.place(column=sheet.headers[at])
+        sheet.log.findings.append(f"{place}: the header says percent, but no value is above 1. {cure}")
+    return 0.01

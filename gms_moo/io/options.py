@@ -28,10 +28,10 @@ class TableOptions(Section):
     decimal: Literal[".", ","] | None = None
     date_order: DateOrder | None = None
     header_row: Annotated[int, Field(ge=1)] | None = None
-    columns: dict[str, Texts] = {}
+    columns: dict[str, Texts] = Field(default_factory=dict)
     ignore: Texts = ()
-    scale: dict[str, Annotated[Number, Field(gt=0)]] = {}
-    where: dict[str, Texts] = {}
+    scale: dict[str, Annotated[Number, Field(gt=0)]] = Field(default_factory=dict)
+    where: dict[str, Texts] = Field(default_factory=dict)
 
     @field_validator("encoding")
     @classmethod
@@ -49,8 +49,8 @@ class OutageOptions(TableOptions):
 
 
 class SeriesOptions(TableOptions):
-    first_day: date | None = Field(None, alias="from")
-    last_day: date | None = Field(None, alias="to")
+    first_day: date | None = Field(default=None, alias="from")
+    last_day: date | None = Field(default=None, alias="to")
     stamps: Literal["beginning", "ending"] | None = None
     timezone: str | None = None
     year: Annotated[int, Field(ge=1900, le=2200)] | None = None

@@ -1,6 +1,6 @@
 """Reads outages, also where they are given by start and end dates or in weeks."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -63,7 +63,7 @@ def read_outages(source: Source, units: Collection[str], horizon: pd.DatetimeInd
     typed = number_cells(sheet, binding, _LAYOUT)
     typed |= {name: date_cells(sheet, at, moments[at]) for name, at in dated.items()}
     if "crew" in binding:
-        typed["crew"] = [_crew(text, sheet) for text in sheet.texts(binding["crew"])]
+        typed["crew"] = np.array([_crew(text, sheet) for text in sheet.texts(binding["crew"])], dtype=object)
     if _OTHER_FORMS.keys() & binding.columns.keys():
         assert isinstance(source.options, OutageOptions)
         forms = _OtherForms(sheet, binding, typed, {name: moments[at] for name, at in dated.items()}, horizon)
@@ -95,7 +95,9 @@ class _OtherForms:
         horizon: pd.DatetimeIndex | None,
     ) -> None:
         self.sheet, self.binding, self.typed, self.moments = sheet, binding, typed, moments
-        self.first_day, self.last_day = (0, np.inf) if horizon is None else map(day_number, horizon[[0, -1]])
+        self.faulty = np.zeros(len(sheet), dtype=bool)
+        self.first_day = 0 if horizon is None else day_number(horizon[0])
+        self.last_day = np.inf if horizon is None else day_number(horizon[-1])
 
     def resolve(self, options: OutageOptions) -> dict[str, NDArray[Any]]:
         earliest, latest, requested, start = (self._days(name, day_of_week=0) for name in _STARTS)
@@ -107,12 +109,18 @@ class _OtherForms:
         if dated.any():
             rule = f"may move by {options.move_days} days" if options.move_days else "are fixed (move_days frees them)"
             self.sheet.note(f"outages with a start and no window {rule}: {counted(int(dated.sum()), 'row')}.")
+        has_length = {"duration_days", "duration_weeks", "end", "end_week"} & self.binding.columns.keys()
         return {
-            "duration_days": duration,
+            # A row that has been reported gets a day, so as not to be reported again for having no length.
+            **({"duration_days": np.where(self.faulty & np.isnan(duration), 1, duration)} if has_length else {}),
             "earliest_start": as_dates(np.where(dated, start - freedom, earliest)),
             "latest_start": as_dates(np.where(dated, start + freedom, latest)),
             "requested_start": as_dates(np.where(np.isnan(requested), start, requested)),
         }
+
+    def _reject(self, bad: NDArray[np.bool_], column: int, explain: Callable[[int], str]) -> None:
+        self.sheet.reject(bad, column, explain)
+        self.faulty |= bad
 
     def _numbers(self, name: str) -> Floats:
         if name not in self.binding:
@@ -120,7 +128,7 @@ class _OtherForms:
         cells = self.typed[name]
         values = np.array([as_number(cell) for cell in cells], dtype=float)
         bad = np.array([not isinstance(cell, float) or abs(cell) > MAX_OUTAGE_DAYS for cell in cells], dtype=bool)
-        self.sheet.reject(bad, self.binding[name], lambda at: f"{quoted(cells[at])} is no number of days or weeks.")
+        self._reject(bad, self.binding[name], lambda at: f"{quoted(cells[at])} is no number of days or weeks.")
         return np.where(bad, np.nan, values)
 
     def _days(self, name: str, day_of_week: int) -> Floats:
@@ -129,15 +137,13 @@ class _OtherForms:
         if f"{name}_week" in self.binding:
             self.sheet.note("week 1 begins on the first day of the horizon.")
             broken = (weeks < 1) | (weeks % 1 > 0)
-            self.sheet.reject(
-                broken, self.binding[f"{name}_week"], lambda at: f"{weeks[at]:g} is no week. Count from 1."
-            )
+            self._reject(broken, self.binding[f"{name}_week"], lambda at: f"{weeks[at]:g} is no week. Count from 1.")
         from_weeks = self.first_day + 7 * (np.floor(weeks) - 1) + day_of_week
         if name not in self.moments:
             return from_weeks
         moments, cells = self.moments[name], self.typed[name]
         bad = moments.unreadable | (np.isnan(moments.days) & ~np.isnan(moments.seconds))
-        self.sheet.reject(bad, self.binding[name], lambda at: f"{quoted(cells[at])} is not a date. Write 2025-03-31.")
+        self._reject(bad, self.binding[name], lambda at: f"{quoted(cells[at])} is not a date. Write 2025-03-31.")
         return np.where(np.isnan(moments.days), from_weeks, moments.days)
 
     def _duration(self, start: Floats, end_inclusive: bool | None) -> Floats:
@@ -149,12 +155,12 @@ class _OtherForms:
             return stated
         column = self.binding["end" if "end" in self.binding else "end_week"]
         end = self._days("end", day_of_week=6)
-        self.sheet.reject(end < start, column, lambda _: "the end is before the start. Correct one of them.")
-        self.sheet.reject(
+        self._reject(end < start, column, lambda _: "the end is before the start. Correct one of them.")
+        self._reject(
             np.isnan(start) & ~np.isnan(end), column, lambda _: "an end needs a start. A window's end is latest_end."
         )
         spanned = self._spanned(np.where(end < start, 0, end - start), stated, end_inclusive)
-        self.sheet.reject(
+        self._reject(
             (np.abs(spanned - stated) >= 1) & (end >= start),
             column,
             lambda at: f"start and end span {spanned[at]:g} days, but the duration is {stated[at]:g}. Correct one.",

@@ -36,4 +36,6 @@ def as_factors(resource: str, base: float, series: pd.DataFrame, source: str, lo
             f"{source}: {resource} reaches {output.max():,g} MW, more than its capacity of {base:,g} MW. Under"
             f" [{resource}] in case.toml raise capacity_mw, or set measured_capacity_mw to the MW that produced it."
         )
+    if 0 < output.max() <= 1 < base / 100:
+        log.warnings.append(f"{source}: {resource} is read as MW, but never passes 1. For factors use {factor}.")
     return rest.assign(**{factor: (output / (base or 1)).clip(upper=1)})

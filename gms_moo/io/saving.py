@@ -14,30 +14,38 @@ from gms_moo.io.settings_sheets import inline_toml, settings_sheets
 from gms_moo.io.writing import write_atomically, write_csv, write_workbook
 
 
-def save_case(case: Case, path: str | Path) -> None:
-    """Write a folder of clean files, or a workbook if the path ends in `.xlsx`. Loading it gives an equal case."""
+def save_case(case: Case, path: str | Path, *, comment: str = "") -> None:
+    """Write a folder of clean files, or a workbook if the path ends in `.xlsx`. Loading it gives an equal case.
+
+    `comment` goes at the top of a folder's `case.toml`.
+    """
     path = Path(path)
     if path.suffix.lower() == ".xlsx":
         _save_workbook(case, path)
     else:
-        _save_folder(case, path)
+        _save_folder(case, path, comment)
 
 
 def require_no_case_in(folder: Path) -> None:
     """Refuse a folder in which writing a new case would replace or hide a file of the user's."""
     if folder.is_file():
-        raise InputError(f"{folder} is a file. Name a new folder.")
+        raise InputError(f"{folder} exists, and nothing is overwritten. Choose a new name.")
     stems = ("case.", "units.", "outages.", "series.", "weather-")
     taken = sorted(path.name for path in folder.glob("*") if path.name.lower().startswith(stems))
     if taken:
         raise InputError(f"{folder} already holds {', '.join(taken)}, and nothing is overwritten. Name a new folder.")
 
 
-def _save_folder(case: Case, folder: Path) -> None:
+def _save_folder(case: Case, folder: Path, comment: str) -> None:
     tables = {"units": case.units, "outages": _outages_as_written(case), "series": case.series, **_weather_tables(case)}
     for name, frame in tables.items():
         write_csv(frame, folder / f"{name}.csv")
-    write_atomically(folder / "case.toml", _toml(_document(case, "file", "weather-{}.csv")).encode())
+    document = _document(case, "file", "weather-{}.csv")
+    for name in ("units", "outages", "series"):  # an older units.xlsx beside ours would leave the choice open
+        if any(path.suffix != ".csv" for path in folder.glob(f"{name}.*")):
+            document[name] = {"file": f"{name}.csv"}
+    heading = "".join(f"# {as_text(line)}\n" for line in comment.splitlines()) + "\n" * bool(comment)
+    write_atomically(folder / "case.toml", (heading + _toml(document)).encode())
 
 
 def _save_workbook(case: Case, path: Path) -> None:

@@ -12,7 +12,7 @@ from gms_moo.case.log import Log, listing, quoted
 from gms_moo.case.sizes import MAX_NUMBER
 from gms_moo.case.table import DATETIME, out_of_range
 from gms_moo.errors import InputError
-from gms_moo.io.clock import HOUR, Timeline, without_clock_changes
+from gms_moo.io.clock import HOUR, Floats, Timeline, without_clock_changes
 from gms_moo.io.dates import day_number
 from gms_moo.io.headers import Binding, Vocabulary, bind, stated_unit
 from gms_moo.io.hourly import LONGEST_GAP_HOURS, check_repeats, horizon_hours, hourly_values
@@ -20,9 +20,7 @@ from gms_moo.io.numerals import Numbers, read_numbers
 from gms_moo.io.options import SeriesOptions
 from gms_moo.io.sheet import Sheet, Source, chosen_rows, read_sheet
 from gms_moo.io.tables import TOTAL, skipping_totals
-from gms_moo.io.timeline import clock_of, daily_timeline, hour_columns, period_of, row_timeline
-
-Floats = NDArray[np.float64]
+from gms_moo.io.timeline import TimeColumns, clock_of, hour_columns, period_of
 
 VALUE_COLUMNS = ("load_mw", *FACTORS, "wind_mw", "solar_mw")
 _TIME_COLUMNS: dict[str, Kind] = dict.fromkeys(("time", "date", "hour", "minute", "year", "month", "day"), "time")
@@ -32,7 +30,8 @@ _VOCABULARY = Vocabulary(
     {
         "time": "timestamp datetime date_time snapshot 일시 기준일시",
         "date": "settlement_date delivery_date trading_date datum 날짜 일자 거래일 거래일자",
-        "hour": "period settlement_period trading_period hour_ending hour_end hour_beginning he hr stunde 시간 거래시간",
+        "hour": "period settlement_period trading_period hour_ending hour_end hour_beginning he hr"
+        " stunde 시간 거래시간",
         "load_mw": "load demand mw total_load total_demand system_load system_demand actual_load actual_total_load"
         " 수요 전력수요 전력수요량",
     },
@@ -58,15 +57,15 @@ def read_series(source: Source, wanted: Sequence[str], log: Log) -> tuple[pd.Dat
     by_hour = {} if sources else hour_columns(sheet, binding)
     if by_hour:
         sources = {next((name for name in wanted if name in options.scale), wanted[0]): list(by_hour)}
-        timeline = daily_timeline(sheet, binding, by_hour, options)
+        timeline = TimeColumns(sheet, binding, options).by_day(by_hour)
     else:
-        timeline = row_timeline(sheet, binding, options)
+        timeline = TimeColumns(sheet, binding, options).by_row()
         _check_columns(sheet, binding, wanted)
+    time_is_sound = len(log.findings) == findings_before
     numbers = read_numbers(sheet, {at: name for name, ats in sources.items() for at in ats}, _LAYOUT)
     sources = {name: ats for name, ats in sources.items() if name == "load_mw" or _is_filled(numbers, ats)}
     if not sources:
         raise sheet.error(f"there are no values for {' or '.join(wanted)}. Fill them in.")
-    time_is_sound = len(log.findings) == findings_before
     frame = _hourly_frame(sheet, timeline, sources, numbers, options, bool(by_hour), time_is_sound)
     return frame, sheet.origin.name
 
@@ -78,13 +77,11 @@ def _familiarity(header: str) -> float:
 
 
 def _without_summaries(sheet: Sheet) -> Sheet:
-    is_summary = np.zeros(len(sheet), dtype=bool)
-    for cells in sheet.columns[:1] if len(sheet.columns) > 1 else ():
-        words = {cell for cell in cells if isinstance(cell, str) and not cell[:1].isdecimal()}
-        words = {word for word in words if TOTAL.search(word.strip()) or _SUMMARY.fullmatch(word.strip())}
-        if words:
-            is_summary = np.array([cell in words for cell in cells])
-    return sheet if is_summary.mean() > 0.2 else skipping_totals(sheet, is_summary.tolist()) if len(sheet) else sheet
+    """Rows of totals, means or peaks. Where most rows say so, "Total" is the name of a zone."""
+    texts = {cell for cell in sheet.columns[0] if isinstance(cell, str) and not cell[:1].isdecimal()}
+    words = {text for text in texts if TOTAL.search(text.strip()) or _SUMMARY.fullmatch(text.strip())}
+    is_summary = [cell in words for cell in sheet.columns[0]]
+    return sheet if sum(is_summary) >= 24 and sum(is_summary) > len(sheet) / 20 else skipping_totals(sheet, is_summary)
 
 
 def _is_filled(numbers: dict[int, Numbers], columns: list[int]) -> bool:
@@ -118,14 +115,15 @@ def _hourly_frame(
     time_is_sound: bool,
 ) -> pd.DataFrame:
     readings = {name: _readings([numbers[at] for at in ats], row_a_day) for name, ats in sources.items()}
-    has_value = ~np.isnan(list(readings.values())).all(axis=0)
+    has_value = np.logical_or.reduce([~np.isnan(values) for values in readings.values()])
     timeline = without_clock_changes(sheet, timeline, has_value)
     if np.isnan(timeline.begins[has_value]).all():
         raise sheet.error("no row has both a time and a value. Fill them in.")
     used = _between(timeline, options) & has_value
+    used_rows = np.bincount(timeline.positions[used], minlength=len(sheet)) > 0
     for name, ats in sources.items():
         for at in ats:
-            _check_values(sheet, at, name, numbers[at], np.isin(np.arange(len(sheet)), timeline.positions[used]))
+            _check_values(sheet, at, name, numbers[at], used_rows)
     check_repeats(sheet, timeline.keep(used))
     if not time_is_sound:  # an unreadable time would be reported again as a gap
         raise InputError
@@ -160,7 +158,7 @@ def _check_values(sheet: Sheet, at: int, name: str, numbers: Numbers, rows: NDAr
     )
     most = 1 if name in FACTORS else MAX_NUMBER
     least = -_STANDSTILL_DRAW * np.nanmax(values, initial=0) if name in ("wind_mw", "solar_mw") else 0
-    if name in FACTORS and (values[rows] > 1).mean() > 0.25:
+    if name in FACTORS and (values[rows] > 1).sum() > max(10, rows.sum() / 4):
         in_mw = f", or columns.{name[:-2]}mw for MW" if name in ("wind_cf", "solar_cf") else ""
         cure = sheet.origin.cure("Give fractions", f"scale.{name} = 0.01 for percent{in_mw},")
         place = sheet.origin.place(sheet.rows[np.argmax(rows & (values > 1))], sheet.headers[at])

@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gms_moo.case.columns import column_key
@@ -56,10 +55,13 @@ def read_settings_sheets(book: Workbook, log: Log) -> dict[str, Any]:
         log.notes.append(f"{book.path.name}: there is no sheet 'settings', so all settings have their defaults.")
     for key, sheet_name in (("limit", "limits"), ("weather", "weather")):
         if (name := book.find(sheet_name, key)) and (grid := book.grid(name, _MOST_ROWS)).rows:
-            known = COLUMN_HELP[sheet_name].keys()
-            sheet = sheet_in(grid, "", TableOptions(), lambda cell, known=known: column_key(cell) in known, log)  # type: ignore[misc]
+            sheet = sheet_in(grid, "", TableOptions(), _is_entry_key, log)
             document[key] = [*document.get(key, ()), *_entries(sheet)]
     return document
+
+
+def _is_entry_key(cell: Any) -> bool:
+    return any(column_key(cell) in COLUMN_HELP[name] for name in ("limits", "weather"))
 
 
 def _read_settings(book: Workbook, name: str, log: Log) -> dict[str, Any]:
@@ -87,29 +89,30 @@ def _value(cell: Any) -> Any:
 
 
 def _entries(sheet: Sheet) -> list[dict[str, Any]]:
-    keys = [column_key(header) for header in sheet.headers]
-    columns = {key: list(cells) for key, cells in zip(keys, sheet.columns, strict=True) if key != "comment"}
-    for at, moments in read_moments(
-        sheet, [at for at, key in enumerate(keys) if key in ("from", "to")], np.ndim
-    ).items():
-        days = as_dates(moments.days).tolist()
-        columns[keys[at]] = [day or cell for day, cell in zip(days, sheet.columns[at], strict=True)]
-    if "where" in columns:
-        texts = sheet.texts(keys.index("where"))
-        columns["where"] = [_where(text) if text else None for text in texts]
+    """Each row as the keys and values of its filled cells."""
+    entries: list[dict[str, Any]] = [{} for _ in sheet.rows]
+    for at, header in enumerate(sheet.headers):
+        key = column_key(header)
+        for entry, value in zip(entries, _column_values(sheet, at, key), strict=True):
+            if not is_blank(value) and key != "comment":
+                entry[key] = value
+    return entries
+
+
+def _column_values(sheet: Sheet, at: int, key: str) -> list[Any]:
+    cells, texts = sheet.columns[at], sheet.texts(at)
+    if key in ("from", "to"):
+        days = as_dates(read_moments(sheet, [at], lambda _: 0)[at].days).tolist()
+        return [day or cell for day, cell in zip(days, cells, strict=True)]
+    if key == "where":
+        choices = [_where(text) for text in texts]
         sheet.reject(
-            [bool(text) and where is None for text, where in zip(texts, columns["where"], strict=True)],
-            keys.index("where"),
-            lambda at: f'{quoted(texts[at])} is no choice of units. Write it as fuel = "coal", owner = ["A", "B"].',
+            [choice is None for choice in choices],
+            at,
+            lambda row: f'{quoted(texts[row])} is no choice of units. Write it as fuel = "coal", owner = ["A", "B"].',
         )
-    return [
-        {
-            key: cells[at] if key == "name" and isinstance(cells[at], str) else _value(cells[at])
-            for key, cells in columns.items()
-            if not is_blank(cells[at])
-        }
-        for at in range(len(sheet))
-    ]
+        return choices
+    return texts if key in ("name", "per") else [None if is_blank(cell) else _value(cell) for cell in cells]
 
 
 def _where(text: str) -> dict[str, Any] | None:

@@ -36,7 +36,8 @@ _MONTHS = {
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _ZONE_HOURS |= {"kst": 9, "jst": 9, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
 _ZONE_HOURS |= {"pdt": -7, "aest": 10, "aedt": 11}
-_RANGE = re.compile(r"(.*?\d:\d\d.*?)(?: [-\u2013] | to | ?~ ?|[-\u2013](?=\d\d?:\d\d$)(?<=^\d\d:\d\d.)).*\d:\d\d.*")
+# After a date, an unspaced hyphen begins an offset from UTC, not the end of a range.
+_RANGE = re.compile(r"(.*?\d:\d\d.*?)(?: - | to | ?[~\u2013] ?|(?<=^\d\d:\d\d)-|(?<=^\d:\d\d)-).*\d:\d\d.*")
 _CLOCK_START = re.compile(r"(?:(?<=\d)t|[ _,]+|^)(?=(?:오전|오후)? ?\d\d?(?::\d\d|시| ?[ap]m\b))|(?<=\d)t(?=\d\d)")
 _CLOCK = re.compile(
     r"(?P<before>오전|오후)? ?(?P<hour>\d\d?)(?:[:시h]? ?(?P<minute>\d\d)분?(?::?(?P<second>\d\d(?:[.,]\d+)?))?|시|h)?"
@@ -66,7 +67,7 @@ def parse_stamp(cell: Any) -> Stamp | None:
         case str():
             return _from_text(cell) if len(cell) < 100 else None
         case datetime():
-            return Stamp(_certain(cell.toordinal()), _seconds(cell.time()))
+            return _at(cell.toordinal(), _seconds(cell.time()))
         case date():
             return Stamp(_certain(cell.toordinal()))
         case time():
@@ -80,6 +81,13 @@ def parse_stamp(cell: Any) -> Stamp | None:
 
 def _certain(ordinal: int) -> dict[str, int]:
     return dict.fromkeys(ORDERS, ordinal)
+
+
+def _at(ordinal: int, seconds: float) -> Stamp:
+    """Excel's sums of hours drift, so that its midnight may be 23:59:59.997 of the day before."""
+    if seconds > SECONDS_PER_DAY - 0.5:
+        return Stamp(_certain(ordinal + 1), 0)
+    return Stamp(_certain(ordinal), seconds)
 
 
 def _seconds(clock: time) -> float:
@@ -108,7 +116,7 @@ def _from_text(cell: str) -> Stamp | None:
 def _from_serial(serial: float) -> Stamp | None:
     if not _EXCEL_SERIALS[0] <= serial < _EXCEL_SERIALS[1]:
         return None
-    return Stamp(_certain(_EXCEL_EPOCH + int(serial)), serial % 1 * SECONDS_PER_DAY or math.nan)
+    return _at(_EXCEL_EPOCH + int(serial), serial % 1 * SECONDS_PER_DAY or math.nan)
 
 
 @lru_cache(maxsize=4096)

@@ -29,7 +29,7 @@ _UNITS = Vocabulary(
     },
     has_labels=True,
 )
-_SCHEDULE = Vocabulary(SCHEDULE, {"id": "outage outage_id", "start": "start_date first_day 시작일"})
+_SCHEDULE = Vocabulary(SCHEDULE, {"id": "outage outage_id", "start": "start_date start_time first_day 시작일"})
 _UNNAMED = re.compile(r"column [A-Z]+|Unnamed: \d+")
 _ROUNDING_OF_TOTALS = 0.005
 
@@ -48,8 +48,11 @@ def read_starts(source: Source, ids: Collection[str], days: pd.DatetimeIndex, lo
         if "id" not in binding and column_key(sheet.headers[at]) in ("unit", "name"):
             binding.take("id", at)
     sheet = without_totals(sheet, binding, "id", ids)
-    moments = read_moments(sheet, binding.columns.get("start", ()), far_from(days))
-    return frame_of(sheet, binding, {"start": date_cells(sheet, at, moments[at]) for at in moments}, "schedule")
+    typed = {}
+    if "start" in binding:
+        at = binding["start"]
+        typed["start"] = date_cells(sheet, at, read_moments(sheet, [at], far_from(days))[at])
+    return frame_of(sheet, binding, typed, "schedule")
 
 
 def far_from(horizon: pd.DatetimeIndex | None) -> Misfit:
@@ -94,15 +97,14 @@ def _sum_cells(sheet: Sheet, parts: Mapping[int, Numbers]) -> NDArray[Any]:
 def date_cells(sheet: Sheet, at: int, moments: Moments) -> NDArray[Any]:
     """A column of dates. An unreadable cell keeps its text."""
     unreadable = moments.unreadable | (np.isnan(moments.days) & ~np.isnan(moments.seconds))
-    days = moments.days + np.floor(np.nan_to_num(moments.seconds + 1) / 86_400)  # Excel's midnight may be 23:59:59.997
-    return _with_texts(as_dates(np.where(moments.seconds == 86_399, moments.days, days)), sheet, at, unreadable)
+    return _with_texts(as_dates(moments.days), sheet, at, unreadable)
 
 
 def _with_texts(values: NDArray[Any], sheet: Sheet, at: int, unreadable: NDArray[np.bool_]) -> NDArray[Any]:
     if not unreadable.any():
         return values
     cells = values.astype(object)
-    cells[unreadable] = [Unreadable(sheet.columns[at][row]) for row in np.flatnonzero(unreadable)]
+    cells[unreadable] = [Unreadable(sheet.columns[at][row]) for row in np.flatnonzero(unreadable).tolist()]
     return cells
 
 
