@@ -1,0 +1,92 @@
+"""Ticks and labels for metrics, dates and plain numbers. None of them uses an offset or mathematical text."""
+
+import math
+
+import numpy as np
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from numpy.typing import ArrayLike
+
+from gms_moo.case import Case
+from gms_moo.engine.arrays import Floats
+from gms_moo.report.figures.fonts import drawable
+from gms_moo.report.figures.style import size_inches
+from gms_moo.report.scales import Scale, significant
+
+
+def limits(positions: ArrayLike, is_logarithmic: bool = False, margin: float = 0.06) -> tuple[float, float]:
+    """A range with some room around the values, even if they are all the same."""
+    values = np.log10(positions) if is_logarithmic else np.asarray(positions, float)
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    low, high = float(values.min()), float(values.max())
+    room = margin * (high - low) if high - low > 1e-9 * max(abs(high), 1) else 1.0
+    return (10 ** (low - room), 10 ** (high + room)) if is_logarithmic else (low - room, high + room)
+
+
+def round_values(low: float, high: float, is_logarithmic: bool = False, most: int = 6) -> list[float]:
+    """Values for ticks between two limits."""
+    if is_logarithmic and high > 5 * low:
+        powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        for multiples in ((1, 2, 5), (1, 3), (1,)):
+            values = [value for power in powers for m in multiples if low <= (value := m * 10.0**power) <= high]
+            if len(values) <= most:
+                break
+        return values[:: -math.ceil(len(values) / most)][::-1]
+    values = list(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
+    return [float(f"{value:.12g}") for value in values if low <= value <= high]
+
+
+def tick_text(scale: Scale, position: float) -> str:
+    """The label of a position on a metric's axis."""
+    return ("+" if scale.is_relative and position > 0 else "") + significant(position, 10)
+
+
+def axis_label(scale: Scale) -> str:
+    """The label of a metric's axis, which holds the user's currency."""
+    return "\n".join(drawable(line, 70) for line in scale.axis_label.splitlines())
+
+
+def metric_axis(ax: Axes, side: str, scale: Scale, positions: ArrayLike, most_ticks: int = 7) -> None:
+    """Make the `x` or `y` axis show a metric, with room for these results of `scale.position`."""
+    low, high = limits(positions, scale.is_logarithmic)
+    ax.set(**{f"{side}scale": "log" if scale.is_logarithmic else "linear", f"{side}lim": (low, high)})
+    axis = ax.xaxis if side == "x" else ax.yaxis
+    metric_ticks(axis, scale, low, high, most_ticks)
+    axis.set_label_text(axis_label(scale))
+
+
+def metric_ticks(axis: Axis, scale: Scale, low: float, high: float, most: int = 7) -> None:
+    """Put a metric's ticks on an axis or a colour bar."""
+    axis.set_major_locator(ticker.FixedLocator(round_values(low, high, scale.is_logarithmic, most)))
+    axis.set_major_formatter(lambda value, _: tick_text(scale, value))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def number_axis(axis: Axis, label: str, most_ticks: int = 5) -> None:
+    """A linear axis with commas in its numbers, and grid lines."""
+    axis.set_major_locator(ticker.MaxNLocator(most_ticks, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(lambda value, _: significant(round(value, 12), 10))
+    axis.set_label_text(label)
+    axis.grid(True)
+
+
+def day_edges(case: Case) -> Floats:
+    """The beginning of each day and the end of the last, as matplotlib's date numbers."""
+    return np.asarray(dates.date2num(case.days[0]) + np.arange(case.n_days + 1), float)
+
+
+def date_axis(ax: Axes, case: Case) -> None:
+    """Make the x axis span the case's horizon."""
+    edges, days = day_edges(case), case.days
+    most = max(int(size_inches(ax)[0] / 0.48), 2)
+    if case.n_days > 1500:
+        marked, form = days[days.is_year_start], "%Y"
+    elif case.n_days > 100:
+        marked, form = days[days.is_month_start], "%b" if case.n_days <= 366 else "%b\n%Y"
+    else:
+        marked, form, most = days, "%d %b", max(2 * most // 3, 2)
+    marked = marked[:: math.ceil(len(marked) / most)]
+    ax.set_xlim(edges[0], edges[-1])
+    ax.set_xticks(dates.date2num(marked), marked.strftime(form))
+    ax.set_xlabel(f"Date ({' to '.join(dict.fromkeys(str(day.year) for day in (days[0], days[-1])))})")

@@ -1,0 +1,134 @@
+"""Who is out when."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.patches import Patch
+
+from gms_moo.case import Case, schedule_starts
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.report.figures.axes import date_axis, day_edges
+from gms_moo.report.figures.fonts import drawable
+from gms_moo.report.figures.style import legend_below, new_axes, set_title, size_inches, styled, swatches
+from gms_moo.report.palette import MUTED, Groups, Selection, describe, selected_units, unit_groups
+
+_ROW_INCHES = 0.115
+_ROWS_IN_A_COLUMN = 80
+_MOST_COLUMNS = 4
+_SMALLEST_NAME_POINTS = 4.5
+_LONGEST_NAME = 20
+_FIXED_OPACITY = 0.4
+
+
+@styled()
+def plot_gantt(
+    case: Case, schedule: pd.DataFrame, *, where: Selection | None = None, by: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """A row for each unit that has an outage. Names give way to groups where the axes are too low for them.
+
+    Args:
+        case: the case.
+        schedule: a table with the columns `id` and `start`.
+        where: show only the units with these labels, as in `{"owner": "A"}` or `{"fuel": ["coal", "lng"]}`.
+        by: the label that sorts and colours the rows; by default the fuel.
+        ax: the axes to draw on; by default those of a new figure that is high enough.
+    """
+    axes = _new_columns(case, _shown_units(case, where), 1) if ax is None else [ax]
+    return plot_gantt_columns(case, schedule, where=where, by=by, axes=axes)[0]
+
+
+@styled()
+def plot_gantt_columns(
+    case: Case,
+    schedule: pd.DataFrame,
+    *,
+    where: Selection | None = None,
+    by: str | None = None,
+    axes: Sequence[Axes] | None = None,
+) -> list[Axes]:
+    """`plot_gantt` with the rows shared among axes side by side, so that hundreds of units fit on a page."""
+    groups, starts, units = unit_groups(case, by), schedule_starts(case, schedule), _shown_units(case, where)
+    units = units[np.argsort(groups.of_unit[units], kind="stable")]
+    if axes is None:
+        axes = _new_columns(case, units, min(math.ceil(len(units) / _ROWS_IN_A_COLUMN), _MOST_COLUMNS) or 1)
+    n_rows = math.ceil(len(units) / len(axes)) or 1
+    for column, ax in enumerate(axes):
+        own = units[column * n_rows : (column + 1) * n_rows]
+        ax.set(ylim=(n_rows - 0.5, -0.5), yticks=[])
+        date_axis(ax, case)
+        ax.grid(True, axis="x")
+        _draw_bars(ax, case, starts, own, groups)
+        _name_rows(ax, case, own, groups, n_rows)
+    if len(units) == 0:
+        axes[0].text(0.5, 0.5, "No outages", ha="center", va="center", color=MUTED, transform=axes[0].transAxes)
+    set_title(axes[0], f"Maintenance in {case.name}" + (f": {describe(where)}" if where else ""))
+    _add_legend(axes, case, units, groups)
+    return list(axes)
+
+
+def _shown_units(case: Case, where: Selection | None) -> Ints:
+    return np.intersect1d(np.flatnonzero(selected_units(case, where)), case.windows.unit)
+
+
+def _new_columns(case: Case, units: Ints, n_columns: int) -> list[Axes]:
+    names = (drawable(name, _LONGEST_NAME) for name in case.units["name"].iloc[units])
+    widest = max((sum(1 if character.isascii() else 1.6 for character in name) for name in names), default=0)
+    room, rows = max(0.3 + 0.068 * widest, 0.7), math.ceil(len(units) / n_columns)
+    width = 8.0 if n_columns == 1 else n_columns * (room + 3.2) + 0.25
+    height = 1.65 + min(max(rows * _ROW_INCHES, min(rows * 0.22, 5), 1), 28)
+    return new_axes((width, height), (room, 1.2, 0.25, 0.45), (1, n_columns), gaps=(room, 0))
+
+
+def _draw_bars(ax: Axes, case: Case, starts: Ints, units: Ints, groups: Groups) -> None:
+    """One collection for all bars. Fixed outages are pale, and partial ones are thin."""
+    windows, outages, edges = case.windows, case.outages, day_edges(case)
+    row = pd.Index(units).get_indexer(pd.Index(windows.unit))
+    shown = row >= 0
+    left = edges[0] + starts
+    right = left + outages["duration_days"].to_numpy()
+    is_partial = outages["derate_mw"].to_numpy(float) < case.units["capacity_mw"].to_numpy()[windows.unit]
+    half = np.where(is_partial, 0.18, 0.38)
+    colours = to_rgba_array(groups.colours)[groups.of_unit[windows.unit]]
+    colours[:, 3] = np.where(windows.fixed, _FIXED_OPACITY, 1)
+    stripes = np.arange(0, len(units), 2)
+    bands = _boxes(edges[0], edges[-1], stripes - 0.5, stripes + 0.5)
+    ax.add_collection(PolyCollection(list(bands), facecolors="#f5f6f8", linewidths=0, zorder=0), autolim=False)
+    bars = _boxes(left, right, row - half, row + half)[shown]
+    ax.add_collection(PolyCollection(list(bars), facecolors=colours[shown], linewidths=0, zorder=2), autolim=False)
+
+
+def _boxes(left: Floats, right: Floats, low: Floats, high: Floats) -> Floats:
+    corners = np.broadcast_arrays(left, low, right, low, right, high, left, high)
+    return np.column_stack(corners).reshape(-1, 4, 2)
+
+
+def _name_rows(ax: Axes, case: Case, units: Ints, groups: Groups, n_rows: int) -> None:
+    """Texts and not ticks: a tick is five artists, and there may be hundreds."""
+    width, height = size_inches(ax)
+    points = min(0.8 * 72 * height / n_rows, 7.5)
+    if points >= _SMALLEST_NAME_POINTS:
+        labels = {float(row): name for row, name in enumerate(case.units["name"].iloc[units])}
+    else:
+        members = {name: np.flatnonzero(groups.of_unit[units] == group) for group, name in enumerate(groups.names)}
+        labels = {float(rows.mean()): name for name, rows in members.items() if len(rows) * points >= 7.5}
+        points = 7.5
+    for row, label in labels.items():
+        text = drawable(label, _LONGEST_NAME)
+        ax.text(-0.05 / width, row, text, size=points, ha="right", va="center", transform=ax.get_yaxis_transform())
+
+
+def _add_legend(axes: Sequence[Axes], case: Case, units: Ints, groups: Groups) -> None:
+    present = np.unique(groups.of_unit[units])
+    handles: list[Artist] = swatches([groups.names[at] for at in present], [groups.colours[at] for at in present])
+    if case.windows.fixed[np.isin(case.windows.unit, units)].any():
+        handles.append(Patch(facecolor=MUTED, alpha=_FIXED_OPACITY, label="pale: fixed"))
+    if len(handles) > 1:
+        first, last = axes[0].bbox, axes[-1].bbox
+        columns = max(int((last.x1 - first.x0) / axes[0].figure.dpi / 1.6), 2)
+        legend_below(axes[0], handles, 0.48, columns, centre=(last.x1 - first.x0) / first.width / 2)

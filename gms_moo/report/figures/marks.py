@@ -1,0 +1,79 @@
+"""What the pictures of a front share: the plans' positions, the marked plans and the colour bar."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.lines import Line2D
+
+from gms_moo.engine.arrays import Floats
+from gms_moo.experiments import Result
+from gms_moo.report.figures.axes import axis_label, limits, metric_ticks
+from gms_moo.report.figures.style import size_inches
+from gms_moo.report.landmarks import Landmark, landmarks
+from gms_moo.report.palette import INK, RED
+from gms_moo.report.scales import Scale
+
+
+class Cloud(NamedTuple):
+    """A front, ready to draw."""
+
+    result: Result
+    marks: list[Landmark]
+
+    @classmethod
+    def of(cls, result: Result) -> "Cloud":
+        return cls(result, landmarks(result))
+
+    def plans(self, scale: Scale) -> Floats:
+        """Where the plans lie on an axis."""
+        return scale.position(self.result.front[scale.column])
+
+    def marked(self, scale: Scale) -> Floats:
+        """Where the marked plans lie."""
+        return scale.position([mark.metrics[scale.column] for mark in self.marks])
+
+    def everything(self, scale: Scale) -> Floats:
+        """All that an axis must hold."""
+        return np.r_[self.plans(scale), self.marked(scale)]
+
+    def styles(self) -> list[dict[str, Any]]:
+        """Marks differ in shape, so that they survive grey print. The best are hollow, to show the plan's colour."""
+        shapes = cycle("^sDvph<>")
+        special: dict[str, dict[str, Any]] = {
+            "compromise": {"marker": "*", "markersize": 15, "markerfacecolor": RED, "markeredgewidth": 0},
+            "requested": {"marker": "X", "markersize": 10, "markerfacecolor": INK, "markeredgecolor": "white"},
+        }
+        usual = {"markersize": 9.5, "markerfacecolor": "none", "markeredgecolor": INK, "markeredgewidth": 1.2}
+        return [usual | {"linestyle": "none"} | (special.get(m.kind) or {"marker": next(shapes)}) for m in self.marks]
+
+    def draw_marks(self, ax: Axes, positions: Sequence[Floats]) -> None:
+        """Mark the plans, given their positions on each of two or three axes."""
+        for style, *point in zip(self.styles(), *positions, strict=True):
+            is_hollow = style["markerfacecolor"] == "none"
+            ax.plot(*([each] for each in point), zorder=5 + is_hollow, clip_on=False, **style)
+
+    def handles(self) -> list[Artist]:
+        """The marks' legend entries."""
+        broken = "" if self.result.run.get("requested", {}).get("feasible") else " (breaks rules)"
+        labels = [mark.name + (f" (plan {mark.plan})" if mark.plan else broken) for mark in self.marks]
+        return [Line2D([], [], label=label, **style) for label, style in zip(labels, self.styles(), strict=True)]
+
+    def colouring(self, scale: Scale) -> ScalarMappable:
+        """Dark is good, whichever way the metric runs."""
+        norm = (LogNorm if scale.is_logarithmic else Normalize)(*limits(self.plans(scale), scale.is_logarithmic, 0))
+        return ScalarMappable(norm, "viridis_r" if scale.metric.is_maximised else "viridis")
+
+
+def add_colour_bar(ax: Axes, colouring: ScalarMappable, scale: Scale, gap_inches: float = 0.2) -> None:
+    """A colour bar to the right of the axes."""
+    width = size_inches(ax)[0]
+    bar = ax.figure.colorbar(colouring, cax=ax.inset_axes((1 + gap_inches / width, 0.1, 0.14 / width, 0.8)))
+    metric_ticks(bar.ax.yaxis, scale, *bar.ax.get_ylim())
+    bar.set_label(axis_label(scale))
+    bar.outline.set(visible=False)

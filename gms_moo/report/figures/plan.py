@@ -1,0 +1,113 @@
+"""What one schedule does: day by day, and fuel by fuel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from gms_moo.case import Case, schedule_starts
+from gms_moo.engine.arrays import Floats
+from gms_moo.problems import Evaluation
+from gms_moo.problems.checker import Checker
+from gms_moo.report.figures.axes import date_axis, day_edges, limits, number_axis, round_values
+from gms_moo.report.figures.fonts import drawable
+from gms_moo.report.figures.style import legend_beside, new_axes, set_title, styled, swatches
+from gms_moo.report.palette import BLUE, FAINT, INK, RED, Groups, unit_groups
+from gms_moo.report.scales import readable_unit, significant
+
+_LOLP_DECADES = 8  # below the riskiest day; safer days lie on the axis
+
+
+@styled()
+def plot_days(
+    case: Case, evaluation: Evaluation, *, by: str | None = None, axes: Sequence[Axes] | None = None
+) -> list[Axes]:
+    """Maintenance by fuel on top of the peak net load, then reserve, then LOLP if the case has outage rates.
+
+    Give three axes, or fewer for only the first panels. `by` names another label than the fuel.
+    """
+    days = evaluation.days
+    if axes is None:
+        heights = [2.4, 1, 1][: 3 if "lolp" in days else 2]
+        size = (9.5, 1.9 + 1.2 * sum(heights))
+        axes = new_axes(size, (0.95, 0.7, 1.9, 0.45), (len(heights), 1), (0, 0.25), height_ratios=heights)
+    _draw_capacity(axes[0], case, evaluation, unit_groups(case, by))
+    if len(axes) > 1:
+        _draw_reserve(axes[1], case, days["reserve_pct"].to_numpy())
+    if len(axes) > 2 and "lolp" in days:
+        _draw_risk(axes[2], case, days["lolp"].to_numpy())
+    for ax in axes:
+        date_axis(ax, case)
+        if ax is not axes[-1]:
+            ax.set_xlabel("")
+            ax.tick_params(labelbottom=False)
+    set_title(axes[0], f"Maintenance over peak net load in {case.name}")
+    return list(axes)
+
+
+@styled()
+def plot_fuels(
+    case: Case, evaluation: Evaluation, *, by: str | None = None, axes: Sequence[Axes] | None = None
+) -> list[Axes]:
+    """Expected energy by fuel and, on second axes if the case has emission rates, CO2."""
+    groups, units = unit_groups(case, by), evaluation.units
+    panels = [("energy_mwh", "Expected energy", "MWh"), ("co2_t", "Expected CO₂", "t")][: 1 + ("co2_t" in units)]
+    if axes is None:
+        axes = new_axes((9, 1.6 + 0.34 * len(groups.names)), (1.5, 0.65, 0.3, 0.45), (1, len(panels)), (0.4, 0))
+    rows = np.arange(len(groups.names))
+    for ax, (column, name, base_unit) in zip(axes, panels, strict=False):
+        totals = np.bincount(groups.of_unit, units[column], len(rows))
+        unit, divisor = readable_unit(base_unit, np.abs(totals).max())
+        bars = ax.barh(rows, totals / divisor, height=0.68, color=groups.colours)
+        ax.bar_label(bars, [significant(round(total / divisor, 3)) for total in totals], padding=3, size=8.5)
+        ax.set_yticks(rows, [drawable(group, 16) if ax is axes[0] else "" for group in groups.names])
+        ax.set_ylim(len(rows) - 0.4, -0.6)
+        ax.margins(x=0.16)
+        number_axis(ax.xaxis, f"{name} ({unit})")
+        set_title(ax, f"{name}: {significant(totals.sum() / divisor, 4)} {unit}")
+    return list(axes)
+
+
+def _draw_capacity(ax: Axes, case: Case, evaluation: Evaluation, groups: Groups) -> None:
+    peak_mw = evaluation.days["peak_net_load_mw"].to_numpy()
+    checker, edges = Checker(case, peak_mw), day_edges(case)
+    lost_mw = np.zeros((len(groups.of_unit), case.n_days))
+    if len(evaluation.schedule):
+        lost_mw = checker.maintenance(schedule_starts(case, evaluation.schedule))[1]
+    unit, divisor = readable_unit("MW", checker.capacity_mw.sum())
+    layers = [peak_mw, *(lost_mw[groups.of_unit == group].sum(axis=0) for group in range(len(groups.names)))]
+    stack = np.column_stack([layers, np.array(layers)[:, -1]]) / divisor
+    ax.stackplot(edges, stack, colors=[FAINT, *groups.colours], step="post", linewidth=0)
+    installed = checker.capacity_mw.sum() / divisor
+    handles: list[Artist] = [ax.axhline(installed, color=INK, linestyle="--", linewidth=1, label="Installed capacity")]
+    handles += swatches(groups.names, groups.colours)[::-1]
+    handles += ax.plot(edges, stack[0], color=INK, linewidth=0.8, drawstyle="steps-post", label="Peak net load")
+    low, high = limits([stack[0].min(), installed, stack.sum(axis=0).max()])
+    ax.set_ylim(max(low, 0), high)
+    number_axis(ax.yaxis, f"Peak net load, and capacity\non maintenance above it ({unit})")
+    legend_beside(ax, handles)
+
+
+def _draw_reserve(ax: Axes, case: Case, reserve_pct: Floats) -> None:
+    _draw_steps(ax, case, np.where(np.isfinite(reserve_pct), reserve_pct, np.nan), BLUE)
+    if (floor := case.settings.reserve.minimum_pct) is not None:
+        legend_beside(ax, [ax.axhline(floor, color=INK, linestyle=":", linewidth=1, label=f"Floor of {floor:g}%")])
+    ax.set_ylim(bottom=min(ax.get_ylim()[0], 0))
+    number_axis(ax.yaxis, "Reserve (%)", most_ticks=4)
+
+
+def _draw_risk(ax: Axes, case: Case, lolp: Floats) -> None:
+    shown = np.maximum(lolp, max(lolp.max(), 1e-6) / 10**_LOLP_DECADES)
+    low, high = limits(shown, is_logarithmic=True)
+    ax.set(yscale="log", ylim=(low, high), ylabel="LOLP at the peak\n(probability)")
+    _draw_steps(ax, case, shown, RED)
+    values = round_values(low, high, is_logarithmic=True, most=4)
+    ax.set_yticks(values, [significant(value) for value in values])
+    ax.yaxis.set_minor_locator(ticker.NullLocator())
+    ax.grid(True, axis="y")
+
+
+def _draw_steps(ax: Axes, case: Case, values: Floats, colour: str) -> None:
+    ax.plot(day_edges(case), np.r_[values, values[-1]], color=colour, linewidth=1, drawstyle="steps-post")

@@ -1,0 +1,169 @@
+"""What a front offers, in a few plain sentences."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gms_moo.case.log import counted
+from gms_moo.experiments import Result
+from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.report.landmarks import plan_metrics, requested_metrics
+from gms_moo.report.scales import Scale, amount, currency, front_scales, significant
+
+_NEGLIGIBLE_SHARE = 1e-3
+
+
+class Finding(NamedTuple):
+    topic: str
+    text: str  # "plan 12" in it becomes a link on the page
+
+
+def findings(result: Result) -> list[Finding]:
+    """Those that the run's metrics allow."""
+    topics = {
+        "The choice": _choice,
+        "The price of safety": _safety,
+        "The price of CO₂": _carbon,
+        "Unserved energy": _unserved,
+        "The requested plan": _requested,
+    }
+    texts = {topic: " ".join(sentences(result)) for topic, sentences in topics.items()}
+    return [Finding(topic, text) for topic, text in texts.items() if text]
+
+
+def _choice(result: Result) -> Iterator[str]:
+    front, scales = result.front, front_scales(result)
+    objectives = [scales[OBJECTIVES[name].column] for name in result.objectives]
+    if len(front) == 1:
+        values = _joined([f"{_word(scale)} {scale.text(scale.best)}" for scale in objectives])
+        yield f"There is no trade-off: plan 1 is the best found, with {values}."
+    else:
+        yield f"None of these {len(front)} plans beats another in every objective."
+        yield f"They span {_joined([_span(result, scale) for scale in objectives])}."
+        yield f"The compromise is plan {result.compromise()}."
+    for column, bound in result.run.get("bounds", {}).items():
+        if bound["gap"] == 0 and bound["best"] is not None:
+            yield f"No schedule can better the {_word(scales[column])} of {scales[column].text(bound['best'])}."
+
+
+def _span(result: Result, scale: Scale) -> str:
+    low, high = float(result.front[scale.column].min()), float(result.front[scale.column].max())
+    if scale.text(low) == scale.text(high):
+        return f"next to nothing in {_word(scale)}"
+    if scale.is_relative:
+        return f"{_amount(result, scale, high - low)} in {_word(scale)}{_share(high - low, low)}"
+    return f"{scale.text(low)} to {scale.text(high)} in {_word(scale)}"
+
+
+def _safety(result: Result) -> Iterator[str]:
+    if "cost" not in result.front or len(result.front) == 1:
+        return
+    risk = "lole" if "lole_h" in result.front else "reserve"
+    scale, safest, cheapest = front_scales(result)[OBJECTIVES[risk].column], result.best(risk), result.best("cost")
+    safe, cheap = plan_metrics(result, safest), plan_metrics(result, cheapest)
+    extra, before, after = safe["cost"] - cheap["cost"], cheap[scale.column], safe[scale.column]
+    if extra <= 0 or scale.text(before) == scale.text(after):
+        yield f"None: the cheapest, plan {cheapest}, is as safe as any, with {_word(scale)} {scale.text(before)}."
+        return
+    yield (
+        f"The safest, plan {safest}, costs {_money(result, extra)}{_share(extra, cheap['cost'])} more than the "
+        f"cheapest, plan {cheapest}. That takes {_word(scale)} from {scale.text(before)} to {scale.text(after)}."
+    )
+
+
+def _carbon(result: Result) -> Iterator[str]:
+    if "cost" not in result.front or "co2_t" not in result.front or len(result.front) == 1:
+        return
+    cost, co2 = (result.front.set_index("plan")[column] for column in ("cost", "co2_t"))
+    cheapest, cleanest = result.best("cost"), int(cost[co2 == co2.min()].idxmin())
+    extra, saved = cost[cleanest] - cost[cheapest], co2[cheapest] - co2[cleanest]
+    if extra <= 0 or saved <= 0:
+        yield f"None: plan {cleanest} is both the cleanest and the cheapest."
+        return
+    dirtier = co2 > co2[cleanest]
+    last = ((cost[cleanest] - cost[dirtier]) / (co2[dirtier] - co2[cleanest])).max()
+    yield (
+        f"The cleanest, plan {cleanest}, emits {amount(saved, 't')}{_share(saved, co2[cheapest])} less than the "
+        f"cheapest and costs {_money(result, extra)} more: {_price(result, extra / saved)} a tonne on average."
+    )
+    yield f"The last tonne costs {_price(result, last)}: above that carbon price, no plan is a better buy."
+
+
+def _unserved(result: Result) -> Iterator[str]:
+    """Energy that nobody supplies burns no fuel. Valuing it at the fleet's highest rate gives an upper bound."""
+    if "eens_mwh" not in result.front or len(result.front) == 1:
+        return
+    safest, price = result.best("eens"), result.case.settings.cost.unserved_per_mwh
+    for name, rate, which in (("cost", "cost_per_mwh", "cheapest"), ("co2", "co2_t_per_mwh", "cleanest")):
+        if (column := OBJECTIVES[name].column) not in result.front or (name == "cost" and price):
+            continue
+        safe, other = plan_metrics(result, safest), plan_metrics(result, result.best(name))
+        saving, shed = safe[column] - other[column], other["eens_mwh"] - safe["eens_mwh"]
+        share = shed * result.case.units[rate].max() / saving if saving > 0 else 0.0
+        if share < _NEGLIGIBLE_SHARE:
+            yield f"The {which} plan owes next to nothing to shedding load."
+        else:
+            yield (
+                f"The {which} plan leaves {amount(shed, 'MWh')} more unserved than the most reliable, which may "
+                f"account for {'all' if share >= 1 else f'up to {_percent(share)}'} of its saving in "
+                f"{_word(front_scales(result)[column])}."
+            )
+    if "cost" in result.front:
+        priced = f"The costs include unserved energy at {_price(result, price)} a MWh."
+        yield priced if price else "Shedding is free in this case: cost.unserved_per_mwh would price it."
+
+
+def _requested(result: Result) -> Iterator[str]:
+    if (requested := requested_metrics(result)) is None:
+        return
+    broken, scales, plan = result.run["requested"]["violations"], front_scales(result), result.compromise()
+    yield f"It breaks a rule {counted(len(broken), 'time')}." if broken else "It keeps every rule."
+    metrics, chosen = [OBJECTIVES[name] for name in result.objectives], plan_metrics(result, plan)
+    signs = np.array([-1 if metric.is_maximised else 1 for metric in metrics])
+    offered = result.front[[metric.column for metric in metrics]].to_numpy(float) * signs
+    asked = np.array([requested[metric.column] for metric in metrics]) * signs
+    better = int(((offered <= asked).all(axis=1) & (offered < asked).any(axis=1)).sum())
+    rivals = f"{counted(better, 'plan') if better else 'No plan'} here {'beat' if better > 1 else 'beats'} it"
+    yield f"{rivals} without losing in any objective."
+    wanted = result.case.outages["requested_start"]
+    if moved := int((wanted.notna() & (result.schedule(plan)["start"] != wanted)).sum()):
+        changes = [_change(result, scales[m.column], requested[m.column], chosen[m.column]) for m in metrics]
+        yield f"Plan {plan} moves {counted(moved, 'outage')} and has {_joined(changes)}."
+
+
+def _change(result: Result, scale: Scale, before: float, after: float) -> str:
+    if before == after:
+        return f"the same {_word(scale)}"
+    if scale.is_relative:
+        return f"{_amount(result, scale, abs(after - before))} {'more' if after > before else 'less'} {_word(scale)}"
+    return f"{_word(scale)} {scale.text(after)} instead of {scale.text(before)}"
+
+
+def _word(scale: Scale) -> str:
+    return scale.name if scale.name[:2].isupper() else scale.name[0].lower() + scale.name[1:]
+
+
+def _amount(result: Result, scale: Scale, value: float) -> str:
+    return _money(result, value) if scale.column == "cost" else amount(value, scale.metric.unit)
+
+
+def _money(result: Result, value: float) -> str:
+    return amount(value, currency(result.case))
+
+
+def _price(result: Result, value: float) -> str:
+    """In the case's own currency, so that it can be typed into `pick --carbon-price` as it stands."""
+    return f"{significant(value)} {currency(result.case)}"
+
+
+def _share(part: float, whole: float) -> str:
+    return f" ({_percent(part / whole)})" if whole > 0 and part / whole >= 1e-6 else ""
+
+
+def _percent(share: float) -> str:
+    return f"{significant(100 * share, 2)}%"
+
+
+def _joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

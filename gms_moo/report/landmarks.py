@@ -1,0 +1,54 @@
+"""The plans that every picture marks: each objective's best, the compromise and the requested plan."""
+
+import math
+from typing import Literal, NamedTuple
+
+from gms_moo.experiments import Result
+
+_WORDS = {
+    "lole": "LOLE",
+    "co2": "CO₂",
+    "worst_lole": "worst-period LOLE",
+    "eens": "unserved energy",
+    "reserve_sq": "squared reserve",
+}
+
+
+class Landmark(NamedTuple):
+    kind: Literal["best", "compromise", "requested"]
+    name: str
+    plan: int | None  # the requested plan is not on the front
+    metrics: dict[str, float]
+
+
+def landmarks(result: Result) -> list[Landmark]:
+    """In the order of the objectives, then the compromise if there is a choice, then any requested plan."""
+    found = [
+        Landmark("best", f"Best {objective_word(name)}", plan := result.best(name), plan_metrics(result, plan))
+        for name in result.objectives
+    ]
+    if len(result.front) > 1:
+        found.append(Landmark("compromise", "Compromise", plan := result.compromise(), plan_metrics(result, plan)))
+    if requested := requested_metrics(result):
+        found.append(Landmark("requested", "Requested", None, requested))
+    return found
+
+
+def objective_word(name: str) -> str:
+    """An objective's name as it stands in a sentence."""
+    return _WORDS.get(name, name)
+
+
+def plan_metrics(result: Result, plan: int) -> dict[str, float]:
+    """A plan's row of the front."""
+    row = result.front.set_index("plan").loc[plan]
+    return {str(column): float(value) for column, value in row.to_dict().items()}
+
+
+def requested_metrics(result: Result) -> dict[str, float] | None:
+    """The same for the requested plan, if there is one. `run.json` has null for a boundless reserve."""
+    if not (requested := result.run.get("requested")):
+        return None
+    return {
+        name: math.inf if requested[name] is None else requested[name] for name in result.front.columns.drop("plan")
+    }

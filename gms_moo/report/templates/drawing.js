@@ -1,0 +1,127 @@
+// Elements, axes and the tooltip. Text only ever enters the page as text nodes, so no name can become markup.
+
+const CHOSEN = "var(--chosen)";
+const OTHER = "var(--other)";
+const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+
+function byId(id) {
+  return document.getElementById(id);
+}
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else if (value !== undefined) element.setAttribute(name, value);
+  }
+  return setChildren(element, children);
+}
+
+/** Children may be nested in lists, and those that are false or undefined are left out. */
+function setChildren(element, ...children) {
+  element.replaceChildren();
+  for (const child of children.flat(Infinity)) if (child !== undefined && child !== false) element.append(child);
+  return element;
+}
+
+/** An attribute that is a function becomes the listener for the event of its name. */
+function html(tag, attributes = {}, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function showChart(container, height, label, children, listeners = {}) {
+  const width = container.clientWidth;
+  const attributes = { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label };
+  setChildren(container, svg("svg", { ...attributes, ...listeners }, children));
+}
+
+/** A function from values to pixels, with its `inverse` and its `domain`. */
+function linear([low, high], [from, to]) {
+  const scale = (value) => from + ((value - low) / (high - low)) * (to - from);
+  scale.inverse = (pixel) => low + ((pixel - from) / (to - from)) * (high - low);
+  scale.domain = [low, high];
+  return scale;
+}
+
+function padded([low, high], margin = 0.05) {
+  const room = high - low > 1e-9 * Math.max(Math.abs(high), 1) ? margin * (high - low) : 1;
+  return [low - room, high + room];
+}
+
+function roundValues([low, high], most) {
+  const power = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = power * [1, 2, 5, 10].find((multiple) => (high - low) / (multiple * power) <= most);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step);
+}
+
+function linearTicks(domain, most, plus = "") {
+  return roundValues(domain, most).map((at) => ({ at, text: (at > 0 ? plus : "") + significant(at, 10) }));
+}
+
+/** Ticks for a domain that is given in decades. */
+function logTicks([low, high], most) {
+  let values = roundValues([10 ** low, 10 ** high], most);
+  if (high - low > 0.7) {
+    const powers = Array.from({ length: Math.ceil(high) - Math.floor(low) + 1 }, (_, at) => Math.ceil(high) - at);
+    const within = (multiples) =>
+      powers.flatMap((power) => multiples.map((m) => m * 10 ** power)).filter((v) => 10 ** low <= v && v <= 10 ** high);
+    values = [[1, 2, 5], [1, 3]].map(within).find((some) => some.length <= most) ?? within([1]);
+    values = values.filter((_, at) => at % Math.ceil(values.length / most) === 0);
+  }
+  return values.map((value) => ({ at: Math.log10(value), text: significant(value, 10) }));
+}
+
+function dateTicks(width) {
+  const days = run.peak.map((_, at) => ({ at, date: dateOf(at) }));
+  const marked = dayCount > 100 ? days.filter(({ date }) => date.getUTCDate() === 1) : days;
+  const every = Math.ceil(marked.length / Math.max(width / (dayCount > 366 ? 70 : 44), 1));
+  return marked
+    .filter((_, at) => at % every === 0)
+    .map(({ at, date }) => {
+      const month = MONTHS[date.getUTCMonth()];
+      if (dayCount <= 100) return { at, text: `${date.getUTCDate()} ${month}` };
+      return { at, text: dayCount > 366 ? `${month} ${date.getUTCFullYear()}` : month };
+    });
+}
+
+function gridAcross(y, ticks, left, right) {
+  return ticks.map(({ at, text }) => [
+    svg("line", { class: "grid", x1: left, x2: right, y1: y(at), y2: y(at) }),
+    svg("text", { x: left - 6, y: y(at) + 4, "text-anchor": "end" }, text),
+  ]);
+}
+
+function gridUp(x, ticks, top, bottom) {
+  return ticks.map(({ at }) => svg("line", { class: "grid", x1: x(at), x2: x(at), y1: top, y2: bottom }));
+}
+
+function labelsAlong(x, ticks, y) {
+  return ticks.map(({ at, text }) => svg("text", { x: x(at), y, "text-anchor": "middle" }, text));
+}
+
+function legendEntry(name, colour, shape) {
+  return html("span", {}, html("i", { class: shape, style: `background: ${colour}` }), name);
+}
+
+/** The pointer's place in the chart that is listening. */
+function pointerAt(event) {
+  const box = event.currentTarget.getBoundingClientRect();
+  return [event.clientX - box.left, event.clientY - box.top];
+}
+
+function showTip(event, lines) {
+  const tip = setChildren(byId("tip"), lines.filter(Boolean).map((line) => html("div", {}, line)));
+  tip.hidden = false;
+  tip.style.left = "0";
+  const beside = (at, size, room) => Math.max(at + 14 + size < room ? at + 14 : at - 14 - size, 0);
+  tip.style.top = `${beside(event.clientY, tip.offsetHeight, innerHeight)}px`;
+  tip.style.left = `${beside(event.clientX, tip.offsetWidth, innerWidth)}px`;
+}
+
+function hideTip() {
+  byId("tip").hidden = true;
+}

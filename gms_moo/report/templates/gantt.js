@@ -1,0 +1,126 @@
+// The open plan's outages, and where the second plan has them.
+
+const ROW = 15;
+const LONGEST_NAME = 22;
+const labelMenus = [];
+const ganttRows = run.units.map((unit) => ({ unit, outages: [] }));
+run.outages.forEach((outage, row) => ganttRows[outage.unit].outages.push(row));
+ganttRows.sort((a, b) => a.unit.group - b.unit.group);
+
+function setUpGantt() {
+  run.labels.forEach((label, at) => {
+    const values = [...new Set(run.units.map((unit) => unit.labels[at]))];
+    values.sort((a, b) => a.localeCompare(b, undefined, { numeric: true }));
+    const options = values.map((value) => html("option", { value }, value || "(blank)"));
+    const menu = html("select", { "aria-label": label, change: drawGantt }, html("option", {}, "All"), options);
+    labelMenus.push(menu);
+    byId("search").before(html("label", {}, `${label} `, menu));
+  });
+  byId("search").addEventListener("input", drawGantt);
+  byId("only-moved").addEventListener("change", drawGantt);
+}
+
+function isUnitShown(unit) {
+  const hasLabels = labelMenus.every((menu, at) => menu.selectedIndex === 0 || menu.value === unit.labels[at]);
+  return hasLabels && unit.name.toLowerCase().includes(byId("search").value.trim().toLowerCase());
+}
+
+function drawGantt() {
+  const [plan, other] = [state.plan, otherPlan()];
+  const hasMoved = (row) => other && other.starts[row] !== plan.starts[row];
+  const isWanted = other && byId("only-moved").checked ? hasMoved : () => true;
+  const rows = ganttRows.filter(({ unit, outages }) => outages.some(isWanted) && isUnitShown(unit));
+  byId("schedule-title").textContent = `${planName(plan)}: outages of ${counted(rows.length, "unit")}`;
+  byId("moved-label").hidden = !other;
+  showMoves(plan, other);
+  showGanttLegend(other);
+
+  const [left, right] = [nameWidth(), byId("gantt").clientWidth - 8];
+  const x = linear([0, dayCount], [left, right]);
+  const [ticks, height] = [dateTicks(right - left), Math.max(rows.length, 2) * ROW];
+  showChart(byId("gantt-axis"), 20, "Dates", labelsAlong(x, ticks, 14));
+  const children = [
+    rows.map((_, at) => at % 2 === 0 && svg("rect", { class: "stripe", y: at * ROW, width: right, height: ROW })),
+    gridUp(x, ticks, 0, height),
+    rows.map(({ unit, outages }, at) => [
+      svg("text", { class: "name", x: left - 8, y: at * ROW + 11.5, "text-anchor": "end" }, shortened(unit.name)),
+      outages.map((row) => bar(row, x, (at + 0.5) * ROW)),
+      outages.filter(hasMoved).map((row) => ghost(row, x, (at + 0.5) * ROW)),
+    ]),
+    rows.length === 0 && svg("text", { x: left + 8, y: 20 }, "No outage to show."),
+  ];
+  showChart(byId("gantt"), height, "Gantt chart of the outages", children, { pointermove: showOutageTip, pointerleave: hideTip });
+}
+
+/** Shortened in the middle, since names often differ only at their ends. */
+function shortened(name) {
+  const letters = [...name];
+  return letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 8).join("")}…${letters.slice(-7).join("")}` : name;
+}
+
+function nameWidth() {
+  const pen = html("canvas").getContext("2d");
+  pen.font = `11px ${getComputedStyle(document.body).fontFamily}`;
+  return 16 + extent(run.units.map((unit) => pen.measureText(shortened(unit.name)).width))[1];
+}
+
+/** The part of an outage that lies within the horizon, as a rectangle's attributes. */
+function box(row, start, x, middle, height) {
+  const [from, to] = [start, start + run.outages[row].days].map((day) => x(Math.min(Math.max(day, 0), dayCount)));
+  return { "data-row": row, x: from, y: middle - height / 2, width: to - from, height, rx: 1.5 };
+}
+
+function bar(row, x, middle) {
+  const outage = run.outages[row];
+  const unit = run.units[outage.unit];
+  const shape = box(row, state.plan.starts[row], x, middle, outage.mw < unit.mw ? 5 : ROW - 4);
+  return svg("rect", { ...shape, class: outage.isFixed ? "bar fixed" : "bar", fill: run.groups[unit.group].colour });
+}
+
+function ghost(row, x, middle) {
+  const [here, there, { days }] = [state.plan.starts[row], otherPlan().starts[row], run.outages[row]];
+  const [from, to] = [Math.min(here, there) + days, Math.max(here, there)].map((day) => x(Math.min(Math.max(day, 0), dayCount)));
+  return [
+    from < to && svg("line", { class: "link", x1: from, x2: to, y1: middle, y2: middle }),
+    svg("rect", { ...box(row, there, x, middle, ROW - 7), class: "ghost" }),
+  ];
+}
+
+function showOutageTip(event) {
+  const { row } = event.target.dataset;
+  if (row === undefined) return hideTip();
+  const outage = run.outages[row];
+  const span = (plan) => `${planName(plan)}: ${isoDate(plan.starts[row])} to ${isoDate(plan.starts[row] + outage.days - 1)}`;
+  const facts = [`${significant(outage.mw, 6)} MW`, counted(outage.days, "day"), ...run.units[outage.unit].labels];
+  const dates = [state.plan, otherPlan()].filter(Boolean).map(span);
+  return showTip(event, [outage.id, [...facts, outage.isFixed && "fixed"].filter(Boolean).join(" · "), ...dates]);
+}
+
+function showGanttLegend(other) {
+  setChildren(
+    byId("gantt-legend"),
+    run.groups.map((group) => legendEntry(group.name, group.colour)),
+    run.outages.some((outage) => outage.isFixed) && legendEntry("pale: fixed", "#bdc3c8"),
+    run.outages.some((outage) => outage.mw < run.units[outage.unit].mw) && legendEntry("thin: partial", "var(--muted)", "line"),
+    other && legendEntry(`${planName(other)}, where it differs`, "none", "outline"),
+  );
+}
+
+function showMoves(plan, other) {
+  const details = byId("moves");
+  details.hidden = !other;
+  if (!other) return;
+  const moved = moves(plan, other).filter(({ outage }) => isUnitShown(run.units[outage.unit]));
+  const movable = run.outages.filter((outage) => !outage.isFixed && isUnitShown(run.units[outage.unit]));
+  const days = sum(moved.map(({ from, to }) => Math.abs(to - from)));
+  details.firstChild.textContent =
+    `Moved from ${other === requested ? "the requested plan" : `plan ${other.number}`}: ` +
+    `${moved.length} of ${counted(movable.length, "movable outage")}, by ${counted(days, "day")} in all`;
+  const line = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
+  const rows = moved.map(({ outage, from, to }) => {
+    const shift = `${counted(Math.abs(to - from), "day")} ${to > from ? "later" : "earlier"}`;
+    return line("td", [outage.id, significant(outage.mw, 6), isoDate(from), isoDate(to), shift]);
+  });
+  const head = line("th", ["Outage", "MW", planName(other), planName(plan), "Shift"]);
+  setChildren(details.querySelector("table"), html("thead", {}, head), html("tbody", {}, rows));
+}

@@ -1,0 +1,122 @@
+// The run's data, what the reader has chosen, and numbers as text.
+
+const run = JSON.parse(document.getElementById("data").textContent);
+const dayCount = run.peak.length;
+const metrics = Object.fromEntries(run.metrics.map((metric) => [metric.column, metric]));
+const plansByNumber = new Map(run.plans.map((plan) => [plan.number, plan]));
+const requested = plansByNumber.get(0);
+const front = run.plans.filter((plan) => plan !== requested);
+const installed = sum(run.units.map((unit) => unit.mw));
+
+const state = {
+  plan: plansByNumber.get(run.opening),
+  compared: requested,
+  bounds: new Map(), // column: [least, most], in the metric's positions
+  order: { column: undefined, sign: 1 },
+};
+
+function sum(values) {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+function extent(values) {
+  const finite = values.filter(Number.isFinite);
+  return finite.length ? [finite.reduce((a, b) => Math.min(a, b)), finite.reduce((a, b) => Math.max(a, b))] : [0, 0];
+}
+
+/** The second plan, unless it is the one that is open. */
+function otherPlan() {
+  return state.compared === state.plan ? undefined : state.compared;
+}
+
+function planName(plan) {
+  return plan === requested ? "Requested plan" : `Plan ${plan.number}`;
+}
+
+function markNames(plan) {
+  return run.marks.filter((mark) => mark.plan && mark.plan === plan.number).map((mark) => mark.name).join(" · ");
+}
+
+/** JSON has no infinity, so the boundless reserve of a system without net load arrives as null. */
+function valueOf(plan, metric) {
+  return plan.values[metric.column] ?? Infinity;
+}
+
+/** Where a plan lies on a metric's axis: risks in decades, and large totals as their distance from the best. */
+function position(plan, metric) {
+  const value = valueOf(plan, metric);
+  if (metric.logFloor) return Math.log10(Math.max(value, metric.logFloor));
+  return (value - (metric.isRelative ? metric.best : 0)) / metric.divisor;
+}
+
+function valueAt(place, metric) {
+  return metric.logFloor ? 10 ** place : place * metric.divisor + (metric.isRelative ? metric.best : 0);
+}
+
+function isWithinBounds(plan) {
+  return [...state.bounds].every(([column, [least, most]]) => {
+    const place = position(plan, metrics[column]);
+    return least <= place && place <= most;
+  });
+}
+
+const numberFormats = new Map(); // making one is far slower than using it
+
+function formatted(value, options) {
+  const key = JSON.stringify(options);
+  if (!numberFormats.has(key)) numberFormats.set(key, new Intl.NumberFormat("en-US", options));
+  return numberFormats.get(key).format(value);
+}
+
+function fixed(value, decimals = 0) {
+  return formatted(value, { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+function significant(value, digits = 3) {
+  if (value !== 0 && Math.abs(value) < 1e-4) return Number(value.toPrecision(Math.min(digits, 6))).toExponential();
+  return Math.abs(value) >= 10 ** digits ? fixed(value) : formatted(value + 0, { maximumSignificantDigits: digits });
+}
+
+function numberText(value, metric) {
+  if (!Number.isFinite(value)) return "unbounded";
+  return metric.logFloor ? significant(value, 4) : fixed(value / metric.divisor, Math.min(metric.decimals, 20));
+}
+
+function withUnit(text, metric) {
+  return metric.unit === "%" ? text.replace(/\d$/, "$&%") : `${text} ${metric.unit}`.trim();
+}
+
+function counted(number, noun) {
+  return `${fixed(number)} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+function dateOf(day) {
+  return new Date(Date.parse(run.firstDay) + day * 86_400_000);
+}
+
+function isoDate(day) {
+  return dateOf(day).toISOString().slice(0, 10);
+}
+
+/** The outages that start on different days in two plans, the furthest apart first. */
+function moves(plan, other) {
+  return run.outages
+    .map((outage, row) => ({ outage, from: other.starts[row], to: plan.starts[row] }))
+    .filter((move) => move.from !== move.to)
+    .sort((a, b) => Math.abs(b.to - b.from) - Math.abs(a.to - a.from));
+}
+
+/** Each day's MW on maintenance by group, reserve and LOLP. Where a unit's outages overlap, the deepest counts. */
+function dailyDetail(plan) {
+  const byUnit = run.units.map(() => new Float64Array(dayCount));
+  run.outages.forEach((outage, row) => {
+    const lost = byUnit[outage.unit];
+    const stop = Math.min(plan.starts[row] + outage.days, dayCount);
+    for (let day = Math.max(plan.starts[row], 0); day < stop; day++) lost[day] = Math.max(lost[day], outage.mw);
+  });
+  const byGroup = run.groups.map(() => new Array(dayCount).fill(0));
+  byUnit.forEach((lost, unit) => lost.forEach((mw, day) => (byGroup[run.units[unit].group][day] += mw)));
+  const total = run.peak.map((_, day) => sum(byGroup.map((lost) => lost[day])));
+  const reserve = run.peak.map((peak, day) => (peak > 0 ? (100 * (installed - total[day] - peak)) / peak : Infinity));
+  return { byGroup, total, reserve, logLolp: plan.risk?.map((thousandths) => -thousandths / 1000) };
+}

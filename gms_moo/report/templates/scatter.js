@@ -1,0 +1,180 @@
+// The front as dots: click one to open it, drag a box to filter.
+
+const VIRIDIS = [[68, 1, 84], [65, 68, 135], [42, 120, 142], [34, 168, 132], [122, 209, 81], [253, 231, 37]];
+const BEST_SHAPES = [
+  "M0-9 8 6H-8Z",
+  "M-7-7H7V7H-7Z",
+  "M0-9 9 0 0 9-9 0Z",
+  "M0 9 8-6H-8Z",
+  "M0-9 8.5-3 5 7H-5L-8.5-3Z",
+  "M0-9 8-4.5V4.5L0 9-8 4.5V-4.5Z",
+  "M-9 0 6-8V8Z",
+  "M9 0-6-8V8Z",
+];
+const SHAPES = {
+  compromise: "M0-9.5 2.4-3.2 9-2.9 3.8 1.2 5.6 7.7 0 4-5.6 7.7-3.8 1.2-9-2.9-2.4-3.2Z",
+  requested: "M-4-7 0-3 4-7 7-4 3 0 7 4 4 7 0 3-4 7-7 4-3 0-7-4Z",
+};
+const REACH = 16; // pixels from a dot within which a click opens it
+const LEAST_DRAG = 6;
+
+function setUpScatter() {
+  const drawable = run.metrics.filter((metric) => front.every((plan) => Number.isFinite(valueOf(plan, metric))));
+  ["x", "y", "colour"].forEach((side, at) => {
+    const options = drawable.map((metric) => html("option", { value: metric.column }, metric.name));
+    const none = side === "colour" && html("option", { value: "" }, "None");
+    filled(byId(`axis-${side}`), { change: drawScatter }, [none, options]).value = run.axes[at] ?? "";
+  });
+  const buttons = run.marks.map((mark, at) => {
+    const icon = svg("svg", { width: 18, height: 18, viewBox: "-11 -11 22 22" }, markShape(at, 0, 0));
+    const click = () => openPlan(plansByNumber.get(mark.plan));
+    return html("button", { type: "button", "data-plan": mark.plan, click }, icon, mark.name);
+  });
+  setChildren(byId("marks"), buttons);
+}
+
+function drawScatter() {
+  const [across, up, colour] = ["x", "y", "colour"].map((side) => metrics[byId(`axis-${side}`).value]);
+  const width = byId("scatter").clientWidth;
+  const height = Math.min(Math.max(0.66 * width, 340), 480);
+  const frame = { left: 62, right: width - (colour ? 92 : 16), top: 34, bottom: height - 46 };
+  const domain = (metric) => padded(extent(run.plans.map((plan) => position(plan, metric))));
+  const x = linear(domain(across), [frame.left, frame.right]);
+  const y = linear(domain(up), [frame.bottom, frame.top]);
+  const place = (plan) => [x(position(plan, across)), y(position(plan, up))];
+  const xTicks = metricTicks(across, x.domain, Math.max(width / 100, 3));
+  const brush = svg("rect", { class: "brush" });
+  const hover = svg("circle", { class: "ring", stroke: "var(--muted)" });
+  const children = [
+    gridAcross(y, metricTicks(up, y.domain, 7), frame.left, frame.right),
+    gridUp(x, xTicks, frame.top, frame.bottom),
+    labelsAlong(x, xTicks, frame.bottom + 17),
+    svg("text", { class: "title", x: 0, y: 22 }, `↑ ${axisTitle(up)}`),
+    svg("text", { class: "title", x: width / 2, y: height - 8, "text-anchor": "middle" }, `${axisTitle(across)} →`),
+    colour && colourBar(colour, frame),
+    dots(place, colour),
+    run.marks.map((mark, at) => markShape(at, ...place(plansByNumber.get(mark.plan)))).reverse(),
+    otherPlan() && ring(place(otherPlan()), OTHER),
+    ring(place(state.plan), CHOSEN),
+    hover,
+    brush,
+  ];
+  const narrow = (from, to) => {
+    [[across, x], [up, y]].forEach(([metric, scale], side) => {
+      state.bounds.set(metric.column, extent([scale.inverse(from[side]), scale.inverse(to[side])]));
+    });
+    showFilters();
+  };
+  const label = `${up.name} against ${across.name} for each plan`;
+  showChart(byId("scatter"), height, label, children, scatterListeners(place, brush, hover, narrow));
+  for (const button of byId("marks").children) {
+    button.setAttribute("aria-pressed", Number(button.dataset.plan) === state.plan.number);
+  }
+}
+
+function metricTicks(metric, domain, most) {
+  return metric.logFloor ? logTicks(domain, most) : linearTicks(domain, most, metric.isRelative ? "+" : "");
+}
+
+function axisTitle(metric) {
+  const notes = [metric.unit, metric.logFloor && "log scale"].filter(Boolean).join(", ");
+  return `${metric.name}${metric.isRelative ? " above the best" : ""}${notes && ` (${notes})`}`;
+}
+
+function markShape(at, x, y) {
+  const { kind } = run.marks[at];
+  return svg("path", { class: `mark ${kind}`, d: SHAPES[kind] ?? BEST_SHAPES[at], transform: `translate(${x} ${y})` });
+}
+
+function ring([cx, cy], stroke) {
+  return svg("circle", { class: "ring", cx, cy, r: 13, stroke });
+}
+
+function dots(place, colour) {
+  const shade = colour && colouring(colour);
+  const inDrawingOrder = [...front].sort((a, b) => isWithinBounds(a) - isWithinBounds(b));
+  return inDrawingOrder.map((plan) => {
+    const [cx, cy] = place(plan);
+    const fill = colour ? shade(position(plan, colour)) : CHOSEN;
+    const kind = isWithinBounds(plan) ? "dot" : "dot excluded";
+    return svg("circle", { class: kind, "data-plan": plan.number, cx, cy, r: 4.5, fill });
+  });
+}
+
+function colourDomain(metric) {
+  return padded(extent(front.map((plan) => position(plan, metric))), 0);
+}
+
+/** Dark is good, whichever way the metric runs. */
+function colouring(metric) {
+  const last = VIRIDIS.length - 1;
+  const along = linear(colourDomain(metric), metric.isMaximised ? [last, 0] : [0, last]);
+  return (place) => {
+    const step = Math.min(Math.max(Math.floor(along(place)), 0), last - 1);
+    const mixed = VIRIDIS[step].map((from, channel) => from + (VIRIDIS[step + 1][channel] - from) * (along(place) - step));
+    return `rgb(${mixed.map(Math.round)})`;
+  };
+}
+
+function colourBar(metric, frame) {
+  const [left, top, bottom] = [frame.right + 14, frame.top + 24, frame.bottom - 24];
+  const y = linear(colourDomain(metric), [bottom, top]);
+  const shade = colouring(metric);
+  const stops = VIRIDIS.map((_, at) => at / (VIRIDIS.length - 1)).map((offset) =>
+    svg("stop", { offset, "stop-color": shade(y.inverse(top + offset * (bottom - top))) }),
+  );
+  const upright = `translate(${left + 73} ${(top + bottom) / 2}) rotate(-90)`;
+  return [
+    svg("linearGradient", { id: "shades", x2: 0, y2: 1 }, stops),
+    svg("rect", { x: left, y: top, width: 10, height: bottom - top, rx: 2, fill: "url(#shades)" }),
+    metricTicks(metric, y.domain, 6).map(({ at, text }) => svg("text", { x: left + 14, y: y(at) + 4 }, text)),
+    svg("text", { class: "title", transform: upright, "text-anchor": "middle" }, axisTitle(metric)),
+  ];
+}
+
+function nearestPlan(place, [x, y]) {
+  const distance = (plan) => Math.hypot(place(plan)[0] - x, place(plan)[1] - y);
+  const near = run.plans.filter((plan) => (plan === requested || isWithinBounds(plan)) && distance(plan) < REACH);
+  return near.sort((a, b) => distance(a) - distance(b))[0];
+}
+
+function planTip(plan) {
+  const lines = run.objectives.map((column) => metrics[column]).map((metric) => {
+    return `${metric.name}: ${withUnit(numberText(valueOf(plan, metric), metric), metric)}`;
+  });
+  return [planName(plan), markNames(plan), ...lines, plan !== state.plan && "Click to open, Shift-click to compare"];
+}
+
+function scatterListeners(place, brush, hover, narrow) {
+  let pressed;
+  const isDrag = ([x, y]) => pressed && Math.hypot(x - pressed[0], y - pressed[1]) > LEAST_DRAG;
+  const point = (event, plan) => {
+    filled(hover, plan ? { cx: place(plan)[0], cy: place(plan)[1], r: 7 } : { r: 0 }, []);
+    if (plan) showTip(event, planTip(plan));
+    else hideTip();
+  };
+  return {
+    pointerdown(event) {
+      if (event.button !== 0) return;
+      pressed = pointerAt(event);
+      event.currentTarget.setPointerCapture(event.pointerId);
+    },
+    pointermove(event) {
+      const at = pointerAt(event);
+      point(event, isDrag(at) ? undefined : nearestPlan(place, at));
+      if (!isDrag(at)) return;
+      const [[left, right], [top, bottom]] = [0, 1].map((side) => extent([pressed[side], at[side]]));
+      filled(brush, { x: left, y: top, width: right - left, height: bottom - top }, []);
+    },
+    pointerup(event) {
+      const at = pointerAt(event);
+      const plan = pressed && nearestPlan(place, at);
+      hideTip();
+      if (isDrag(at)) narrow(pressed, at);
+      else if (plan) (event.shiftKey ? comparePlan : openPlan)(plan);
+      else drawScatter();
+    },
+    pointercancel: drawScatter,
+    pointerleave: (event) => point(event, undefined),
+  };
+}
