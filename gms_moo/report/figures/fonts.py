@@ -23,7 +23,7 @@ def families() -> tuple[str, ...]:
         return (_MAIN,)
     # One file serves both weights under a name of ours, or matplotlib would warn of each weight that it lacks.
     font_manager.fontManager.ttflist += [
-        font_manager.FontEntry(path, _FALLBACK, weight=weight, size="scalable") for weight in (400, 700)
+        font_manager.FontEntry(fname=path, name=_FALLBACK, weight=weight, size="scalable") for weight in (400, 700)
     ]
     return (_MAIN, _FALLBACK)
 
