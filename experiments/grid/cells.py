@@ -1,0 +1,197 @@
+"""From a grid file to its cells. Everything is checked here, before any of them runs."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gms_moo.case import Case
+from gms_moo.case.log import counted
+from gms_moo.case.settings import validate
+from gms_moo.engine.netload import net_load
+from gms_moo.errors import InputError
+from gms_moo.experiments.grid.document import Algorithm, Axes, Block, Document, Source, read_document
+from gms_moo.experiments.grid.scenarios import apply_scenario, unknown
+from gms_moo.experiments.options import ALGORITHMS, Options
+from gms_moo.io import BUNDLED, load_case
+from gms_moo.problems.objectives import choose_objectives
+
+_BUDGET = ("time", "generations")
+_LONGEST_SLUG = 60  # characters of up to four bytes each, where file systems allow 255 bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One run of a grid.
+
+    Attributes:
+        case_name: what the grid calls the case.
+        scenario: the scenario's name.
+        algorithm: the algorithm's name and the parameters given with it, as in "nsga2 population=50".
+        case: the case with the scenario applied.
+        options: the objectives, the seed, the budget and the algorithm's parameters.
+    """
+
+    case_name: str
+    scenario: str
+    algorithm: str
+    case: Case
+    options: Options
+
+    @property
+    def name(self) -> str:
+        """The path of the cell's run folder within `cells/`."""
+        algorithm = "-".join(map(slug, self.algorithm.split()))
+        parts = slug(self.case_name), slug(self.scenario), "+".join(self.options.objectives), algorithm
+        return "/".join([*parts, f"seed-{self.options.seed}"])
+
+    def __repr__(self) -> str:
+        return f"Cell({self.name!r})"
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A checked grid. `study` names the published study that it repeats, if any."""
+
+    name: str
+    description: str
+    study: str | None
+    cells: tuple[Cell, ...]
+
+    def __repr__(self) -> str:
+        return f"Grid({self.name!r}, {counted(len(self.cells), 'cell')})"
+
+
+def slug(name: str) -> str:
+    """A name as one part of a path, which cannot lead out of its folder and is the same on every file system."""
+    return re.sub(r"\W+", "-", name.casefold()).strip("-")[:_LONGEST_SLUG] or "unnamed"
+
+
+def load_grid(source: Source, *, time: float | None = None, generations: int | None = None) -> Grid:
+    """Read and check a grid.
+
+    Args:
+        source: a TOML file, the name of a shipped grid (`paper`, `algorithms`), or a dict shaped like the file.
+        time: seconds for every cell, in place of the budgets that the grid gives.
+        generations: likewise.
+
+    Raises:
+        InputError: with every mistake found.
+    """
+    override = validate(Axes, {"time": time, "generations": generations}, "The budget")
+    if time is not None and generations is not None:
+        raise InputError("Both time and generations are given. Give one: only generations repeats exactly.")
+    document, place, base = read_document(source)
+    builder = _Builder(document, place, base, override.model_dump(include=set(_BUDGET)))
+    return Grid(document.name, document.description, document.study, builder.cells())
+
+
+class _Builder:
+    """Goes on past a mistake where it can, so that the mistakes are reported together."""
+
+    def __init__(self, document: Document, place: str, base: Path, override: Mapping[str, Any]) -> None:
+        self.document, self.place, self.base, self.override = document, place, base, override
+        self.scenarios = {scenario.name: scenario for scenario in document.scenario}
+        self.findings: list[str] = []
+        self.cases: dict[tuple[str, str | None], Case | None] = {}
+
+    def cells(self) -> tuple[Cell, ...]:
+        self._check_names()
+        self._raise_findings()
+        cells: dict[str, Cell] = {}
+        for number, block in enumerate(self.document.block or [Block()], start=1):
+            where = f", block {number}" if self.document.block else ""
+            for cell in self._product(block, where):
+                if cells.setdefault(cell.name, cell).options != cell.options:
+                    self.findings.append(
+                        f"{self.place}{where}: an earlier block runs {cell.algorithm!r} on the same cells with another"
+                        ' budget. To compare budgets, write algorithms = [{ name = "nsga2", time = [10, 60] }].'
+                    )
+        self._raise_findings()
+        return tuple(cells.values())
+
+    def _raise_findings(self) -> None:
+        if self.findings:
+            raise InputError(*dict.fromkeys(self.findings))
+
+    @contextmanager
+    def _noting(self, where: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.findings += [f"{self.place}{where}: {finding}" for finding in error.findings]
+
+    def _check_names(self) -> None:
+        names = [scenario.name for scenario in self.document.scenario]
+        found = [*_clashes("cases", self.document.cases), *_clashes("scenario", names)]
+        for at, scenario in enumerate(self.document.scenario):
+            if scenario.based_on is not None and scenario.based_on not in names[:at]:
+                found.append(f"scenario.{at + 1}.based_on: no scenario above it is called {scenario.based_on!r}.")
+        for number, block in enumerate(self.document.block, start=1):
+            for kind, chosen, known in (
+                ("case", block.cases, list(self.document.cases)),
+                ("scenario", block.scenarios, names),
+            ):
+                found += [unknown(f"block.{number}.{kind}s", kind, name, known) for name in chosen if name not in known]
+        self.findings += [f"{self.place}: {finding}" for finding in found]
+
+    def _case(self, name: str, scenario: str | None) -> Case | None:
+        """A case under a scenario, or as it was read; None after a mistake."""
+        if (name, scenario) not in self.cases:
+            self.cases[name, scenario] = None
+            if scenario is None:
+                with self._noting(f", case {name!r}"):
+                    self.cases[name, None] = self._read_case(self.document.cases[name])
+            elif (parent := self._case(name, self.scenarios[scenario].based_on)) is not None:
+                with self._noting(f", scenario {scenario!r} on case {name!r}"):
+                    case = apply_scenario(parent, self.scenarios[scenario])
+                    net_load(case)  # refuses storage that cannot pump back what it generates
+                    self.cases[name, scenario] = case
+        return self.cases[name, scenario]
+
+    def _read_case(self, source: str | Path | Case) -> Case:
+        if isinstance(source, Case):
+            return source
+        return load_case(source if source in BUNDLED else self.base / Path(source).expanduser())
+
+    def _product(self, block: Block, where: str) -> Iterator[Cell]:
+        top = self.document
+        algorithms = block.algorithms or top.algorithms or (Algorithm(name=ALGORITHMS[0]),)
+        variants = [variant for algorithm in algorithms for variant in algorithm.variants()]
+        for name, scenario in itertools.product(block.cases or top.cases, block.scenarios or self.scenarios):
+            if (case := self._case(name, scenario)) is None:
+                continue
+            sets = self._objective_sets(case, block, f"{where}, objectives on case {name!r}")
+            for objectives, (label, parameters) in itertools.product(sets, variants):
+                with self._noting(f"{where}, algorithms"):
+                    options = self._options(case, block, {**parameters, "objectives": objectives})
+                    for seed in block.seeds or top.seeds or (1,):
+                        yield Cell(name, scenario, label, case, options.model_copy(update={"seed": seed}))
+
+    def _objective_sets(self, case: Case, block: Block, where: str) -> list[tuple[str, ...]]:
+        usable = []
+        for names in block.objectives or self.document.objectives or (case.settings.objectives,):
+            with self._noting(where):
+                choose_objectives(case, names)
+                usable.append(names)
+        return usable
+
+    def _options(self, case: Case, block: Block, given: Mapping[str, Any]) -> Options:
+        """The budget is that of the first to give one: the caller, the algorithm, the block, the file."""
+        if given["algorithm"] == "ga" and len(given["objectives"]) > 1:
+            raise InputError("'ga' takes one objective. Give it a [[block]] whose objective sets have one each.")
+        layers = (self.override, given, dict(block), dict(self.document))
+        budget = next((layer for layer in layers if any(layer.get(key) for key in _BUDGET)), given)
+        max_plans = block.max_plans or self.document.max_plans
+        return Options.of(case, {"max_plans": max_plans, **given, **{key: budget.get(key) for key in _BUDGET}})
+
+
+def _clashes(key: str, names: Iterable[str]) -> Iterator[str]:
+    seen: dict[str, str] = {}
+    for name in names:
+        if slug(name) in seen:
+            yield f"{key}: {seen[slug(name)]!r} and {name!r} would share the folder {slug(name)!r}. Rename one."
+        seen[slug(name)] = name

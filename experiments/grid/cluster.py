@@ -1,0 +1,80 @@
+"""Cells on a Dask cluster, through joblib's Dask backend. Cases travel to the workers, and results travel back."""
+
+import logging
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError, Future
+from typing import Any
+
+import joblib
+from distributed import Client, KilledWorker
+from joblib._dask import DaskDistributedBackend
+
+from gms_moo.errors import InputError
+from gms_moo.experiments.grid.work import Outcome, Task, explain, solve_cell
+
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
+_LEAST_QUEUED = 64  # enough for workers that join late, without sending every case at once
+
+
+def run_on_cluster(tasks: Sequence[Task], address: str) -> Generator[Outcome, None, None]:
+    """Yield an outcome for every task, as they come. Dask gives the cell of a dead worker to another."""
+    unanswered = dict.fromkeys(task.cell.name for task in tasks)
+    with _connect(address) as client:
+        workers = _wait_for_workers(client, address)
+        parallel = joblib.Parallel(
+            n_jobs=-1,
+            backend=_Backend(client=client),
+            batch_size=1,
+            pre_dispatch=max(2 * sum(workers.values()), _LEAST_QUEUED),
+            return_as="generator_unordered",
+        )
+        try:
+            for outcome in parallel(joblib.delayed(solve_cell)(task) for task in tasks):
+                del unanswered[outcome.name]
+                yield outcome
+            for worker in sorted(workers.keys() - client.nthreads().keys()):
+                logging.getLogger("gms_moo").warning("The worker %s died or left the cluster.", worker)
+        except (OSError, CancelledError):
+            yield from (Outcome(name, failure=f"The scheduler at {address} was lost.") for name in unanswered)
+
+
+def _connect(address: str) -> Client:
+    if not address.strip():  # Dask would take this as a request for a cluster of its own
+        raise InputError("The scheduler's address is empty. Give the one that `dask scheduler` prints.")
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Give the address that `dask scheduler` prints."
+        ) from None
+
+
+def _wait_for_workers(client: Client, address: str) -> dict[str, int]:
+    """The threads of each worker."""
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        raise InputError(f"The scheduler has no workers. Start some with `dask worker {address}`.") from None
+    return dict(client.nthreads())
+
+
+class _Backend(DaskDistributedBackend):
+    """joblib's backend, with two gaps closed."""
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        """Told of a single worker, joblib would run the cells here instead."""
+        return max(2, sum(self.client.nthreads().values()))
+
+    def submit(self, func: Any, callback: Callable[[list[Outcome]], None]) -> Future[Any]:
+        """When Dask gives up on a task, the backend does not call back, and the grid would wait for ever."""
+        [(_, (task,), _)] = func.items
+
+        def report_failure(future: Future[Any]) -> None:
+            if error := future.exception():
+                failure = "Every worker that took it died." if isinstance(error, KilledWorker) else explain(error)
+                callback([Outcome(task.cell.name, failure=failure)])
+
+        future: Future[Any] = super().submit(func, callback)
+        future.add_done_callback(report_failure)
+        return future

@@ -1,0 +1,125 @@
+"""A grid from start to end: which cells are due, who solves them, and what is kept."""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+
+from gms_moo.engine.parallel import core_count
+from gms_moo.errors import InputError
+from gms_moo.experiments.grid.cells import Cell, Grid, load_grid
+from gms_moo.experiments.grid.document import Source
+from gms_moo.experiments.grid.folder import GridFolder
+from gms_moo.experiments.grid.processes import run_in_processes
+from gms_moo.experiments.grid.tables import GridResult, tabulate, write_tables
+from gms_moo.experiments.grid.work import Outcome, Task, explain, solve_cell
+
+
+@dataclass(frozen=True)
+class GridProgress:
+    """`ended` of `total` cells are over, those of earlier sittings included. At the start `cell` is None."""
+
+    ended: int
+    total: int
+    cell: Cell | None = None
+    failure: str | None = None
+
+
+def run_grid(
+    grid: Grid | Source,
+    out: str | PathLike[str],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time: float | None = None,
+    generations: int | None = None,
+    progress: Callable[[GridProgress], None] | None = None,
+) -> GridResult:
+    """Run the cells that `out` lacks or holds with other inputs, and write the grid's tables.
+
+    A cell that fails raises nothing: see `GridResult.failures`. `gms_moo.report.grid` adds the pictures.
+
+    Args:
+        grid: a TOML file, the name of a shipped grid, a dict shaped like the file, or what `load_grid` returned.
+        out: the grid's folder.
+        jobs: the cores for all cells together; by default every core. With 1, cells run in this process.
+        scheduler: the address of a Dask scheduler, whose workers then run the cells.
+        time: seconds for every cell, in place of the budgets that the grid gives.
+        generations: likewise.
+        progress: called at the start, and as each cell ends.
+
+    Raises:
+        InputError: the grid, the folder or the cluster cannot be used. No cell has run.
+    """
+    _check_workers(jobs, scheduler)
+    if not isinstance(grid, Grid):
+        grid = load_grid(grid, time=time, generations=generations)
+    elif time is not None or generations is not None:
+        raise InputError("A loaded grid has its budgets. Give time or generations to load_grid instead.")
+    folder = GridFolder(Path(out))
+    with folder.claimed(grid):
+        failures = _run_due_cells(grid, folder, core_count(jobs), scheduler, progress or (lambda _: None))
+        if not failures:
+            folder.tidy()
+        result = tabulate(grid, folder, failures)
+        write_tables(result)
+    return result
+
+
+def _check_workers(jobs: int | None, scheduler: str | None) -> None:
+    if jobs == 0:
+        raise InputError("jobs = 0: give a number of cores, or -1 for all.")
+    if scheduler is not None and jobs is not None:
+        raise InputError("Both jobs and a scheduler are given. Give one: a cluster runs a cell on each of its threads.")
+    if scheduler is not None and find_spec("distributed") is None:
+        raise InputError("A scheduler needs Dask. Install gms-moo with its extra `cluster`.")
+
+
+def _run_due_cells(
+    grid: Grid, folder: GridFolder, cores: int, scheduler: str | None, progress: Callable[[GridProgress], None]
+) -> dict[str, str]:
+    """Returns the failures by the name of their cell."""
+    due = {cell.name: cell for cell in grid.cells if folder.read(cell) is None}
+    total, failures = len(grid.cells), {}
+    progress(GridProgress(total - len(due), total))
+    # The longest go first, so that no core is left with one of them at the end.
+    cells = sorted(
+        due.values(), key=lambda cell: (cell.options.seconds or 0, cell.options.generations or 0), reverse=True
+    )
+    with closing(_outcomes(cells, folder, cores, scheduler)) as outcomes:
+        for ended, outcome in enumerate(outcomes, start=total - len(due) + 1):
+            cell = due[outcome.name]
+            if failure := outcome.failure or _commit(folder, cell, outcome):
+                failures[cell.name] = failure
+            progress(GridProgress(ended, total, cell, failure))
+    return failures
+
+
+def _outcomes(
+    cells: Sequence[Cell], folder: GridFolder, cores: int, scheduler: str | None
+) -> Generator[Outcome, None, None]:
+    if not cells:
+        return
+    if scheduler is not None:
+        from gms_moo.experiments.grid.cluster import run_on_cluster
+
+        yield from run_on_cluster([Task(cell, None) for cell in cells], scheduler)
+        return
+    processes = min(cores, len(cells))
+    tasks = [Task(cell, folder.workplace(cell).absolute(), _threads(cell, cores // processes)) for cell in cells]
+    yield from map(solve_cell, tasks) if cores == 1 else run_in_processes(tasks, processes)
+
+
+def _threads(cell: Cell, available: int) -> int:
+    """Spare cores would let a timed cell search further than its rivals. A counted one only ends sooner."""
+    return available if cell.options.generations else 1
+
+
+def _commit(folder: GridFolder, cell: Cell, outcome: Outcome) -> str | None:
+    try:
+        folder.commit(cell, outcome.result)
+    except OSError as error:
+        return explain(error)
+    return None

@@ -1,0 +1,70 @@
+"""Solving one cell, wherever that happens."""
+
+import shutil
+import traceback
+from dataclasses import dataclass
+from pathlib import Path
+
+from gms_moo.errors import GmsError, InputError
+from gms_moo.experiments.checkpoint import read_checkpoint
+from gms_moo.experiments.grid.cells import Cell
+from gms_moo.experiments.result import CHECKPOINT, Result
+from gms_moo.experiments.solving import NoPlanError, solve
+
+
+@dataclass(frozen=True)
+class Task:
+    """A cell to solve. A worker on another machine has no `workplace`, and sends its result back instead."""
+
+    cell: Cell
+    workplace: Path | None
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How the cell of this name ended: with a `failure`, or else with a run in its workplace or in `result`."""
+
+    name: str
+    result: Result | None = None
+    failure: str | None = None
+
+
+def solve_cell(task: Task) -> Outcome:
+    """Return a failure where `solve` would raise it, since an exception would end the other cells too."""
+    try:
+        result = _solve(task)
+    except NoPlanError as error:
+        result = error.result
+    except Exception as error:  # noqa: BLE001
+        return Outcome(task.cell.name, failure=explain(error))
+    return Outcome(task.cell.name, None if task.workplace else result)
+
+
+def _solve(task: Task) -> Result:
+    if task.workplace:
+        _drop_if_damaged(task.workplace)
+    options = task.cell.options.model_dump()
+    return solve(task.cell.case, **options, jobs=task.threads, out=task.workplace, resume=bool(task.workplace))
+
+
+def _drop_if_damaged(workplace: Path) -> None:
+    """A power cut can leave a checkpoint unreadable. The cell then starts again."""
+    try:
+        if (workplace / CHECKPOINT).exists():
+            read_checkpoint(workplace)
+    except InputError:
+        shutil.rmtree(workplace)
+
+
+def explain(error: BaseException) -> str:
+    """One line for the summary. A fault in the program comes with its place."""
+    if isinstance(error, GmsError):
+        text = str(error)
+    elif isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    else:
+        frames = traceback.extract_tb(error.__traceback__)
+        place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+        text = f"{type(error).__name__}: {error}{place}"
+    return " ".join(text.split())
