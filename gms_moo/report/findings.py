@@ -36,8 +36,8 @@ def _choice(result: Result) -> Iterator[str]:
     front, scales = result.front, front_scales(result)
     objectives = [scales[OBJECTIVES[name].column] for name in result.objectives]
     if len(front) == 1:
-        values = _joined([f"{_word(scale)} {scale.text(scale.best)}" for scale in objectives])
-        yield f"There is no trade-off: plan 1 is the best found, with {values}."
+        values = _joined([f"{_word(scale)} {scale.text(front[scale.column].iloc[0])}" for scale in objectives])
+        yield f"There is no trade-off: plan {result.compromise()} is the best found, with {values}."
     else:
         yield f"None of these {len(front)} plans beats another in every objective."
         yield f"They span {_joined([_span(result, scale) for scale in objectives])}."
@@ -106,7 +106,7 @@ def _unserved(result: Result) -> Iterator[str]:
         else:
             yield (
                 f"The {which} plan leaves {amount(shed, 'MWh')} more unserved than the most reliable, which may "
-                f"account for {'all' if share >= 1 else f'up to {_percent(share)}'} of its saving in "
+                f"account for {'all' if share > 0.99 else f'up to {_percent(share)}'} of its saving in "
                 f"{_word(front_scales(result)[column])}."
             )
     if "cost" in result.front:
@@ -118,7 +118,7 @@ def _requested(result: Result) -> Iterator[str]:
     if (requested := requested_metrics(result)) is None:
         return
     broken, scales, plan = result.run["requested"]["violations"], front_scales(result), result.compromise()
-    yield f"It breaks a rule {counted(len(broken), 'time')}." if broken else "It keeps every rule."
+    yield f"It breaks the rules in {counted(len(broken), 'place')}." if broken else "It keeps every rule."
     metrics, chosen = [OBJECTIVES[name] for name in result.objectives], plan_metrics(result, plan)
     signs = np.array([-1 if metric.is_maximised else 1 for metric in metrics])
     offered = result.front[[metric.column for metric in metrics]].to_numpy(float) * signs

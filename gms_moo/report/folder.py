@@ -1,10 +1,15 @@
 """Adds the pictures to a run folder."""
 
+import gc
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
 from gms_moo.experiments import Result, pick
 from gms_moo.io.writing import write_atomically
+from gms_moo.problems import evaluate
 from gms_moo.report.palette import Selection, selected_units
 
 
@@ -28,15 +33,36 @@ def write_report(
         where: the units in the Gantt figure, as in `{"owner": "A"}`; by default all.
     """
     # Imported here, so that writing a workbook does not wait for matplotlib.
-    from gms_moo.report.figures.gallery import figure_files
-    from gms_moo.report.figures.style import check_format
+    from gms_moo.report.figures.gallery import drawings
+    from gms_moo.report.figures.style import check_format, render
     from gms_moo.report.page import page_html
 
     check_format(file_format)
     selected_units(result.case, where)
     folder, plan = Path(folder), pick(result, plan=plan)
-    files = {folder / "figures" / name: data for name, data in figure_files(result, file_format, plan, where).items()}
-    files[folder / "report.html"] = page_html(result, plan).encode()
+    # The kernels release the interpreter, so a run that was given a second core computes while it draws.
+    with _without_collection(), ThreadPoolExecutor(1) as helper:
+        evaluation = helper.submit(evaluate, result.case, result.schedule(plan))
+        page = helper.submit(page_html, result, plan)
+        if result.run.get("jobs") == 1:
+            page.result()
+        files = {
+            folder / "figures" / f"{name}.{file_format}": render(draw, file_format)
+            for name, draw in drawings(result, plan, where, evaluation.result).items()
+        }
+        files[folder / "report.html"] = page.result().encode()
     for path, data in files.items():
         write_atomically(path, data)
     return list(files)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Artists are so many objects that the garbage collector would take a sixth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -25,7 +25,7 @@ from gms_moo.report.scales import Scale, axis_scales, front_scales
 
 # They share one scope, in this order.
 _SCRIPTS = ("run.js", "drawing.js", "scatter.js", "filters.js", "plan.js", "days.js", "gantt.js", "main.js")
-_LEAST_LOLP = 1e-15
+_LEAST_LOLP = 1e-10  # below this the search's engine gives only noise
 _MOST_LABEL_VALUES = 200  # a label with more makes no useful menu
 
 
@@ -52,6 +52,7 @@ def page_data(result: Result, plan: int) -> dict[str, Any]:
         "name": case.name,
         "firstDay": case.days[0].date().isoformat(),
         "peak": system.peak_mw.round(6).tolist(),
+        "leastLolp": _LEAST_LOLP,
         "floor": case.settings.reserve.minimum_pct,
         "metrics": [_metric(scale) for scale in scales.values()],
         "objectives": [OBJECTIVES[name].column for name in result.objectives],
@@ -82,14 +83,15 @@ def _fleet(case: Case) -> dict[str, Any]:
     units, outages, windows, groups = case.units, case.outages, case.windows, unit_groups(case)
     labels = [name for name in label_columns(case) if 1 < units[name].nunique() <= _MOST_LABEL_VALUES]
     unit_table = units[["name"]].assign(
-        mw=units["capacity_mw"], group=groups.of_unit, labels=units[labels].to_numpy().tolist()
+        mw=units["capacity_mw"], group=groups.of_unit, labels=pd.Series(units[labels].to_numpy().tolist())
     )
     outage_table = outages[["id"]].assign(
         unit=windows.unit,
         days=outages["duration_days"],
         mw=np.fmin(outages["derate_mw"].to_numpy(float), units["capacity_mw"].to_numpy()[windows.unit]),
         isFixed=windows.fixed,
-        cells=[[escaped(name), escaped(unit)] for name, unit in zip(outages["id"], outages["unit"], strict=True)],
+        idCell=outages["id"].map(escaped),
+        unitCell=outages["unit"].map(escaped),
     )
     return {
         "labels": labels,
@@ -106,7 +108,7 @@ def _plans(result: Result, system: System) -> list[dict[str, Any]]:
     if requested := requested_metrics(result):
         rows.append({"plan": 0, **requested})
         starts = np.vstack([starts, schedule_starts(result.case, requested_schedule(result.case))])
-    risks = _risks(system, starts).tolist() if "lole_d" in result.front else [None] * len(rows)
+    risks = _risks(system, starts).tolist() if "lole_h" in result.front else [None] * len(rows)
     return [
         {
             "number": row.pop("plan"),

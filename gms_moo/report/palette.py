@@ -36,7 +36,9 @@ class Groups(NamedTuple):
 
 def label_columns(case: Case) -> list[str]:
     """The columns of the units that are the user's own labels, `fuel` first."""
-    return sorted((name for name in case.units if name not in UNITS.kinds), key=lambda name: name.lower() != "fuel")
+    return sorted(
+        (name for name in case.units.columns if name not in UNITS.kinds), key=lambda name: name.lower() != "fuel"
+    )
 
 
 def unit_groups(case: Case, by: str | None = None) -> Groups:
@@ -46,7 +48,7 @@ def unit_groups(case: Case, by: str | None = None) -> Groups:
         usable = (name for name in label_columns(case) if name.lower() == "fuel" or units[name].nunique() <= 10)
         by = next(usable, None)
     if by is None:
-        return Groups(["all units"], [BLUE], np.zeros(len(units), np.int64))
+        return Groups(["thermal units"], [BLUE], np.zeros(len(units), np.int64))
     labels = _label(case, by).replace("", f"no {by}")
     largest = units["capacity_mw"].groupby(labels).sum().nlargest(len(_COLOURS)).index
     names = [name for name in labels.unique() if name in largest]

@@ -61,6 +61,7 @@ class Scale:
     divisor: float
     decimals: int
     best: float
+    is_relative: bool  # whether an axis shows the difference from the best value
 
     @classmethod
     def of(cls, case: Case, metric: Metric, values: ArrayLike) -> "Scale":
@@ -70,11 +71,13 @@ class Scale:
         best, spread = float(finite.max() if metric.is_maximised else finite.min()), float(np.ptp(finite))
         size = spread if spread > 1e-9 * abs(best) else abs(best) / 100
         unit, divisor = currency(case) if metric.column == "cost" else metric.unit, 1.0
-        if metric.column in _LARGE_TOTALS:
+        is_benchmark_score = metric.column == "reserve_sq_mw2" and best < 1e9  # papers compare all its digits
+        if metric.column in _LARGE_TOTALS and not is_benchmark_score:
             unit, divisor = readable_unit(unit, size)
         decimals = max(2 - math.floor(math.log10(size / divisor)), 0) if size else 0
         usual = {"min_reserve_pct": max(decimals, 2) if spread else 2, "shift_days": 0, "eir": 9}
-        return cls(metric, unit, divisor, usual.get(metric.column, decimals), best)
+        is_relative = metric.column in _LARGE_TOTALS and len(numbers) > 1
+        return cls(metric, unit, divisor, usual.get(metric.column, decimals), best, is_relative)
 
     @property
     def column(self) -> str:
@@ -87,11 +90,6 @@ class Scale:
     @property
     def is_logarithmic(self) -> bool:
         return self.metric.log_floor is not None
-
-    @property
-    def is_relative(self) -> bool:
-        """Whether an axis shows the difference from the best value."""
-        return self.column in _LARGE_TOTALS
 
     @property
     def axis_label(self) -> str:

@@ -20,7 +20,7 @@ def limits(positions: ArrayLike, is_logarithmic: bool = False, margin: float = 0
     values = np.log10(positions) if is_logarithmic else np.asarray(positions, float)
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     low, high = float(values.min()), float(values.max())
-    room = margin * (high - low) if high - low > 1e-9 * max(abs(high), 1) else 1.0
+    room = margin * (high - low) if high - low > 1e-9 * max(abs(high), 1) else max(abs(high) / 100, 1)
     return (10 ** (low - room), 10 ** (high + room)) if is_logarithmic else (low - room, high + room)
 
 

@@ -14,7 +14,7 @@ from gms_moo.experiments import Result
 from gms_moo.experiments.choosing import front_metric
 from gms_moo.report.figures.axes import axis_label, limits, metric_axis, round_values, tick_text
 from gms_moo.report.figures.fonts import drawable
-from gms_moo.report.figures.marks import Cloud, add_colour_bar
+from gms_moo.report.figures.marks import LEGEND_COLUMNS, Cloud, add_colour_bar
 from gms_moo.report.figures.style import legend_below, new_axes, new_figure, set_title, styled
 from gms_moo.report.palette import BLUE, INK, MUTED, RED
 from gms_moo.report.scales import Scale, axis_scales, front_scales
@@ -27,12 +27,14 @@ def plot_tradeoff(result: Result, metrics: Sequence[str] | None = None, *, ax: A
     `metrics` names two or three others, as in `["cost", "reserve"]`.
     """
     cloud, (x, y, *colour) = Cloud.of(result), _scales(result, metrics, 2, 3)
-    ax = new_axes((7.6, 5.8), (1.05, 1.5, 1.4 if colour else 0.4, 0.45))[0] if ax is None else ax
+    if ax is None:
+        below = 1.0 + cloud.legend_inches
+        ax = new_axes((7.6, 4.3 + below), (1.05, below, 1.4 if colour else 0.4, 0.45))[0]
     _scatter(ax, cloud, x, y, colour[0] if colour else None)
     if colour:
         add_colour_bar(ax, cloud.colouring(colour[0]), colour[0])
     set_title(ax, _title(result))
-    legend_below(ax, cloud.handles(), 0.7, columns=3 if len(cloud.marks) < 7 else 4, centre=0.53)
+    legend_below(ax, cloud.handles(), 0.7, LEGEND_COLUMNS, centre=0.53)
     return ax
 
 
@@ -40,7 +42,7 @@ def plot_tradeoff(result: Result, metrics: Sequence[str] | None = None, *, ax: A
 def plot_tradeoff_3d(result: Result, metrics: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Three metrics in space, coloured by a fourth or else the third. An `ax` must have `projection="3d"`."""
     cloud, scales = Cloud.of(result), _scales(result, metrics, 3, 4)
-    space: Any = new_figure((8.2, 6.8)).add_axes((0.0, 0.14, 0.76, 0.82), projection="3d") if ax is None else ax
+    space: Any = new_figure((8.2, 7)).add_axes((0.0, 0.17, 0.76, 0.79), projection="3d") if ax is None else ax
     if space.name != "3d":
         raise InputError('A plot in three dimensions needs axes made with projection="3d".')
     space.computed_zorder = False
@@ -53,7 +55,7 @@ def plot_tradeoff_3d(result: Result, metrics: Sequence[str] | None = None, *, ax
     space.view_init(elev=22, azim=-52)
     add_colour_bar(space, colouring, scales[-1], gap_inches=1.1)
     set_title(space, _title(result))
-    legend_below(space, cloud.handles(), 0.2, columns=3, centre=0.6)
+    legend_below(space, cloud.handles(), 0.2, LEGEND_COLUMNS, centre=0.6)
     return space
 
 
@@ -63,8 +65,8 @@ def plot_matrix(result: Result, metrics: Sequence[str] | None = None, *, axes: A
     cloud, scales = Cloud.of(result), _scales(result, metrics, 2, 10)
     side = len(scales) - 1
     if axes is None:
-        inches = max(2.55 * side, 5.4)
-        axes = new_axes((inches + 1.3, inches + 1.4), (1.05, 1.45, 0.25, 0.45), (side, side), (0.18, 0.18))
+        inches, below = max(2.7 * side, 6), 1.0 + cloud.legend_inches
+        axes = new_axes((inches + 1.3, inches + below), (1.05, below, 0.25, 0.45), (side, side), (0.18, 0.18))
     if np.size(axes) != side**2:
         raise InputError(f"{len(scales)} metrics need {side} by {side} axes, not {np.size(axes)}.")
     grid, drawn = np.reshape(axes, (side, side)), []
@@ -78,7 +80,7 @@ def plot_matrix(result: Result, metrics: Sequence[str] | None = None, *, axes: A
         ax.set_ylabel(ax.get_ylabel() if column == 0 else "", size=8)
         drawn.append(ax)
     set_title(grid[0, 0], _title(result))
-    legend_below(grid[-1, 0], cloud.handles(), 0.65, columns=3, centre=side / 2)
+    legend_below(grid[-1, 0], cloud.handles(), 0.65, LEGEND_COLUMNS, centre=side / 2)
     return drawn
 
 
@@ -86,7 +88,9 @@ def plot_matrix(result: Result, metrics: Sequence[str] | None = None, *, axes: A
 def plot_parallel(result: Result, metrics: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Each plan as a line across the objectives, with the better end of every axis at the bottom."""
     cloud, scales = Cloud.of(result), _scales(result, metrics, 2, 10)
-    ax = new_axes((max(2.0 * len(scales), 8), 5.4), (0.2, 1.45, 0.2, 0.45))[0] if ax is None else ax
+    if ax is None:
+        below = 0.9 + cloud.legend_inches
+        ax = new_axes((max(2.0 * len(scales), 8), 4 + below), (0.2, below, 0.2, 0.45))[0]
     heights = np.column_stack([_parallel_axis(ax, at, each, cloud.everything(each)) for at, each in enumerate(scales)])
     places, n_plans = np.arange(len(scales)), len(result.front)
     colours = cloud.colouring(scales[0]).to_rgba(cloud.plans(scales[0]), alpha=0.3 if n_plans > 40 else 0.8)
@@ -97,11 +101,13 @@ def plot_parallel(result: Result, metrics: Sequence[str] | None = None, *, ax: A
         line = {"color": colour, "linewidth": width, "linestyle": "--" if mark.kind == "requested" else "-"}
         ax.plot(places, row, clip_on=False, zorder=4, **(style | line))
     labels = [drawable(f"{each.name}{' above the best' * each.is_relative}", 28) for each in scales]
-    ax.set_xticks(places, [f"{label}\n({drawable(each.unit, 24)})" for label, each in zip(labels, scales, strict=True)])
+    ax.set_xticks(
+        places, [f"{label}\n({drawable(each.unit or 'share', 24)})" for label, each in zip(labels, scales, strict=True)]
+    )
     ax.set(xlim=(-0.5, len(scales) - 0.5), ylim=(0, 1), yticks=[], frame_on=False)
     ax.tick_params(length=0, pad=8, labelcolor=INK)
     set_title(ax, f"{_title(result)}; better is lower on every axis")
-    legend_below(ax, cloud.handles(), 0.6, columns=3)
+    legend_below(ax, cloud.handles(), 0.6, LEGEND_COLUMNS)
     return ax
 
 

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
 from gms_moo.case import Case, schedule_starts
 from gms_moo.engine.arrays import Floats, Ints
@@ -103,7 +104,7 @@ def _draw_bars(ax: Axes, case: Case, starts: Ints, units: Ints, groups: Groups) 
     ax.add_collection(PolyCollection(list(bars), facecolors=colours[shown], linewidths=0, zorder=2), autolim=False)
 
 
-def _boxes(left: Floats, right: Floats, low: Floats, high: Floats) -> Floats:
+def _boxes(left: ArrayLike, right: ArrayLike, low: ArrayLike, high: ArrayLike) -> Floats:
     corners = np.broadcast_arrays(left, low, right, low, right, high, left, high)
     return np.column_stack(corners).reshape(-1, 4, 2)
 

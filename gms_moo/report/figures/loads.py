@@ -17,7 +17,7 @@ from gms_moo.report.figures.style import legend_beside, new_axes, set_title, sty
 from gms_moo.report.palette import BLUE, GREEN, INK, ORANGE, PURPLE, SKY
 from gms_moo.report.scales import readable_unit
 
-_HOURS = np.arange(25)
+_HOURS = np.arange(25.0)
 
 
 @styled()
@@ -74,7 +74,7 @@ def plot_load_duration(case: Case, *, ax: Axes | None = None) -> Axes:
     unit, divisor = readable_unit("MW", load.gross.max())
     stages = (load.gross, np.maximum(load.gross - load.wind - load.solar, 0), load.net)
     gross, residual, net = (_stepped(np.sort(stage.ravel())[::-1]) / divisor for stage in stages)
-    hours = np.arange(len(gross))
+    hours = np.arange(len(gross), dtype=float)
     handles = _before_and_after(ax, hours, gross, net)
     if not (np.allclose(residual, gross) or np.allclose(residual, net)):
         handles[1:1] = ax.plot(hours, residual, color=ORANGE, linewidth=1.3, label="After wind and solar")

@@ -1,5 +1,6 @@
 """What the pictures of a front share: the plans' positions, the marked plans and the colour bar."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -19,6 +20,8 @@ from gms_moo.report.landmarks import Landmark, landmarks
 from gms_moo.report.palette import INK, RED
 from gms_moo.report.scales import Scale
 
+LEGEND_COLUMNS = 3
+
 
 class Cloud(NamedTuple):
     """A front, ready to draw."""
@@ -29,6 +32,11 @@ class Cloud(NamedTuple):
     @classmethod
     def of(cls, result: Result) -> "Cloud":
         return cls(result, landmarks(result))
+
+    @property
+    def legend_inches(self) -> float:
+        """The height of the marks' legend."""
+        return 0.2 * math.ceil(len(self.marks) / LEGEND_COLUMNS)
 
     def plans(self, scale: Scale) -> Floats:
         """Where the plans lie on an axis."""

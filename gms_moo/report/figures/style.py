@@ -23,6 +23,7 @@ _SETTINGS: dict[Any, Any] = {
     "text.color": INK,
     "text.parse_math": False,  # a unit may be called $x_1$
     "text.usetex": False,
+    "text.hinting": "no_hinting",  # faster, and of no use at this resolution
     "axes.edgecolor": MUTED,
     "axes.labelcolor": INK,
     "axes.linewidth": 0.7,

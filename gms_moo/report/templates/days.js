@@ -59,10 +59,10 @@ function capacityPanel(plan) {
   const [low, high] = padded(extent([...layers[0].tops, ...layers.at(-1).tops, installed / power.divisor]), 0.08);
   const domain = [Math.max(low, 0), high];
   const draw = (x, y) => [
-    layers.map(({ colour, tops }) => svg("path", { fill: colour, d: `${steps(tops, x, y)}V${y(domain[0])}H${x(0)}Z` })),
+    layers.map(({ colour, tops }) => svg("path", { class: "area", fill: colour, d: `${steps(tops, x, y)}V${y(domain[0])}H${x(0)}Z` })),
     level(installed / power.divisor, x, y),
   ];
-  const title = `Maintenance over peak net load (${power.unit}); dashed: installed capacity`;
+  const title = `Maintenance over peak net load (${power.unit}); dashed: installed`;
   return { title, height: 170, domain, ticks: linearTicks(domain, 5), draw };
 }
 
@@ -87,8 +87,9 @@ function riskPanel(shown) {
 function dayTip(day, shown) {
   const lines = shown.map((plan) => {
     const reserve = Number.isFinite(plan.reserve[day]) ? `${fixed(plan.reserve[day], 1)}%` : "unbounded";
-    const lolp = plan.logLolp && (plan.logLolp[day] < -12 ? "under 1e-12" : significant(10 ** plan.logLolp[day], 2));
-    return `${plan.name}: ${fixed(plan.total[day])} MW out, reserve ${reserve}${lolp ? `, LOLP ${lolp}` : ""}`;
+    const lolp = plan.logLolp && 10 ** plan.logLolp[day];
+    const risk = lolp ? `, LOLP ${lolp < 1.001 * run.leastLolp ? "under " : ""}${significant(lolp, 2)}` : "";
+    return `${plan.name}: ${fixed(plan.total[day])} MW out, reserve ${reserve}${risk}`;
   });
   return [isoDate(day), `Peak net load: ${fixed(run.peak[day])} MW`, ...lines];
 }

@@ -99,7 +99,7 @@ function showOutageTip(event) {
 function showGanttLegend(other) {
   setChildren(
     byId("gantt-legend"),
-    run.groups.map((group) => legendEntry(group.name, group.colour)),
+    run.groups.length > 1 && run.groups.map((group) => legendEntry(group.name, group.colour)),
     run.outages.some((outage) => outage.isFixed) && legendEntry("pale: fixed", "#bdc3c8"),
     run.outages.some((outage) => outage.mw < run.units[outage.unit].mw) && legendEntry("thin: partial", "var(--muted)", "line"),
     other && legendEntry(`${planName(other)}, where it differs`, "none", "outline"),

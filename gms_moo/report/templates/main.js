@@ -28,15 +28,16 @@ function linkPlans(paragraph) {
 }
 
 function redrawWhenResized() {
-  let width = byId("scatter").clientWidth;
+  let width = byId("days").clientWidth;
   new ResizeObserver(() => {
-    if (width === byId("scatter").clientWidth) return;
-    width = byId("scatter").clientWidth;
+    if (width === byId("days").clientWidth) return;
+    width = byId("days").clientWidth;
     requestAnimationFrame(showChoice);
-  }).observe(byId("scatter"));
+  }).observe(byId("days"));
 }
 
 document.querySelectorAll("#findings dd").forEach(linkPlans);
+byId("explore").hidden = run.plans.length === 1;
 setUpScatter();
 setUpFilters();
 setUpPlan();

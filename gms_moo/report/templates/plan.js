@@ -7,14 +7,16 @@ function setUpPlan() {
   });
   const change = (event) => comparePlan(plansByNumber.get(Number.parseInt(event.target.value, 10)));
   filled(byId("compare"), { change }, [html("option", { value: "" }, "No other plan"), options]);
+  byId("compare").parentElement.hidden = run.plans.length === 1;
   byId("download").addEventListener("click", downloadSchedule);
-  byId("broken").firstChild.textContent = `The requested plan breaks a rule ${counted(run.broken.length, "time")}`;
+  byId("broken").firstChild.textContent = `The requested plan breaks the rules in ${counted(run.broken.length, "place")}`;
   setChildren(byId("broken").lastChild, run.broken.map((message) => html("li", {}, message)));
 }
 
 function showPlan() {
   const [plan, other] = [state.plan, otherPlan()];
   byId("plan-title").textContent = planName(plan);
+  byId("jump").textContent = `${planName(plan)} in detail ↓`;
   byId("plan-marks").textContent = markNames(plan);
   byId("compare").value = other?.number ?? "";
   byId("command").hidden = plan === requested;
@@ -49,7 +51,8 @@ function differenceCell(metric, difference) {
 function scheduleCsv(plan) {
   const quoted = (cell) => (/[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
   const rows = run.outages.map((outage, row) => {
-    return [...outage.cells.map(quoted), isoDate(plan.starts[row]), isoDate(plan.starts[row] + outage.days - 1)];
+    const start = plan.starts[row];
+    return [quoted(outage.idCell), quoted(outage.unitCell), isoDate(start), isoDate(start + outage.days - 1)];
   });
   const text = ["id,unit,start,end", ...rows.map((cells) => cells.join(",")), ""].join("\n");
   return /[\u0080-\uffff]/.test(text) ? `\ufeff${text}` : text;

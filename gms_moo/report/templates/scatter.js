@@ -34,6 +34,7 @@ function setUpScatter() {
 }
 
 function drawScatter() {
+  if (byId("explore").hidden) return;
   const [across, up, colour] = ["x", "y", "colour"].map((side) => metrics[byId(`axis-${side}`).value]);
   const width = byId("scatter").clientWidth;
   const height = Math.min(Math.max(0.66 * width, 340), 480);

@@ -1,0 +1,40 @@
+"""`gms-moo report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gms_moo.cli.console import results
+from gms_moo.errors import InputError
+
+
+def report(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="A folder that solve wrote.")],
+    file_format: Annotated[str, typer.Option("--format", metavar="FORMAT", help="png, svg or pdf.")] = "png",
+    plan: Annotated[
+        int | None, typer.Option(metavar="N", help="The plan to draw in detail. Default: the compromise.")
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL=VALUE", help="Units for the Gantt figure, as in owner=A. May be repeated."),
+    ] = None,
+) -> None:
+    """Write a run's figures and report.html again."""
+    where = _selection(only or [])
+    from gms_moo.experiments import load_run
+    from gms_moo.report import write_report
+
+    *figures, page = write_report(load_run(run), run, file_format=file_format, plan=plan, where=where)
+    results.print(f"Wrote {len(figures)} figures in {run / 'figures'}, and {page}")
+
+
+def _selection(assignments: list[str]) -> dict[str, list[str]]:
+    """Values of one label are alternatives; different labels must all match."""
+    where: dict[str, list[str]] = {}
+    for assignment in assignments:
+        label, equals, value = (part.strip() for part in assignment.partition("="))
+        if not label or not equals:
+            raise InputError(f"Cannot read --only {assignment!r}. Write LABEL=VALUE, as in owner=A or fuel=coal.")
+        where.setdefault(label, []).append(value)
+    return where

@@ -1,0 +1,91 @@
+import json
+import sys
+
+import openpyxl
+import pytest
+
+from gms_moo.cli import main
+from support.runs import invented_result
+
+
+@pytest.fixture
+def run(tmp_path):
+    invented_result().save(tmp_path / "run")
+    return tmp_path / "run"
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Runs in this process, and gives the exit status, the output and the messages."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["gms-moo", *map(str, arguments)])
+        with pytest.raises(SystemExit) as caught:
+            main()
+        return caught.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_pick_says_which_plan_and_why(command, run):
+    status, output, _ = command("pick", run, "--where", "lole_h<=2.4", "--best", "cost")
+    assert status == 0
+    assert output.startswith("Plan 2 of 4, the best in cost among the 2 within the bounds.")
+    assert "1,100 EUR" in output
+
+
+def test_json_is_the_row_of_the_front(command, run):
+    row = {"plan": 4, "min_reserve_pct": 4, "cost": 2000, "lole_h": 100, "co2_t": 350, "eens_mwh": 50.5}
+    assert json.loads(command("pick", run, "--carbon-price", 20, "--json")[1]) == row
+
+
+def test_evaluate_reads_the_schedule_that_pick_writes(command, run, tmp_path):
+    command("pick", run, "--weights", "cost=1", "--out", tmp_path / "plan.csv")
+    status, output, _ = command("evaluate", run / "case", tmp_path / "plan.csv", "--json")
+    # One unit is out on the peak day, which leaves 300 MW for 250.
+    assert (status, json.loads(output)["min_reserve_pct"]) == (0, pytest.approx(20))
+
+
+def test_pick_writes_a_workbook(command, run, tmp_path):
+    command("pick", run, "--plan", 4, "--out", tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["schedule"]["C2"].value.isoformat() == "2030-03-03T00:00:00"
+
+
+def test_a_bound_that_no_plan_meets_exits_with_1_and_writes_nothing(command, run, tmp_path):
+    status, output, messages = command("pick", run, "--where", "lole_h<=0.01", "--out", tmp_path / "plan.csv")
+    assert (status, output) == (1, "")
+    assert "nearest on offer is 0.1" in messages
+    assert not (tmp_path / "plan.csv").exists()
+
+
+def test_pick_does_not_overwrite_the_run(command, run):
+    before = (run / "front.csv").read_bytes()
+    assert command("pick", run, "--out", run / "front.csv")[0] == 2
+    assert (run / "front.csv").read_bytes() == before
+
+
+def test_report_draws_the_plan_and_the_units_asked_for_and_keeps_other_files(command, run):
+    (run / "figures").mkdir()
+    (run / "figures" / "mine.png").write_text("mine")
+    assert command("report", run, "--format", "svg", "--plan", 2, "--only", "owner=A")[0] == 0
+    assert "Plan 2. Maintenance in small: owner A" in (run / "figures" / "gantt.svg").read_text("utf-8")
+    assert '"opening":2' in (run / "report.html").read_text("utf-8")
+    assert (run / "figures" / "mine.png").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--format", "gif"], "png, svg, pdf"),
+        (["--only", "owner"], "LABEL=VALUE"),
+        (["--only", "ownr=A"], "Did you mean 'owner'"),
+        (["--only", "owner=Z"], "Choose among A, B"),
+        (["--only", "owner=B", "--only", "fuel=lng"], "No unit has all"),
+        (["--plan", 7], "plans 1 to 4"),
+    ],
+)
+def test_report_refuses_bad_options_before_it_writes(command, run, options, message):
+    status, _, messages = command("report", run, *options)
+    assert status == 2
+    assert message in messages
+    assert not (run / "figures").exists()

@@ -1,0 +1,150 @@
+"""The page in a real browser. Every test also fails on a console error or a network request."""
+
+from dataclasses import replace
+
+import pytest
+
+import gms_moo
+from gms_moo.io.writing import write_csv
+from gms_moo.report.page import page_html
+from support.browser import chromium
+from support.runs import AWKWARD_NAMES, invented_result, small_case
+
+MULTIPLES = {"thousand EUR": 1e3, "kt": 1e3, "thousand MW²": 1e3}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    page, path, faults = browser.new_page(viewport={"width": 1300, "height": 1000}), tmp_path / "report.html", []
+    page.set_default_timeout(10_000)
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+
+    def open_at(result, plan=1):
+        path.write_text(page_html(result, plan), "utf-8")
+        page.goto(path.as_uri())
+        return page
+
+    yield open_at
+    page.close()
+    assert faults == []
+
+
+def centre(page, plan):
+    box = page.locator(f'.dot[data-plan="{plan}"]').bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def listed_plans(page):
+    return [int(text) for text in page.locator("#plans tbody button").all_text_contents()]
+
+
+def download(page, folder):
+    with page.expect_download() as started:
+        page.click("#download")
+    started.value.save_as(folder / "downloaded.csv")
+    return folder / "downloaded.csv"
+
+
+def test_a_plan_that_is_filtered_clicked_and_downloaded_has_the_metrics_shown(show, result, tmp_path):
+    page = show(result)
+    page.locator('.slider[data-column="lole_h"] .most').fill("250")
+    risk = result.front.set_index("plan")["lole_h"]
+    within = risk.index[risk <= (risk.min() * risk.max()) ** 0.5].tolist()  # the middle of a log scale
+    assert listed_plans(page) == within
+    assert page.inner_text("#count") == f"{len(within)} of 20 plans"
+
+    page.mouse.click(*centre(page, within[-1]))
+    assert page.inner_text("#plan-title") == f"Plan {within[-1]}" != "Plan 1"
+    evaluation = gms_moo.evaluate(result.case, download(page, tmp_path))
+    assert evaluation.feasible
+    for column, value in evaluation.metrics.items():
+        row = page.locator(f'#metrics tr[data-column="{column}"]')
+        shown, unit = row.locator("td").first.inner_text(), row.locator("th small").inner_text()
+        last_digit = 10 ** -len(shown.partition(".")[2])
+        assert abs(value / MULTIPLES.get(unit, 1) - float(shown.replace(",", ""))) <= 0.51 * last_digit, column
+
+
+def test_the_download_is_the_file_that_pick_writes(show, result, tmp_path):
+    write_csv(result.schedule(3), tmp_path / "picked.csv")
+    assert download(show(result, 3), tmp_path).read_bytes() == (tmp_path / "picked.csv").read_bytes()
+
+
+def test_a_dragged_box_filters_and_can_be_cleared(show):
+    page = show(invented_result())
+    (left, top), (right, bottom) = centre(page, 2), centre(page, 3)
+    page.mouse.move(left - 10, top - 10)
+    page.mouse.down()
+    page.mouse.move(right + 10, bottom + 10)
+    page.mouse.up()
+    assert listed_plans(page) == [2, 3]
+    page.click("#reset")
+    assert listed_plans(page) == [1, 2, 3, 4]
+
+
+def test_the_table_sorts_best_first_and_opens_plans_by_keyboard(show):
+    page = show(invented_result())
+    page.locator("#plans thead").get_by_text("Least reserve").click()
+    assert listed_plans(page) == [3, 2, 1, 4]
+    page.locator("#plans tbody button").first.press("Enter")
+    assert page.inner_text("#plan-title") == "Plan 3"
+
+
+def test_a_comparison_gives_the_differences_and_the_outages_that_move(show):
+    page = show(invented_result(), 4)
+    page.select_option("#compare", "1")
+    assert page.locator('#metrics tr[data-column="co2_t"] td').all_text_contents() == ["350", "500", "\u2212150better"]
+    assert page.inner_text("#moves summary") == "Moved from plan 1: 4 of 4 movable outages, by 8 days in all"
+    first = page.locator("#moves tbody tr").first.locator("td").all_text_contents()
+    assert first == ["</script><b>", "100", "2030-03-01", "2030-03-03", "2 days later"]
+
+
+def test_a_day_shows_its_reserve_and_risk(show):
+    page = show(invented_result())
+    page.locator("#days svg").hover(position={"x": 60, "y": 100})
+    # 150 MW need two of the three units left: 0.05 x 0.1 + 0.05 x 0.2 + 0.1 x 0.2 - 2 x 0.05 x 0.1 x 0.2 = 0.033.
+    assert page.locator("#tip div").last.inner_text() == "Plan 1: 100 MW out, reserve 100.0%, LOLP 0.033"
+
+
+def test_names_stay_text_and_the_gantt_chart_filters_by_label(show):
+    page = show(replace(invented_result(), case=small_case(name="<i>north</i>", currency="<i>")))
+    assert page.locator("#gantt .name").all_text_contents() == AWKWARD_NAMES
+    assert page.inner_text("h1").startswith("<i>north</i>")
+    assert page.locator("h1 i, dd i, table i, main b").count() == 0
+    page.get_by_label("owner").select_option("A")
+    assert page.locator("#gantt .name").all_text_contents() == ["</script><b>", "$x_1$"]
+    page.fill("#search", "X_")
+    assert page.locator("#gantt .name").all_text_contents() == ["$x_1$"]
+
+
+def test_a_plan_in_the_opening_sentences_is_a_link(show):
+    page = show(invented_result())
+    page.get_by_role("link", name="plan 4").click()
+    assert page.inner_text("#plan-title") == "Plan 4"
+
+
+@pytest.mark.parametrize(
+    ("case", "reserve"),
+    [
+        (small_case(peaks_mw=[0] * 4), "unbounded"),
+        (small_case().replace(outages=small_case().outages.iloc[:0]), "60.00"),
+        (small_case(drop=["fuel", "owner", "forced_outage_rate", "cost_per_mwh"]), "60.00"),
+    ],
+    ids=["no net load", "no outages", "no labels, risk or cost"],
+)
+def test_a_run_of_one_plan_opens(show, case, reserve):
+    page = show(gms_moo.solve(case, objectives="reserve", jobs=1))
+    assert page.locator('#metrics tr[data-column="min_reserve_pct"] td').first.inner_text() == reserve
+
+
+def test_a_run_that_lacks_an_outage_is_refused():
+    result = invented_result()
+    with pytest.raises(gms_moo.InputError, match=r"schedules\.csv lacks"):
+        page_html(replace(result, schedules=result.schedules.iloc[:-1]), 1)
