@@ -1,7 +1,7 @@
 """Cells on a Dask cluster, through joblib's Dask backend. Cases travel to the workers, and results travel back."""
 
 import logging
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
@@ -12,6 +12,7 @@ from joblib._dask import DaskDistributedBackend
 from gms_moo.errors import InputError
 from gms_moo.experiments.grid.work import Outcome, Task, explain, solve_cell
 
+_KILLED = "Every worker that took it died."
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
 _LEAST_QUEUED = 64  # enough for workers that join late, without sending every case at once
@@ -22,21 +23,37 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Generator[Outcome, No
     unanswered = dict.fromkeys(task.cell.name for task in tasks)
     with _connect(address) as client:
         workers = _wait_for_workers(client, address)
-        parallel = joblib.Parallel(
-            n_jobs=-1,
-            backend=_Backend(client=client),
-            batch_size=1,
-            pre_dispatch=max(2 * sum(workers.values()), _LEAST_QUEUED),
-            return_as="generator_unordered",
-        )
         try:
-            for outcome in parallel(joblib.delayed(solve_cell)(task) for task in tasks):
+            for outcome in _with_second_chance(client, tasks):
                 del unanswered[outcome.name]
                 yield outcome
-            for worker in sorted(workers.keys() - client.nthreads().keys()):
+            for worker in sorted(workers - set(client.nthreads())):
                 logging.getLogger("gms_moo").warning("The worker %s died or left the cluster.", worker)
         except (OSError, CancelledError):
             yield from (Outcome(name, failure=f"The scheduler at {address} was lost.") for name in unanswered)
+
+
+def _with_second_chance(client: Client, tasks: Sequence[Task]) -> Iterator[Outcome]:
+    """Dask blames a death on the cells queued at that worker too, so those it gave up on are tried again alone."""
+    by_name, suspects = {task.cell.name: task for task in tasks}, []
+    for outcome in _outcomes(client, tasks):
+        if outcome.failure == _KILLED:
+            suspects.append(by_name[outcome.name])
+        else:
+            yield outcome
+    for task in suspects:
+        yield from _outcomes(client, [task])
+
+
+def _outcomes(client: Client, tasks: Sequence[Task]) -> Iterator[Outcome]:
+    parallel = joblib.Parallel(
+        n_jobs=-1,
+        backend=_Backend(client=client),
+        batch_size=1,
+        pre_dispatch=max(2 * sum(client.nthreads().values()), _LEAST_QUEUED),
+        return_as="generator_unordered",
+    )
+    yield from parallel(joblib.delayed(solve_cell)(task) for task in tasks)
 
 
 def _connect(address: str) -> Client:
@@ -50,13 +67,13 @@ def _connect(address: str) -> Client:
         ) from None
 
 
-def _wait_for_workers(client: Client, address: str) -> dict[str, int]:
-    """The threads of each worker."""
+def _wait_for_workers(client: Client, address: str) -> set[str]:
+    """The workers' addresses, once there is one."""
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
         raise InputError(f"The scheduler has no workers. Start some with `dask worker {address}`.") from None
-    return dict(client.nthreads())
+    return set(client.nthreads())
 
 
 class _Backend(DaskDistributedBackend):
@@ -72,7 +89,7 @@ class _Backend(DaskDistributedBackend):
 
         def report_failure(future: Future[Any]) -> None:
             if error := future.exception():
-                failure = "Every worker that took it died." if isinstance(error, KilledWorker) else explain(error)
+                failure = _KILLED if isinstance(error, KilledWorker) else explain(error)
                 callback([Outcome(task.cell.name, failure=failure)])
 
         future: Future[Any] = super().submit(func, callback)
