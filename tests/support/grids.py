@@ -1,9 +1,5 @@
 """A small grid for the tests of grids and of resuming."""
 
-import subprocess
-import sys
-import time
-
 import numpy as np
 import pandas as pd
 import tomli_w
@@ -55,18 +51,3 @@ def plan_files(folder):
     """The bytes of every run's front and schedules in or below a folder."""
     paths = [*folder.rglob("front.csv"), *folder.rglob("schedules.csv")]
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
-
-
-def start_command(*arguments):
-    """Start `gms-moo` as a shell would, in a process group of its own."""
-    command = [sys.executable, "-m", "gms_moo", *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True)
-
-
-def wait_until(condition, seconds=180):
-    """The condition's first true value. The limit only keeps a broken test from hanging."""
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "what the test waits for never happened"
-        time.sleep(0.005)
-    return value
