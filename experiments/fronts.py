@@ -65,15 +65,12 @@ def thin(points: Floats, count: int, protected: Iterable[int] = ()) -> Ints:
         return np.arange(len(points))
     unit, is_kept = scaled(points), np.ones(len(points), bool)
     safe = list(dict.fromkeys([*extremes(points).tolist(), *protected]))[:count]
-    reference = np.full(unit.shape[1], REFERENCE)
 
     def contribution(index: int) -> float:
         is_kept[index] = False
-        covered = np.maximum(unit[is_kept], unit[index])
+        others = unit[is_kept]
         is_kept[index] = True
-        if unit.shape[1] > _MOST_EXACT_DIMENSIONS:
-            return float(np.linalg.norm(covered - unit[index], axis=1).min())
-        return float((reference - unit[index]).prod() - moocore.hypervolume(covered, ref=reference))
+        return _gain(others, unit[index])
 
     queue = [(contribution(index), index) for index in range(len(points)) if index not in safe]
     heapq.heapify(queue)
@@ -85,3 +82,17 @@ def thin(points: Floats, count: int, protected: Iterable[int] = ()) -> Ints:
         else:
             is_kept[index] = False
     return np.flatnonzero(is_kept)
+
+
+def gains(front: Floats, points: Floats) -> Floats:
+    """What each of the scaled points alone would add to a front's hypervolume."""
+    return np.array([_gain(front, point) for point in points])
+
+
+def _gain(front: Floats, point: Floats) -> float:
+    """Past five objectives, the distance to the nearest cover stands in for the volume."""
+    covered = np.maximum(front, point)
+    if len(point) > _MOST_EXACT_DIMENSIONS:
+        return float(np.linalg.norm(covered - point, axis=1).min())
+    box = np.maximum(REFERENCE - point, 0).prod()
+    return max(float(box - moocore.hypervolume(covered, ref=np.full(len(point), REFERENCE))), 0.0) if box else 0.0

@@ -10,7 +10,7 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.population import Population
 
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.experiments.fronts import extremes, non_dominated
+from gms_moo.experiments.fronts import extremes, gains, non_dominated
 from gms_moo.experiments.survival import Rule, ScaledSurvival
 from gms_moo.operators import SeasonCrossover, StartMutation, StartSampling
 from gms_moo.operators.local_search import Goals, K, local_search_of, random_spread
@@ -89,37 +89,48 @@ class Memetic(GeneticAlgorithm):
         scale = np.maximum(scale, self._spread * (0.05 if is_best.sum() > 2 else 1))
 
         candidates = np.flatnonzero(is_best) if is_best.sum() >= 8 else np.arange(len(points))
-        parent = random.choice(candidates, count)
-        pioneers = np.flatnonzero(random.random(count) < K("pioneer", 0.1))
+        tries = count * (K("tries", 4) if self.problem.n_obj > 1 else 1)
+        parent = random.choice(candidates, tries)
+        mate = self._neighbours(points / scale, parent, candidates)
+        blend = random.uniform(K("blo", -0.2), K("bhi", 0.5), (tries, 1))
+        target = points[parent] + blend * (points[mate] - points[parent])
+        if tries > count:
+            ideal = points[is_best].min(axis=0)
+            hoped = np.maximum((target - ideal) / scale - K("hope", 0.005), 0)
+            gain = gains((points[is_best] - ideal) / scale, hoped) ** K("gpow", 1.0) + 1e-12
+            picked = random.choice(tries, count, p=gain / gain.sum())
+            parent, mate, target, blend = parent[picked], mate[picked], target[picked], blend[picked]
+        target += scale * random.normal(0, K("noise", 0.01), target.shape)
+        share = shares[parent] * np.exp(random.normal(0, K("snoise", 0.1), target.shape))
+        pull = np.ones(count)
+        pioneers = np.flatnonzero(random.random(count) < K("pioneer", 0.05))
         towards = random.integers(self.problem.n_obj, size=len(pioneers))
         if self.problem.n_obj > 1:
-            parent[pioneers] = extremes(points)[towards]
-        mate = self._neighbours(points / scale, parent)
-
-        blend = random.uniform(K("blo", -0.25), K("bhi", 0.5), (count, 1))
-        target = points[parent] + blend * (points[mate] - points[parent])
-        target += scale * random.normal(0, K("noise", 0.02), target.shape)
-        share = shares[parent].copy()
-        pull = np.full(count, K("pull", 10.0))
+            parent[pioneers] = mate[pioneers] = extremes(points)[towards]
         share[pioneers], pull[pioneers] = np.eye(self.problem.n_obj)[towards], 0
         for_reserve = pioneers[self._is_reserve[towards]]
         share[for_reserve] = shares[parent[for_reserve]]
         step = scale * random.exponential(0.03, (len(pioneers), 1))
         target[pioneers] = points[parent[pioneers]] + np.where(self._is_reserve[towards, None], -step, 3 * step)
         target = np.maximum(target, self._model.least_possible)
-        heat = np.exp(random.uniform(np.log(K("hlo", 0.01)), np.log(K("hhi", 0.1)), count))
+        heat = np.exp(random.uniform(np.log(K("hlo", 0.02)), np.log(K("hhi", 0.2)), count))
+        sweeps = np.full(count, self.effort.sweeps)
+        if self.problem.n_obj > 1:
+            heat[pioneers] *= K("pheat", 5.0)
+            sweeps[pioneers] *= K("psweeps", 3)
+            loose = pioneers[~self._is_reserve[towards] & (random.random(len(pioneers)) < 0.5)]
+            target[np.ix_(loose, self._is_reserve)] = -100 * self._model.rules.floor
 
         children = self.crossover.do(self.problem, members, np.column_stack([parent, mate]), random_state=random)
         children = self.mutation.do(self.problem, children[:count], random_state=random)
-        goals = Goals(scale, share, target, pull, heat, np.full(count, self.effort.sweeps))
+        goals = Goals(scale, share, target, pull, heat, sweeps)
         return self._refine(children.get("X"), goals)
 
-    def _neighbours(self, unit: Floats, parent: Ints) -> Ints:
-        """For each parent, one of its nearest fellows in objective space."""
-        distance = np.linalg.norm(unit[parent, None] - unit, axis=2)
-        nearest = np.argsort(distance, axis=1, kind="stable")[:, : K("near", 10) + 1]
-        rank = self.random_state.integers(min(1, len(unit) - 1), nearest.shape[1], len(parent))
-        return nearest[np.arange(len(parent)), rank]
+    def _neighbours(self, unit: Floats, parent: Ints, candidates: Ints) -> Ints:
+        """For each parent a fellow in objective space: mostly a near one, now and then one across a gap."""
+        distance = ((unit[parent, None] - unit[candidates]) ** 2).sum(axis=2)
+        rank = np.minimum(len(candidates) ** self.random_state.random(len(parent)), len(candidates) - 1).astype(int)
+        return candidates[np.argsort(distance, axis=1, kind="stable")[np.arange(len(parent)), rank]]
 
     def _refine(self, X: Floats, goals: Goals) -> Population:
         model, random, n_jobs = self._model, self.random_state, self.problem.n_jobs

@@ -107,7 +107,7 @@ def plan_effort(problem: MaintenanceProblem, options: Options) -> Effort:
         if options.sweeps != 0
         else 0,
         offspring=options.offspring or int(np.clip(affordable / 600, 8, K("soff", 16) if is_single else K("off", 96))),
-        sweeps=options.sweeps if options.sweeps is not None else K("ssweeps", 60) if is_single else K("sweeps", 12),
+        sweeps=options.sweeps if options.sweeps is not None else K("ssweeps", 60) if is_single else K("sweeps", 8),
     )
 
 

@@ -3,22 +3,27 @@
 On each day the weighted cost and CO2 are `linear terms + Re sum_i load x g_i x prod_(j<i) m_j`. The pass keeps
 `prefix = load x prod_(j<=i) m_j` and `rest`, the terms after unit i. Both are proportional to `m_i`, so a change of the
 unit's state multiplies them by one ratio, and its effect is two dot products. The risk's product is treated alike.
+A last, coarse band of lanes follows the *balance*, cost less CO2, by which a sweep steers along their trade-off.
 Single precision is enough to rank starts, and halves the time.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints, Singles
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.jit import step
-from gms_moo.engine.lanes import WIDTH, empty, load, pack, real_sum, scaled, store, zero
+from gms_moo.engine.lanes import WIDTH, empty, load, pack, real_sum, scaled, single, store, store_real, zero
 from gms_moo.engine.spectral import Trace
 from gms_moo.engine.spectrum import CO2_SUM, COST_SUM, LARGEST_LOG_BOUND, PRODUCT, SHORT, UNSERVED, Spectrum
 
 _SMALLEST_FACTOR = 1e-3  # the pass divides by m, which an outage rate near one half can bring to zero
 _LARGEST_LOG_RATIO = 30.0  # keeps single precision finite
+
+Runs = Ints  # (run, 3): stretches of days that a unit spends in one state
+FIRST, STOP, STATE = range(3)
+_CHAIN, _BALANCE, _RISK = range(3)
 
 
 class Guide(NamedTuple):
@@ -37,17 +42,19 @@ class Rates(NamedTuple):
     co2: float
     eens: float
     lole: Floats  # (day)
+    balance_cost: float  # and what they add to the balance; zero where there is none
+    balance_co2: float
 
 
 class Pass(NamedTuple):
     """The running state of a pass."""
 
-    prefix: Singles  # (day, chunk, lane)
-    rest: Singles  # (day, chunk, lane)
-    risk: Singles  # (day, chunk, lane): rated load spectrum x product, on the day's line
-    line: Ints  # (day, 2): the first chunk of that line, and the one past its last
-    factors: Singles  # (2, chunk, lane): scratch for the chain
-    risk_factors: Singles  # (1, chunk, lane): scratch for the risk
+    prefix: Singles  # (band, day, lane)
+    rest: Singles  # (band, day, lane)
+    risk: Singles  # (chunk, day, lane): rated load spectrum x product; zero off the day's line
+    used_days: Ints  # (chunk, 2): from the first day on which a chunk of `risk` is not zero, to past the last
+    is_fourier: Floats  # (day): one where the Fourier line serves
+    sums: Singles  # (3, day, lane): scratch for the effects on the chain, the balance and the risk
 
 
 def build_guide(fleet: Fleet, spectrum: Spectrum) -> Guide:
@@ -71,130 +78,139 @@ def _unpack(chunks: Floats) -> np.ndarray:
 def new_pass(guide: Guide) -> Pass:
     """Room for a pass."""
     (n_days, chunks, _), risk_chunks = guide.spectrum.chain.load.shape, guide.risk_factor.shape[1]
-    shapes = ((n_days, chunks), (n_days, chunks), (n_days, risk_chunks), (2, chunks), (1, risk_chunks))
-    prefix, rest, risk, factors, risk_factors = (empty(*shape, dtype=np.float32) for shape in shapes)
-    return Pass(prefix, rest, risk, np.zeros((n_days, 2), np.int64), factors, risk_factors)
+    prefix, rest, risk, sums = (empty(rows, n_days, dtype=np.float32) for rows in (chunks + 1, chunks + 1, risk_chunks, 3))
+    return Pass(prefix, rest, risk, np.zeros((risk_chunks, 2), np.int64), np.zeros(n_days), sums)
 
 
 @step
 def begin_pass(guide: Guide, trace: Trace, rates: Rates, state: Pass) -> None:
     """Stand before the first unit, given the trace of the current schedule's evaluation."""
-    chain, risk = guide.spectrum.chain, guide.spectrum.risk
-    for day in range(len(state.line)):
-        for chunk in range(chain.load.shape[1]):
-            spectrum = load(chain.load, (day, chunk))
-            store(state.prefix, (day, chunk), spectrum)
-            store(state.rest, (day, chunk), spectrum * _rated(trace.links, day, chunk, rates))
+    chain, risk, n_days = guide.spectrum.chain, guide.spectrum.risk, len(state.is_fourier)
+    for chunk in range(len(state.risk)):
+        state.used_days[chunk, 0], state.used_days[chunk, 1] = n_days, 0
+    for day in range(n_days):
+        for band in range(len(state.prefix)):
+            spectrum = load(chain.load, (day, _chunk(chain.load, band)))
+            store(state.prefix, (band, day), spectrum)
+            store(state.rest, (band, day), spectrum * _rated(trace.links, day, band, rates))
 
         is_tilted = trace.log_bound[day] <= LARGEST_LOG_BOUND
-        first, stop = (0, risk.tilted_chunks) if is_tilted else (risk.tilted_chunks, risk.full.shape[1])
-        scale = np.exp(max(trace.log_bound[day], -45.0)) if is_tilted else 1.0
-        state.line[day, 0], state.line[day, 1] = first, stop
-        for chunk in range(first, stop):
-            short = scaled(load(risk.load, (day, SHORT, chunk)), scale * rates.lole[day])
-            unserved = scaled(load(risk.load, (day, UNSERVED, chunk)), scale * rates.eens)
-            store(state.risk, (day, chunk), (short + unserved) * load(trace.product, (day, chunk)))
+        scale, state.is_fourier[day] = (np.exp(max(trace.log_bound[day], -45.0)), 0.0) if is_tilted else (1.0, 1.0)
+        for chunk in range(len(state.risk)):
+            store(state.risk, (chunk, day), zero(state.risk))
+            if is_tilted == (chunk < risk.tilted_chunks):
+                short = scaled(load(risk.load, (day, SHORT, chunk)), scale * rates.lole[day])
+                unserved = scaled(load(risk.load, (day, UNSERVED, chunk)), scale * rates.eens)
+                store(state.risk, (chunk, day), (short + unserved) * load(trace.product, (day, chunk)))
+                state.used_days[chunk, 0], state.used_days[chunk, 1] = min(state.used_days[chunk, 0], day), day + 1
 
 
 @step
-def _rated(links: Floats, row: int, chunk: int, rates: Rates):  # type: ignore[no-untyped-def]
-    """A link's g for the weighted sum of cost and CO2."""
-    cost, co2 = load(links, (row, chunk, COST_SUM)), load(links, (row, chunk, CO2_SUM))
-    return scaled(cost, rates.cost) + scaled(co2, rates.co2)
+def _bands(state: Pass, rates: Rates) -> int:
+    """How many bands the rates call for."""
+    return 0 if rates.cost == 0 and rates.co2 == 0 else len(state.prefix) - (rates.balance_cost == 0)
 
 
 @step
-def _end_of_run(states: Ints, first: int, stop: int) -> int:
-    day = first + 1
-    while day < stop and states[np.uint64(day)] == states[first]:
-        day += 1
-    return day
+def _chunk(table: Floats, band: int) -> int:
+    """The balance's band, the last, repeats the lowest harmonics."""
+    return band if band < table.shape[1] else 0
 
 
 @step
-def pass_unit(guide: Guide, rates: Rates, states: Ints, state: Pass) -> None:
-    """Step past a unit that is in `states[day]`."""
-    link, first = guide.spectrum.chain.link, np.int64(0)
-    while first < len(states):
-        stop = _end_of_run(states, first, len(states))
-        for chunk in range(link.shape[1]):
-            store(state.factors, (0, chunk), load(link, (states[first], chunk, PRODUCT)))
-            store(state.factors, (1, chunk), _rated(link, states[first], chunk, rates))
-        for chunk in range(link.shape[1]):
-            m, g = load(state.factors, (0, chunk)), load(state.factors, (1, chunk))
-            for day in range(first, stop):
-                prefix = load(state.prefix, (day, chunk))
-                store(state.rest, (day, chunk), load(state.rest, (day, chunk)) - prefix * g)
-                store(state.prefix, (day, chunk), prefix * m)
-        first = stop
+def _rated(links: Floats, row: int, band: int, rates: Rates) -> Any:
+    """A link's g for the weighted sum of cost and CO2, or for their balance."""
+    chunk = _chunk(links, band)
+    of_cost, of_co2 = (rates.cost, rates.co2) if chunk == band else (rates.balance_cost, rates.balance_co2)
+    return scaled(load(links, (row, chunk, COST_SUM)), of_cost) + scaled(load(links, (row, chunk, CO2_SUM)), of_co2)
 
 
 @step
-def add_effects(
-    guide: Guide, rates: Rates, states: Ints, full: int, taken: int, state: Pass, origin: int, by_day: Floats
+def pass_unit(guide: Guide, rates: Rates, runs: Runs, state: Pass) -> None:
+    """Step past a unit."""
+    link = guide.spectrum.chain.link
+    for band in range(_bands(state, rates)):
+        for run in range(len(runs)):
+            now = runs[run, STATE]
+            m, g = single(load(link, (now, _chunk(link, band), PRODUCT))), single(_rated(link, now, band, rates))
+            for day in range(runs[run, FIRST], runs[run, STOP]):
+                prefix = load(state.prefix, (band, day))
+                store(state.rest, (band, day), load(state.rest, (band, day)) - prefix * g)
+                store(state.prefix, (band, day), prefix * m)
+
+
+@step
+def find_effects(
+    guide: Guide, rates: Rates, runs: Runs, full: int, taken: int, state: Pass, origin: int, merit: Floats, balance: Floats
 ) -> None:
-    """Add to `by_day`, from day `origin`, the merit with the unit just passed in state `taken` less that in `full`."""
-    chain, risk = guide.spectrum.chain, guide.spectrum.risk
+    """From day `origin`, the merit and the balance with the unit just passed in state `taken`, less those in `full`."""
+    chain, risk, end, sums = guide.spectrum.chain, guide.spectrum.risk, origin + len(merit), state.sums
+    for row in range(len(sums)):
+        for day in range(origin, end):
+            store_real(sums, (row, day), zero(sums))
+    for run in range(len(runs)):
+        first, stop, now = max(runs[run, FIRST], origin), min(runs[run, STOP], end), runs[run, STATE]
+        for band in range(_bands(state, rates) if first < stop else 0):
+            chunk = _chunk(chain.link, band)
+            inverse, row = load(guide.inverse, (now, chunk)), _CHAIN if chunk == band else _BALANCE
+            more_g = _rated(chain.link, taken, band, rates) - _rated(chain.link, full, band, rates)
+            more_m = load(chain.link, (taken, chunk, PRODUCT)) - load(chain.link, (full, chunk, PRODUCT))
+            of_prefix, of_rest = single(more_g * inverse), single(more_m * inverse)
+            for day in range(first, stop):
+                own = load(sums, (row, day)) + load(state.prefix, (band, day)) * of_prefix
+                store_real(sums, (row, day), own + load(state.rest, (band, day)) * of_rest)
+        for chunk in range(len(state.risk) if first < stop else 0):
+            more_m = load(guide.risk_factor, (taken, chunk)) - load(guide.risk_factor, (full, chunk))
+            of_risk = single(more_m * load(guide.risk_inverse, (now, chunk)))
+            for day in range(max(first, state.used_days[chunk, 0]), min(stop, state.used_days[chunk, 1])):
+                store_real(sums, (_RISK, day), load(sums, (_RISK, day)) + load(state.risk, (chunk, day)) * of_risk)
+
     linear = rates.cost * (chain.linear[taken, 0] - chain.linear[full, 0])
     linear += rates.co2 * (chain.linear[taken, 1] - chain.linear[full, 1])
-    lost_mwh = 24 * (risk.mean_mw[full] - risk.mean_mw[taken])
-    chunks = chain.link.shape[1] if rates.cost != 0 or rates.co2 != 0 else 0
-
-    first, end = origin, origin + len(by_day)
-    while first < end:
-        stop, now = _end_of_run(states, first, end), states[first]
-        for chunk in range(chunks):
-            inverse = load(guide.inverse, (now, chunk))
-            more_g = _rated(chain.link, taken, chunk, rates) - _rated(chain.link, full, chunk, rates)
-            more_m = load(chain.link, (taken, chunk, PRODUCT)) - load(chain.link, (full, chunk, PRODUCT))
-            store(state.factors, (0, chunk), more_g * inverse)
-            store(state.factors, (1, chunk), more_m * inverse)
-        for chunk in range(risk.full.shape[1]):
-            more_m = load(guide.risk_factor, (taken, chunk)) - load(guide.risk_factor, (full, chunk))
-            store(state.risk_factors, (0, chunk), more_m * load(guide.risk_inverse, (now, chunk)))
-
-        for unsigned in range(np.uint64(first), np.uint64(stop)):
-            day, running, riskier = np.uint64(unsigned), zero(state.rest), zero(state.risk)
-            for chunk in range(chunks):
-                own = load(state.prefix, (day, chunk)) * load(state.factors, (0, chunk))
-                running = running + (own + load(state.rest, (day, chunk)) * load(state.factors, (1, chunk)))
-            for chunk in range(state.line[day, 0], state.line[day, 1]):
-                riskier = riskier + load(state.risk, (day, chunk)) * load(state.risk_factors, (0, chunk))
-            more_risk = real_sum(riskier) + (
-                rates.eens * lost_mwh / 2 if state.line[day, 0] == risk.tilted_chunks else 0
-            )
-            # An outage never lowers risk, nor adds more than a whole day's: this bounds what a stale line can claim.
-            most = 24 * rates.lole[day] + rates.eens * lost_mwh
-            more_risk = max(more_risk, 0.0) if more_risk < most else most
-            by_day[day - np.uint64(origin)] += linear + real_sum(running) + more_risk
-        first = stop
+    lost_day = rates.eens * 24 * (risk.mean_mw[full] - risk.mean_mw[taken])
+    is_fourier, lole_rate = state.is_fourier[origin:], rates.lole[origin:]
+    for day in range(len(merit)):
+        more_risk = real_sum(load(sums, (_RISK, origin + day))) + is_fourier[day] * lost_day / 2
+        # An outage never lowers risk, nor adds more than a whole day's: this bounds what a stale line can claim.
+        most = 24 * lole_rate[day] + lost_day
+        more_risk = max(more_risk if more_risk < most else most, 0.0)
+        merit[day] = linear + real_sum(load(sums, (_CHAIN, origin + day))) + more_risk
+    for day in range(len(merit) if rates.balance_cost else 0):  # its linear term is the same for every start
+        balance[day] = real_sum(load(sums, (_BALANCE, origin + day)))
 
 
 @step
-def change_unit(guide: Guide, old: Ints, new: Ints, first: int, stop: int, state: Pass) -> None:
-    """Move the unit just passed from `old[day]` to `new[day]` on these days, and note that in `old`."""
-    link = guide.spectrum.chain.link
-    while first < stop:
-        end = min(_end_of_run(old, first, stop), _end_of_run(new, first, stop))
-        left, entered = old[first], new[first]
-        if left != entered:
-            for chunk in range(link.shape[1]):
-                store(
-                    state.factors,
-                    (0, chunk),
-                    load(link, (entered, chunk, PRODUCT)) * load(guide.inverse, (left, chunk)),
-                )
-            for chunk in range(guide.risk_factor.shape[1]):
-                ratio = load(guide.risk_factor, (entered, chunk)) * load(guide.risk_inverse, (left, chunk))
-                store(state.risk_factors, (0, chunk), ratio)
-            for day in range(first, end):
-                old[day] = entered
-                for chunk in range(link.shape[1]):
-                    change = load(state.factors, (0, chunk))
-                    store(state.prefix, (day, chunk), load(state.prefix, (day, chunk)) * change)
-                    store(state.rest, (day, chunk), load(state.rest, (day, chunk)) * change)
-                for chunk in range(state.line[day, 0], state.line[day, 1]):
-                    store(
-                        state.risk, (day, chunk), load(state.risk, (day, chunk)) * load(state.risk_factors, (0, chunk))
-                    )
-        first = end
+def change_unit(guide: Guide, old: Runs, new: Runs, state: Pass) -> None:
+    """Let the unit just passed spend its days as `new` says instead of `old`."""
+    link, day, one, other = guide.spectrum.chain.link, np.int64(0), np.int64(0), np.int64(0)
+    while one < len(old):
+        first, stop = day, min(old[one, STOP], new[other, STOP])
+        left, entered = old[one, STATE], new[other, STATE]
+        for band in range(len(state.prefix) if left != entered else 0):
+            chunk = _chunk(link, band)
+            ratio = single(load(link, (entered, chunk, PRODUCT)) * load(guide.inverse, (left, chunk)))
+            for day in range(first, stop):
+                store(state.prefix, (band, day), load(state.prefix, (band, day)) * ratio)
+                store(state.rest, (band, day), load(state.rest, (band, day)) * ratio)
+        for chunk in range(len(state.risk) if left != entered else 0):
+            ratio = single(load(guide.risk_factor, (entered, chunk)) * load(guide.risk_inverse, (left, chunk)))
+            for day in range(max(first, state.used_days[chunk, 0]), min(stop, state.used_days[chunk, 1])):
+                store(state.risk, (chunk, day), load(state.risk, (chunk, day)) * ratio)
+        day, one, other = stop, one + (old[one, STOP] == stop), other + (new[other, STOP] == stop)
+
+
+@step
+def find_runs(fleet: Fleet, own: Ints, starts: Ints, unit: int, n_days: int, runs: Runs) -> int:
+    """Divide the horizon into runs over which a unit, whose outages are `own`, keeps one state. Returns how many."""
+    count, day = 0, 0
+    while day < n_days:
+        now, stop = fleet.first_state[unit], n_days
+        for outage in own:
+            start, finish = starts[outage], starts[outage] + fleet.duration[outage]
+            if start > day:
+                stop = min(stop, start)
+            elif finish > day:
+                now, stop = max(now, fleet.outage_state[outage]), min(stop, finish)
+        runs[count, FIRST], runs[count, STOP], runs[count, STATE] = day, stop, now
+        count, day = count + 1, stop
+    return count

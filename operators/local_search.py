@@ -27,7 +27,7 @@ def K(name, default):
     return type(default)(os.environ.get("K_" + name, default))
 
 
-COLD = K("cold", 0.004)
+
 
 
 @dataclass
@@ -127,7 +127,8 @@ class LocalSearch:
             target=by_term(goals.target[row], 0.0),
             scale=by_term(goals.scale, 1.0),
             log_floor=by_term(np.array([metric.log_floor or 0.0 for metric in self._objectives]), 0.0),
-            pull=float(goals.pull[row]),
+            pull=float(goals.pull[row]) * K("lpull", 3.0),
+            stiffness=float(goals.pull[row]) * K("stiff", 2.0),
             floor=-1.0 if self._reserve is None else float(-goals.target[row, self._reserve] / 100),
             unserved_per_mwh=float(self._price),
         )
@@ -136,7 +137,7 @@ class LocalSearch:
         """Cool from `heat` while the rules grow dearer, then end with greedy sweeps in which they come first."""
         greedy = min(K("greedy", 2), sweeps)
         ramp = np.linspace(0, 1, sweeps - greedy)
-        temperature = np.r_[heat * (min(heat, COLD) / heat) ** ramp, np.zeros(greedy)] / self._n_free
+        temperature = np.r_[heat * (min(heat, K("cold", 0.004)) / heat) ** ramp, np.zeros(greedy)] / self._n_free
         rate = np.r_[K("p0", 0.3) * K("pramp", 10.0) ** ramp, np.full(greedy, K("pend", 100.0))] / (
             self._n_free * self._mean_days
         )
@@ -186,7 +187,7 @@ class BestStartSweep(Repair):
             scale=scale,
             share=random.dirichlet(np.ones(problem.n_obj), count),
             target=np.maximum(points - scale * random.exponential(0.1, points.shape), model.least_possible),
-            pull=np.full(count, 3.0),
+            pull=np.ones(count),
             heat=np.full(count, 0.03),
             sweeps=np.full(count, self.sweeps),
         )

@@ -16,13 +16,14 @@ from gms_moo.engine.jit import kernel, step
 from gms_moo.engine.spectral import SpectralWork, new_spectral_work, transform
 from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timeline
 from gms_moo.operators.draws import Stream, boltzmann
-from gms_moo.operators.effects import Guide, Pass, Rates, add_effects, begin_pass, change_unit, new_pass, pass_unit
+from gms_moo.operators.effects import Guide, Pass, Rates, find_effects, begin_pass, change_unit, find_runs, new_pass, pass_unit
 from gms_moo.operators.penalties import (
     Pressure,
     book,
     charge_floor,
     charge_rules,
     new_pressure,
+    sum_windows,
     update_pressure,
     window_of,
 )
@@ -43,6 +44,7 @@ class Aim(NamedTuple):
     scale: Floats  # the differences that count as one
     log_floor: Floats  # zero for linear terms
     pull: float  # how strongly the target steers the weights; zero keeps them
+    stiffness: float  # how firmly the balance of cost and CO2 is held to the target's, move by move
     floor: float  # the reserve to keep, as a share of the peak
     unserved_per_mwh: float
 
@@ -73,8 +75,8 @@ class SweepWork(NamedTuple):
     value: Floats  # (term)
     rate: Floats  # (term): merit per natural unit in the last sweep
     lole_rate: Floats  # (day)
-    states: Ints  # (2, day): the current unit's, before and after a move
-    prices: Floats  # (2, day)
+    runs: Ints  # (2, run, 3): the current unit's, before and after a move
+    prices: Floats  # (4, day)
 
 
 def new_sweep_work(fleet: Fleet, rules: Rules, guide: Guide) -> SweepWork:
@@ -91,8 +93,8 @@ def new_sweep_work(fleet: Fleet, rules: Rules, guide: Guide) -> SweepWork:
         value=np.zeros(len(TERMS)),
         rate=np.zeros(len(TERMS)),
         lole_rate=np.zeros(n_days),
-        states=np.zeros((2, n_days), np.int64),
-        prices=np.zeros((2, n_days)),
+        runs=np.zeros((2, n_days, 3), np.int64),
+        prices=np.zeros((4, n_days)),
     )
 
 
@@ -111,25 +113,26 @@ def anneal(
         if needs_guide:
             transform(fleet, guide.spectrum, work.timeline, work.spectral, work.daily)
         _total(aim, rules.period, work.daily, work.measured, work.value, work.lole_rate)
-        _linearise(aim, aim.pull if sweep else 0.0, cooling.memory, work.value, work.rate)
+        imbalance = _linearise(aim, cooling.memory if sweep else 0.0, work.value, work.rate)
         rates = _rates(aim, work.value, work.rate, work.lole_rate)
         if needs_guide:
             begin_pass(guide, work.spectral.trace, rates, work.state)
 
-        predicted, states, moved = 0.0, work.states[0], work.states[1]
+        predicted, side, n_days = 0.0, 0, len(work.daily)
         for unit in range(len(fleet.file_row)):
-            _unit_states(fleet, rules, starts, unit, states)
-            if rates.cost != 0 or rates.co2 != 0:
-                pass_unit(guide, rates, states, work.state)
-            for outage in items(rules.outages.of_unit, unit):
+            own = items(rules.outages.of_unit, unit)
+            runs = work.runs[side, : find_runs(fleet, own, starts, unit, n_days, work.runs[side])]
+            pass_unit(guide, rates, runs, work.state)
+            for outage in own:
                 first, old = rules.outages.first[outage], starts[outage]
                 if first == rules.outages.last[outage]:
                     continue
                 book(rules, work.ledger, outage, old, -1.0)
                 by_day, prices = window_of(rules, outage, work.prices[0], work.prices[1])
+                balances, swings = work.prices[2, : len(by_day)], work.prices[3, : len(prices)]
                 if needs_guide:
                     full, taken = fleet.first_state[unit], fleet.outage_state[outage]
-                    add_effects(guide, rates, states, full, taken, work.state, first, by_day)
+                    find_effects(guide, rates, runs, full, taken, work.state, first, by_day, balances)
                 if work.rate[_RESERVE_SQ] != 0:
                     _add_squares(rules, work.ledger, outage, work.rate[_RESERVE_SQ], by_day)
                 if aim.floor > rules.floor:
@@ -142,26 +145,19 @@ def anneal(
                 _add_shifts(rules, outage, work.rate[_SHIFT], prices)
 
                 current, temperature = (old - first) // rules.period, cooling.temperature[sweep] * cooling.heat[outage]
+                if rates.balance_cost:
+                    sum_windows(balances, fleet.duration[outage], rules.period, swings)
+                    _hold_balance(aim, imbalance - swings[current], swings, prices)
                 chosen = boltzmann(stream, prices, current, temperature, by_day)
+                imbalance += swings[chosen] - swings[current] if rates.balance_cost else 0.0
                 predicted += prices[chosen] - prices[current]
                 starts[outage] = first + chosen * rules.period
                 book(rules, work.ledger, outage, starts[outage], 1.0)
                 if needs_guide and chosen != current:
-                    _unit_states(fleet, rules, starts, unit, moved)
-                    for start in (old, starts[outage]):
-                        change_unit(guide, states, moved, start, start + fleet.duration[outage], work.state)
+                    side, before = 1 - side, runs
+                    runs = work.runs[side, : find_runs(fleet, own, starts, unit, n_days, work.runs[side])]
+                    change_unit(guide, before, runs, work.state)
     return predicted
-
-
-@step
-def _unit_states(fleet: Fleet, rules: Rules, starts: Ints, unit: int, states: Ints) -> None:
-    full = fleet.first_state[unit]
-    for day in range(len(states)):
-        states[day] = full
-    for outage in items(rules.outages.of_unit, unit):
-        days = states[max(starts[outage], 0) : max(starts[outage] + fleet.duration[outage], 0)]
-        for day in range(len(days)):
-            days[day] = max(days[day], fleet.outage_state[outage])
 
 
 @step
@@ -186,24 +182,28 @@ def _total(aim: Aim, period: int, daily: Floats, measured: Floats, value: Floats
 
 
 @step
-def _linearise(aim: Aim, pull: float, memory: float, value: Floats, rate: Floats) -> None:
-    """Weigh each term by `share x exp(pull x its distance above the target)`, and let the shares follow slowly."""
-    mean = 0.0
+def _linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
+    """Shift the shares towards the terms that lag, and turn them into rates. Returns the imbalance of cost and CO2."""
+    lag, mean = rate, 0.0
     for term in range(len(rate)):
         level = np.log10(value[term] + aim.log_floor[term]) if aim.log_floor[term] else value[term]
-        rate[term] = pull * (level - aim.target[term]) / aim.scale[term] if aim.share[term] else 0.0
-        mean += aim.share[term] * rate[term]
-    total, total_share = 1e-300, 1e-300
+        lag[term] = (level - aim.target[term]) / aim.scale[term] if aim.share[term] else 0.0
+        mean += aim.share[term] * lag[term]
+    imbalance = lag[_COST] - lag[_CO2]
+    if _is_balanced(aim):
+        both = aim.share[_COST] + aim.share[_CO2]
+        lag[_COST] = lag[_CO2] = (aim.share[_COST] * lag[_COST] + aim.share[_CO2] * lag[_CO2]) / both
+        moved = memory * min(max(aim.stiffness * imbalance, -aim.share[_COST]), aim.share[_CO2])
+        aim.share[_COST], aim.share[_CO2] = aim.share[_COST] + moved, aim.share[_CO2] - moved
+    total = 1e-300
     for term in range(len(rate)):
-        push = min(max(rate[term] - mean, -1.5), 1.5)
-        rate[term] = aim.share[term] * np.exp(push)
-        aim.share[term] *= np.exp(memory * push)
-        total, total_share = total + rate[term], total_share + aim.share[term]
+        aim.share[term] *= np.exp(memory * min(max(aim.pull * (lag[term] - mean), -1.5), 1.5))
+        total += aim.share[term]
     for term in range(len(rate)):
-        if aim.share[term]:
-            aim.share[term] = max(aim.share[term] / total_share, _LEAST_SHARE)
-            slope = 1 / (np.log(10) * (value[term] + aim.log_floor[term])) if aim.log_floor[term] else 1.0
-            rate[term] *= slope / (total * aim.scale[term])
+        aim.share[term] = max(aim.share[term] / total, _LEAST_SHARE) if aim.share[term] else 0.0
+        slope = 1 / (np.log(10) * (value[term] + aim.log_floor[term])) if aim.log_floor[term] else 1.0
+        rate[term] = aim.share[term] * slope / aim.scale[term]
+    return imbalance
 
 
 @step
@@ -212,7 +212,23 @@ def _rates(aim: Aim, value: Floats, rate: Floats, by_day: Floats) -> Rates:
     for day in range(len(by_day)):
         nearness = by_day[day] / max(value[_WORST_LOLE], 1e-300)
         by_day[day] = rate[_LOLE] + rate[_WORST_LOLE] * (0.2 + 0.8 * nearness**2)
-    return Rates(rate[_COST], rate[_CO2], rate[_EENS] + rate[_COST] * aim.unserved_per_mwh, by_day)
+    held = 1.0 if _is_balanced(aim) else 0.0
+    return Rates(rate[_COST], rate[_CO2], rate[_EENS] + rate[_COST] * aim.unserved_per_mwh, by_day, held / aim.scale[_COST], -held / aim.scale[_CO2])
+
+
+@step
+def _is_balanced(aim: Aim) -> bool:
+    return aim.stiffness > 0 and aim.share[_COST] > 0 and aim.share[_CO2] > 0
+
+
+@step
+def _hold_balance(aim: Aim, base: float, swings: Floats, prices: Floats) -> None:
+    """Charge the square of the imbalance, straightened where it would turn the weight of cost or of CO2 negative."""
+    least, most = -aim.share[_COST], aim.share[_CO2]
+    for index in range(len(prices)):
+        imbalance = base + swings[index]
+        slope = min(max(aim.stiffness * imbalance, least), most)
+        prices[index] += slope * (imbalance - slope * (0.5 / aim.stiffness))
 
 
 @step

@@ -97,6 +97,29 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def store_real(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Store only the real parts, so that the imaginary ones are never computed."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _addresses(context, builder, signature, arguments)[0]
+        builder.store(builder.extract_value(arguments[2], 0), address, align=4)
+        return context.get_dummy_value()
+
+    return (types.none(array, index, value), generate) if array.layout == "C" else None
+
+
+@intrinsic
+def single(_: Any, value: Any) -> Any:
+    """A chunk rounded to single precision."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(ir.FloatType(), WIDTH)
+        return cgutils.make_anonymous_struct(builder, [builder.fptrunc(half, vector) for half in _parts(builder, arguments[0])])
+
+    return Lanes(types.float32)(value), generate
+
+
+@intrinsic
 def zero(_: Any, like: Any) -> Any:
     """A chunk of zeros in the precision of the array `like`."""
 
