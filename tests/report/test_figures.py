@@ -89,7 +89,7 @@ def test_energy_is_summed_by_fuel(ax):
     case = small_case(peaks_mw=[250] * 3, drop=["forced_outage_rate"])
     figures.plot_fuels(case, gms_moo.evaluate(case), axes=[ax])
     assert [bar.get_width() for bar in ax.patches] == pytest.approx([14.4, 3.6, 0])  # 72 h of 200 and 50 MW
-    assert ax.get_xlabel() == "Expected energy (GWh)"
+    assert ax.get_xlabel() == "Energy, expected (GWh)"
 
 
 def test_the_load_figures_need_only_a_case(sunny_case):

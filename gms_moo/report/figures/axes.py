@@ -63,7 +63,7 @@ def metric_ticks(axis: Axis, scale: Scale, low: float, high: float, most: int = 
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def number_axis(axis: Axis, label: str, most_ticks: int = 5) -> None:
+def number_axis(axis: Axis, label: str, most_ticks: int = 7) -> None:
     """A linear axis with commas in its numbers, and grid lines."""
     axis.set_major_locator(ticker.MaxNLocator(most_ticks, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(lambda value, _: significant(round(value, 12), 10))

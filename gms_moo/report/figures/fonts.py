@@ -21,6 +21,7 @@ def families() -> tuple[str, ...]:
     """The font families to try for each character."""
     if (path := _fallback_file()) is None:
         return (_MAIN,)
+    logging.getLogger("fontTools.subset").setLevel(logging.ERROR)  # it lists each table that a PDF has no use for
     # One file serves both weights under a name of ours, or matplotlib would warn of each weight that it lacks.
     font_manager.fontManager.ttflist += [
         font_manager.FontEntry(fname=path, name=_FALLBACK, weight=weight, size="scalable") for weight in (400, 700)

@@ -124,11 +124,10 @@ def _title(result: Result) -> str:
 
 
 def _scatter(ax: Axes, cloud: Cloud, x: Scale, y: Scale, colour: Scale | None, is_small: bool = False) -> None:
-    metric_axis(ax, "x", x, cloud.everything(x), 4 if is_small else 7)
-    metric_axis(ax, "y", y, cloud.everything(y), 4 if is_small else 7)
+    metric_axis(ax, "x", x, cloud.everything(x), 5 if is_small else 7)
+    metric_axis(ax, "y", y, cloud.everything(y), 5 if is_small else 7)
     colours = cloud.colouring(colour).to_rgba(cloud.plans(colour)) if colour else BLUE
-    look: dict[str, Any] = {"s": 11, "alpha": 0.6, "linewidths": 0} if is_small else {"s": 30, "linewidths": 0.4}
-    ax.scatter(cloud.plans(x), cloud.plans(y), c=colours, edgecolors="white", **look)
+    ax.scatter(cloud.plans(x), cloud.plans(y), c=colours, s=11 if is_small else 26, alpha=0.85, linewidths=0)
     cloud.draw_marks(ax, [cloud.marked(x), cloud.marked(y)])
     ax.grid(True)
 

@@ -6,10 +6,11 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
 
 from gms_moo.engine.arrays import Floats
@@ -21,6 +22,7 @@ from gms_moo.report.palette import INK, RED
 from gms_moo.report.scales import Scale
 
 LEGEND_COLUMNS = 3
+_SHADES = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 256)))  # its last yellows vanish on white
 
 
 class Cloud(NamedTuple):
@@ -75,7 +77,7 @@ class Cloud(NamedTuple):
     def colouring(self, scale: Scale) -> ScalarMappable:
         """Dark is good, whichever way the metric runs."""
         norm = (LogNorm if scale.is_logarithmic else Normalize)(*limits(self.plans(scale), scale.is_logarithmic, 0))
-        return ScalarMappable(norm, "viridis_r" if scale.metric.is_maximised else "viridis")
+        return ScalarMappable(norm, _SHADES.reversed() if scale.metric.is_maximised else _SHADES)
 
 
 def add_colour_bar(ax: Axes, colouring: ScalarMappable, scale: Scale, gap_inches: float = 0.2) -> None:

@@ -53,7 +53,7 @@ def plot_fuels(
 ) -> list[Axes]:
     """Expected energy by fuel and, on second axes if the case has emission rates, CO2."""
     groups, units = unit_groups(case, by), evaluation.units
-    panels = [("energy_mwh", "Expected energy", "MWh"), ("co2_t", "Expected CO₂", "t")][: 1 + ("co2_t" in units)]
+    panels = [("energy_mwh", "Energy", "MWh"), ("co2_t", "CO₂", "t")][: 1 + ("co2_t" in units)]
     if axes is None:
         axes = new_axes((9, 1.6 + 0.34 * len(groups.names)), (1.5, 0.65, 0.3, 0.45), (1, len(panels)), (0.4, 0))
     rows = np.arange(len(groups.names))
@@ -65,7 +65,7 @@ def plot_fuels(
         ax.set_yticks(rows, [drawable(group, 16) if ax is axes[0] else "" for group in groups.names])
         ax.set_ylim(len(rows) - 0.4, -0.6)
         ax.margins(x=0.16)
-        number_axis(ax.xaxis, f"{name} ({unit})")
+        number_axis(ax.xaxis, f"{name}, expected ({unit})", most_ticks=5)
         set_title(ax, f"{name}: {significant(totals.sum() / divisor, 4)} {unit}")
     return list(axes)
 
@@ -95,7 +95,7 @@ def _draw_reserve(ax: Axes, case: Case, reserve_pct: Floats) -> None:
     if (floor := case.settings.reserve.minimum_pct) is not None:
         legend_beside(ax, [ax.axhline(floor, color=INK, linestyle=":", linewidth=1, label=f"Floor of {floor:g}%")])
     ax.set_ylim(bottom=min(ax.get_ylim()[0], 0))
-    number_axis(ax.yaxis, "Reserve (%)", most_ticks=4)
+    number_axis(ax.yaxis, "Reserve (%)", most_ticks=5)
 
 
 def _draw_risk(ax: Axes, case: Case, lolp: Floats) -> None:

@@ -5,7 +5,10 @@ const PANEL_GAP = 32;
 const power = installed >= 1000 ? { unit: "GW", divisor: 1000 } : { unit: "MW", divisor: 1 };
 
 function drawDays() {
-  const shown = [[state.plan, CHOSEN], [otherPlan(), OTHER]]
+  const shown = [
+    [state.plan, CHOSEN],
+    [otherPlan(), OTHER],
+  ]
     .filter(([plan]) => plan)
     .map(([plan, colour]) => ({ name: planName(plan), colour, ...dailyDetail(plan) }));
   const [left, right] = [52, byId("days").clientWidth - 8];
@@ -22,7 +25,13 @@ function drawDays() {
   });
   const cursor = svg("line", { class: "rule", y1: PANEL_GAP - 8, y2: bottom, visibility: "hidden" });
   const everything = [children, labelsAlong(x, ticks, bottom + 17), cursor];
-  showChart(byId("days"), bottom + 22, "Maintenance, reserve and risk by day", everything, dayListeners(x, cursor, shown));
+  showChart(
+    byId("days"),
+    bottom + 22,
+    "Maintenance, reserve and risk by day",
+    everything,
+    dayListeners(x, cursor, shown),
+  );
   setChildren(
     byId("days-legend"),
     legendEntry("Peak net load", "var(--faint)"),
@@ -43,7 +52,12 @@ function steps(values, x, y) {
 function curves(shown, valuesOf, x, y) {
   return [...shown].reverse().map((plan, at) => {
     const isBehind = at < shown.length - 1;
-    return svg("path", { class: "curve", stroke: plan.colour, opacity: isBehind ? 0.7 : 1, d: steps(valuesOf(plan), x, y) });
+    return svg("path", {
+      class: "curve",
+      stroke: plan.colour,
+      opacity: isBehind ? 0.7 : 1,
+      d: steps(valuesOf(plan), x, y),
+    });
   });
 }
 
@@ -59,21 +73,20 @@ function capacityPanel(plan) {
   const [low, high] = padded(extent([...layers[0].tops, ...layers.at(-1).tops, installed / power.divisor]), 0.08);
   const domain = [Math.max(low, 0), high];
   const draw = (x, y) => [
-    layers.map(({ colour, tops }) => svg("path", { class: "area", fill: colour, d: `${steps(tops, x, y)}V${y(domain[0])}H${x(0)}Z` })),
+    layers.map(({ colour, tops }) =>
+      svg("path", { class: "area", fill: colour, d: `${steps(tops, x, y)}V${y(domain[0])}H${x(0)}Z` }),
+    ),
     level(installed / power.divisor, x, y),
   ];
   const title = `Maintenance over peak net load (${power.unit}); dashed: installed`;
-  return { title, height: 170, domain, ticks: linearTicks(domain, 5), draw };
+  return { title, height: 170, domain, ticks: linearTicks(domain, 7), draw };
 }
 
 function reservePanel(shown) {
   const domain = padded(extent([0, run.floor, ...shown.flatMap((plan) => plan.reserve)]), 0.08);
-  const draw = (x, y) => [
-    run.floor !== null && level(run.floor, x, y),
-    curves(shown, (plan) => plan.reserve, x, y),
-  ];
+  const draw = (x, y) => [run.floor !== null && level(run.floor, x, y), curves(shown, (plan) => plan.reserve, x, y)];
   const title = `Reserve (%)${run.floor === null ? "" : `; dashed: the floor of ${run.floor}%`}`;
-  return { title, height: 90, domain, ticks: linearTicks(domain, 4), draw };
+  return { title, height: 90, domain, ticks: linearTicks(domain, 5), draw };
 }
 
 function riskPanel(shown) {
@@ -81,7 +94,13 @@ function riskPanel(shown) {
   const floor = Math.max(lowest, highest - LOLP_DECADES);
   const domain = padded([floor, highest]);
   const draw = (x, y) => curves(shown, (plan) => plan.logLolp.map((value) => Math.max(value, floor)), x, y);
-  return { title: "LOLP at the day's peak (probability, log scale)", height: 90, domain, ticks: logTicks(domain, 4), draw };
+  return {
+    title: "LOLP at the day's peak (probability, log scale)",
+    height: 90,
+    domain,
+    ticks: logTicks(domain, 4),
+    draw,
+  };
 }
 
 function dayTip(day, shown) {

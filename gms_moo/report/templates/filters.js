@@ -10,7 +10,10 @@ function setUpFilters() {
     const [low, high] = extent(front.map((plan) => position(plan, metric)));
     if (high > low) sliders.push(newSlider(metric, linear([low, high], [0, SLIDER_STEPS])));
   }
-  setChildren(byId("sliders"), sliders.map((slider) => slider.element));
+  setChildren(
+    byId("sliders"),
+    sliders.map((slider) => slider.element),
+  );
   byId("reset").addEventListener("click", () => {
     state.bounds.clear();
     showFilters();
@@ -20,7 +23,10 @@ function setUpFilters() {
 function newSlider(metric, step) {
   const thumbs = ["least", "most"].map((end, side) => {
     const attributes = { type: "range", max: SLIDER_STEPS, class: end, "aria-label": `${metric.name}, at ${end}` };
-    return html("input", { ...attributes, input: (event) => moveBound(metric, step, side, Number(event.target.value)) });
+    return html("input", {
+      ...attributes,
+      input: (event) => moveBound(metric, step, side, Number(event.target.value)),
+    });
   });
   const [output, bars] = [html("output"), svg("svg", { viewBox: `0 0 ${BINS} 1`, preserveAspectRatio: "none" })];
   const element = html(
@@ -60,7 +66,8 @@ function moveBound(metric, step, side, value) {
 function histogram(metric, step, kept) {
   const heights = (plans) => {
     const counts = new Array(BINS).fill(0);
-    for (const plan of plans) counts[Math.min(Math.floor((BINS * step(position(plan, metric))) / SLIDER_STEPS), BINS - 1)]++;
+    for (const plan of plans)
+      counts[Math.min(Math.floor((BINS * step(position(plan, metric))) / SLIDER_STEPS), BINS - 1)]++;
     return counts.map(Math.sqrt);
   };
   const tallest = Math.max(...heights(front));
@@ -84,12 +91,14 @@ function showFilters() {
 function showPlanTable(kept) {
   const { column, sign } = state.order;
   const key = (plan) => (column ? valueOf(plan, metrics[column]) : plan.number);
-  const rows = kept.sort((a, b) => sign * (key(a) - key(b))).map((plan) => {
-    const name = html("td", {}, html("button", { type: "button", "aria-label": planName(plan) }, plan.number));
-    const cells = listed.map((metric) => html("td", {}, numberText(valueOf(plan, metric), metric)));
-    const click = (event) => (event.shiftKey ? comparePlan : openPlan)(plan);
-    return html("tr", { "data-plan": plan.number, click }, name, cells);
-  });
+  const rows = kept
+    .sort((a, b) => sign * (key(a) - key(b)))
+    .map((plan) => {
+      const name = html("td", {}, html("button", { type: "button", "aria-label": planName(plan) }, plan.number));
+      const cells = listed.map((metric) => html("td", {}, numberText(valueOf(plan, metric), metric)));
+      const click = (event) => (event.shiftKey ? comparePlan : openPlan)(plan);
+      return html("tr", { "data-plan": plan.number, click }, name, cells);
+    });
   const headers = [sortingHeader({ name: "Plan", unit: "" }), listed.map(sortingHeader)];
   const none = html("tr", {}, html("td", { colspan: listed.length + 1 }, "No plan is within these bounds."));
   setChildren(byId("plans"), html("thead", {}, html("tr", {}, headers)), html("tbody", {}, rows.length ? rows : none));
@@ -112,7 +121,8 @@ function sortingHeader({ column, name, unit, isMaximised }) {
 /** Scrolls the table, and never the page, to bring the open plan into view. */
 function markOpenRow() {
   const table = byId("plans");
-  for (const row of table.tBodies[0].rows) row.setAttribute("aria-current", Number(row.dataset.plan) === state.plan.number);
+  for (const row of table.tBodies[0].rows)
+    row.setAttribute("aria-current", Number(row.dataset.plan) === state.plan.number);
   const [row, scroller] = [table.querySelector('[aria-current="true"]'), table.parentElement];
   if (!row) return;
   const top = row.offsetTop - scroller.scrollTop;

@@ -49,13 +49,18 @@ function drawGantt() {
     ]),
     rows.length === 0 && svg("text", { x: left + 8, y: 20 }, "No outage to show."),
   ];
-  showChart(byId("gantt"), height, "Gantt chart of the outages", children, { pointermove: showOutageTip, pointerleave: hideTip });
+  showChart(byId("gantt"), height, "Gantt chart of the outages", children, {
+    pointermove: showOutageTip,
+    pointerleave: hideTip,
+  });
 }
 
 /** Shortened in the middle, since names often differ only at their ends. */
 function shortened(name) {
   const letters = [...name];
-  return letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 8).join("")}…${letters.slice(-7).join("")}` : name;
+  return letters.length > LONGEST_NAME
+    ? `${letters.slice(0, LONGEST_NAME - 8).join("")}…${letters.slice(-7).join("")}`
+    : name;
 }
 
 function nameWidth() {
@@ -79,7 +84,9 @@ function bar(row, x, middle) {
 
 function ghost(row, x, middle) {
   const [here, there, { days }] = [state.plan.starts[row], otherPlan().starts[row], run.outages[row]];
-  const [from, to] = [Math.min(here, there) + days, Math.max(here, there)].map((day) => x(Math.min(Math.max(day, 0), dayCount)));
+  const [from, to] = [Math.min(here, there) + days, Math.max(here, there)].map((day) =>
+    x(Math.min(Math.max(day, 0), dayCount)),
+  );
   return [
     from < to && svg("line", { class: "link", x1: from, x2: to, y1: middle, y2: middle }),
     svg("rect", { ...box(row, there, x, middle, ROW - 7), class: "ghost" }),
@@ -90,7 +97,8 @@ function showOutageTip(event) {
   const { row } = event.target.dataset;
   if (row === undefined) return hideTip();
   const outage = run.outages[row];
-  const span = (plan) => `${planName(plan)}: ${isoDate(plan.starts[row])} to ${isoDate(plan.starts[row] + outage.days - 1)}`;
+  const span = (plan) =>
+    `${planName(plan)}: ${isoDate(plan.starts[row])} to ${isoDate(plan.starts[row] + outage.days - 1)}`;
   const facts = [`${significant(outage.mw, 6)} MW`, counted(outage.days, "day"), ...run.units[outage.unit].labels];
   const dates = [state.plan, otherPlan()].filter(Boolean).map(span);
   return showTip(event, [outage.id, [...facts, outage.isFixed && "fixed"].filter(Boolean).join(" · "), ...dates]);
@@ -101,7 +109,8 @@ function showGanttLegend(other) {
     byId("gantt-legend"),
     run.groups.length > 1 && run.groups.map((group) => legendEntry(group.name, group.colour)),
     run.outages.some((outage) => outage.isFixed) && legendEntry("pale: fixed", "#bdc3c8"),
-    run.outages.some((outage) => outage.mw < run.units[outage.unit].mw) && legendEntry("thin: partial", "var(--muted)", "line"),
+    run.outages.some((outage) => outage.mw < run.units[outage.unit].mw) &&
+      legendEntry("thin: partial", "var(--muted)", "line"),
     other && legendEntry(`${planName(other)}, where it differs`, "none", "outline"),
   );
 }
@@ -116,7 +125,12 @@ function showMoves(plan, other) {
   details.firstChild.textContent =
     `Moved from ${other === requested ? "the requested plan" : `plan ${other.number}`}: ` +
     `${moved.length} of ${counted(movable.length, "movable outage")}, by ${counted(days, "day")} in all`;
-  const line = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
+  const line = (tag, cells) =>
+    html(
+      "tr",
+      {},
+      cells.map((cell) => html(tag, {}, cell)),
+    );
   const rows = moved.map(({ outage, from, to }) => {
     const shift = `${counted(Math.abs(to - from), "day")} ${to > from ? "later" : "earlier"}`;
     return line("td", [outage.id, significant(outage.mw, 6), isoDate(from), isoDate(to), shift]);

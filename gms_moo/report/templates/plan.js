@@ -9,8 +9,12 @@ function setUpPlan() {
   filled(byId("compare"), { change }, [html("option", { value: "" }, "No other plan"), options]);
   byId("compare").parentElement.hidden = run.plans.length === 1;
   byId("download").addEventListener("click", downloadSchedule);
-  byId("broken").firstChild.textContent = `The requested plan breaks the rules in ${counted(run.broken.length, "place")}`;
-  setChildren(byId("broken").lastChild, run.broken.map((message) => html("li", {}, message)));
+  byId("broken").firstChild.textContent =
+    `The requested plan breaks the rules in ${counted(run.broken.length, "place")}`;
+  setChildren(
+    byId("broken").lastChild,
+    run.broken.map((message) => html("li", {}, message)),
+  );
 }
 
 function showPlan() {
@@ -23,8 +27,24 @@ function showPlan() {
   byId("command").lastChild.textContent = `gms-moo pick RUN --plan ${plan.number} --out plan.xlsx`;
   byId("broken").hidden = !run.broken.length || ![plan, other].includes(requested);
   const names = ["Metric", planName(plan), ...(other ? [planName(other), "Difference"] : [])];
-  const head = html("thead", {}, html("tr", {}, names.map((name) => html("th", { scope: "col" }, name))));
-  setChildren(byId("metrics"), head, html("tbody", {}, run.metrics.map((metric) => metricRow(metric, plan, other))));
+  const head = html(
+    "thead",
+    {},
+    html(
+      "tr",
+      {},
+      names.map((name) => html("th", { scope: "col" }, name)),
+    ),
+  );
+  setChildren(
+    byId("metrics"),
+    head,
+    html(
+      "tbody",
+      {},
+      run.metrics.map((metric) => metricRow(metric, plan, other)),
+    ),
+  );
 }
 
 function metricRow(metric, plan, other) {

@@ -34,7 +34,10 @@ function planName(plan) {
 }
 
 function markNames(plan) {
-  return run.marks.filter((mark) => mark.plan && mark.plan === plan.number).map((mark) => mark.name).join(" · ");
+  return run.marks
+    .filter((mark) => mark.plan && mark.plan === plan.number)
+    .map((mark) => mark.name)
+    .join(" · ");
 }
 
 /** JSON has no infinity, so the boundless reserve of a system without net load arrives as null. */

@@ -1,6 +1,13 @@
 // The front as dots: click one to open it, drag a box to filter.
 
-const VIRIDIS = [[68, 1, 84], [65, 68, 135], [42, 120, 142], [34, 168, 132], [122, 209, 81], [253, 231, 37]];
+const VIRIDIS = [
+  [68, 1, 84],
+  [66, 62, 133],
+  [46, 110, 142],
+  [30, 155, 138],
+  [82, 197, 105],
+  [189, 223, 38],
+];
 const BEST_SHAPES = [
   "M0-9 8 6H-8Z",
   "M-7-7H7V7H-7Z",
@@ -61,7 +68,10 @@ function drawScatter() {
     brush,
   ];
   const narrow = (from, to) => {
-    [[across, x], [up, y]].forEach(([metric, scale], side) => {
+    [
+      [across, x],
+      [up, y],
+    ].forEach(([metric, scale], side) => {
       state.bounds.set(metric.column, extent([scale.inverse(from[side]), scale.inverse(to[side])]));
     });
     showFilters();
@@ -98,7 +108,7 @@ function dots(place, colour) {
     const [cx, cy] = place(plan);
     const fill = colour ? shade(position(plan, colour)) : CHOSEN;
     const kind = isWithinBounds(plan) ? "dot" : "dot excluded";
-    return svg("circle", { class: kind, "data-plan": plan.number, cx, cy, r: 4.5, fill });
+    return svg("circle", { class: kind, "data-plan": plan.number, cx, cy, r: 4, fill });
   });
 }
 
@@ -112,7 +122,9 @@ function colouring(metric) {
   const along = linear(colourDomain(metric), metric.isMaximised ? [last, 0] : [0, last]);
   return (place) => {
     const step = Math.min(Math.max(Math.floor(along(place)), 0), last - 1);
-    const mixed = VIRIDIS[step].map((from, channel) => from + (VIRIDIS[step + 1][channel] - from) * (along(place) - step));
+    const mixed = VIRIDIS[step].map(
+      (from, channel) => from + (VIRIDIS[step + 1][channel] - from) * (along(place) - step),
+    );
     return `rgb(${mixed.map(Math.round)})`;
   };
 }
@@ -140,9 +152,11 @@ function nearestPlan(place, [x, y]) {
 }
 
 function planTip(plan) {
-  const lines = run.objectives.map((column) => metrics[column]).map((metric) => {
-    return `${metric.name}: ${withUnit(numberText(valueOf(plan, metric), metric), metric)}`;
-  });
+  const lines = run.objectives
+    .map((column) => metrics[column])
+    .map((metric) => {
+      return `${metric.name}: ${withUnit(numberText(valueOf(plan, metric), metric), metric)}`;
+    });
   return [planName(plan), markNames(plan), ...lines, plan !== state.plan && "Click to open, Shift-click to compare"];
 }
 
