@@ -1,5 +1,6 @@
 """The settings of a case: what `case.toml` says about the system, as opposed to how its files are read."""
 
+import unicodedata
 from collections.abc import Mapping
 from copy import deepcopy
 from datetime import date
@@ -31,7 +32,7 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
-Text = Annotated[str, AfterValidator(str.strip)]
+Text = Annotated[str, AfterValidator(lambda text: unicodedata.normalize("NFC", text).strip())]
 Number = Annotated[float, BeforeValidator(_no_boolean)]
 Amount = Annotated[Number, Field(ge=0, le=MAX_NUMBER)]
 Capacity = Annotated[Number, Field(ge=0, le=MAX_TOTAL_CAPACITY_MW)]

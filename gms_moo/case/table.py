@@ -149,7 +149,7 @@ class Table:
     def require(self, column: str, cure: str = "Fill it in.", among: ArrayLike = True) -> None:
         """Log the empty cells of a column that is present."""
         if column in self:
-            self.reject(self.blank(column) & np.asarray(among), column, lambda _: f"the cell is empty. {cure}")
+            self.reject(self.blank(column) & np.asarray(among), column, lambda _: f"the cell has no value. {cure}")
 
     def texts(self, column: str) -> list[str]:
         return [as_text(cell) for cell in self.frame[column].tolist()] if column in self else [""] * len(self)

@@ -154,11 +154,16 @@ def _read_grid(source: Source, is_header: Callable[[Any], float], log: Log) -> G
     if name := book.require(options.sheet) if options.sheet else book.find(source.table):
         return book.grid(name, most_rows)
     grids = (book.grid(name, most_rows) for name in book.names)
-    grid = next((grid for grid in grids if grid.rows), Grid(path.name, []))
+    grid = max(grids, key=lambda grid: _promise(grid, is_header), default=Grid(path.name, []))
     if len(book.names) > 1:
         cure = origin.cure("If that is wrong, put the right one first", "sheet")
         log.warnings.append(f"{grid.name}: read this one of the sheets {listing(book.names)}. {cure}")
     return grid
+
+
+def _promise(grid: Grid, is_header: Callable[[Any], float]) -> tuple[bool, bool]:
+    """A sheet with known headers comes before a cover page, and that before an empty sheet."""
+    return any(sum(map(is_header, row)) >= 1 for row in grid.rows[:_HEADER_SEARCH_ROWS]), bool(grid.rows)
 
 
 def _has_content(cell: Any) -> bool:

@@ -102,10 +102,10 @@ def save_starter(folder: Path) -> None:
 def _series() -> pd.DataFrame:
     """A winter peak, a lesser one in summer, quiet nights and weekends, and a clear sky."""
     time = pd.date_range("2027-01-01", periods=8760, freq="h")
-    year_angle = 2 * np.pi * (time.dayofyear.to_numpy() - 15) / 365
+    year_angle = 2 * np.pi * (time.day_of_year.to_numpy() - 15) / 365
     hour = time.hour.to_numpy()
     season = 1080 + 110 * np.cos(year_angle) + 90 * np.cos(2 * year_angle)
     shape = np.interp(hour, [0, 4, 9, 14, 18, 23], [0.72, 0.65, 0.95, 0.92, 1.0, 0.76])
-    load = season * shape * np.where(time.dayofweek >= 5, 0.88, 1.0)
+    load = season * shape * np.where(time.day_of_week >= 5, 0.88, 1.0)
     sun = np.clip(np.sin(np.pi * (hour - 6) / 12), 0, None) * (0.55 - 0.2 * np.cos(year_angle))
     return pd.DataFrame({"time": time, "load_mw": load.round(1), "solar_cf": sun.round(3)})

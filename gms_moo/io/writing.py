@@ -80,8 +80,11 @@ def read_clean_csv(
             dtype=dict.fromkeys([*text_columns, *date_columns], str),
             keep_default_na=False,
             na_values={name: [""] for name in header if name not in text_columns},
-            float_precision="round_trip",
         )
+        if floats := [name for name in header if frame[name].dtype.kind == "f"]:
+            # Not every version of pandas parses the last digit of a float exactly; Python does.
+            texts = pd.read_csv(path, encoding="utf-8-sig", usecols=floats, dtype=object)
+            frame[floats] = texts.to_numpy().astype(float)
         for name in text_columns:
             frame[name] = frame[name].map({text: unescaped(text) for text in frame[name].unique()}).astype(str)
         for name in date_columns:

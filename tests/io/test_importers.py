@@ -1,0 +1,77 @@
+import pandas as pd
+import pytest
+
+from gms_moo import InputError, load_case
+from gms_moo.cli.importing import Format, import_case
+from gms_moo.io.importers import import_pypsa, import_rts_gmlc
+from support import shared_data
+
+
+def test_rts_gmlc_counts_each_resource_once():
+    case = import_rts_gmlc(shared_data("data", "rts-gmlc"))
+    assert (len(case.units), case.units["capacity_mw"].sum(), len(case.outages), case.n_days) == (73, 8076, 73, 366)
+    energies = [
+        getattr(case.settings, name).capacity_mw * case.series[f"{name}_cf"].sum()
+        for name in ("wind", "solar", "hydro")
+    ]
+    assert [case.series["load_mw"].sum(), *energies] == pytest.approx([37.66e6, 7.15e6, 5.90e6, 4.08e6], rel=1e-3)
+    # 101_CT_1: (0.4 x 13114 + 0.2 x (9456 + 9476 + 10352)) Btu/kWh at 10.3494 $/MMBtu
+    assert case.units["cost_per_mwh"][0] == pytest.approx(11.1024 * 10.3494, abs=1e-4)
+
+
+@pytest.fixture
+def network(tmp_path):
+    """Four days in snapshots of twelve hours, laid out as PyPSA 1.4 exports them."""
+    times = pd.date_range("2030-01-01", periods=8, freq="12h")
+    files = {
+        "snapshots": ",snapshot,objective,stores,generators\n"
+        + "".join(f"{n},{t},12,12,12\n" for n, t in enumerate(times)),
+        "buses": "name,carrier\na,AC\nh,heat\n",
+        "carriers": "name,co2_emissions\ngas,0.2\nonwind,0\n",
+        "generators": "name,bus,p_nom,carrier,marginal_cost,efficiency,active,maintainable,maintenance_duration,"
+        "maintenance_pu,maintenance_events\n"
+        "001,a,300,gas,60,0.5,True,True,25,0.5,2\n"
+        "old,a,90,gas,70,0.4,False,False,0,1,1\n"
+        "w,a,100,onwind,0,1,True,False,0,1,1\n"
+        "shed,a,1e6,load,9000,1,True,False,0,1,1\n",
+        "generators-p_max_pu": ",w\n" + "".join(f"{n},0.{n}\n" for n in range(8)),
+        "loads": "name,bus,p_set\nx,a,0\ny,a,20\nwarm,h,999\n",
+        "loads-p_set": ",x\n" + "".join(f"{n},{100 + n}\n" for n in range(8)),
+        "storage_units": "name,bus,p_nom,max_hours,efficiency_store,efficiency_dispatch\np,a,40,6,0.9,0.8\n",
+    }
+    (tmp_path / "net").mkdir()
+    for name, text in files.items():
+        (tmp_path / "net" / f"{name}.csv").write_text(text)
+    return tmp_path / "net"
+
+
+def test_pypsa_fleet_maintenance_and_series(network):
+    case = import_pypsa(network, outage_rate=0.02)
+    assert case.units.iloc[:, :5].to_numpy().tolist() == [["001", 300, 0.02, 60, 0.4]]
+    assert case.outages[["id", "duration_days", "derate_mw"]].to_numpy().tolist() == [
+        ["001", 2, 150],
+        ["001/2", 2, 150],
+    ]
+    assert case.series.iloc[[0, 11, 12, 95], 1:].to_numpy().tolist() == [[120, 0], [120, 0], [121, 0.1], [127, 0.7]]
+    assert (case.settings.wind.capacity_mw, case.settings.pumped.efficiency) == (100, 0.72)
+
+
+def test_the_command_says_what_it_dropped_and_assumed(network, tmp_path, capsys):
+    import_case(Format.PYPSA, network, tmp_path / "case")
+    printed = capsys.readouterr()
+    assert "Assumed 0.05 for 1 unit" in printed.err
+    assert all(f": {name}." in printed.out for name in ("old", "shed", "warm"))
+    assert load_case(tmp_path / "case") == import_pypsa(network)
+
+
+def test_representative_days_are_refused(network):
+    path = network / "snapshots.csv"
+    path.write_text(path.read_text().replace("01-04", "07-04"))
+    with pytest.raises(InputError, match="continuous calendar"):
+        import_pypsa(network)
+
+
+@pytest.mark.parametrize("importer", [import_pypsa, import_rts_gmlc])
+def test_another_folder_is_refused(importer, tmp_path):
+    with pytest.raises(InputError, match="holds no"):
+        importer(tmp_path)
