@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gms_moo.case.columns import SCHEDULE, UNITS, Layout, column_key
 from gms_moo.case.log import Log, listing, quoted
-from gms_moo.case.table import as_text
+from gms_moo.case.table import as_number, as_text, is_blank
 from gms_moo.io.dates import Misfit, Moments, as_dates, day_number, read_moments
 from gms_moo.io.headers import Binding, Vocabulary, bind
 from gms_moo.io.numerals import Numbers, read_numbers
@@ -144,22 +144,34 @@ def _without_fleet_totals(sheet: Sheet, binding: Binding) -> Sheet:
     """A row is a total if it says so and its capacity adds up the others, since a unit too may be called Total."""
     if "name" not in binding or "capacity_mw" not in binding:
         return sheet
-    names, column = sheet.texts(binding["name"]), binding["capacity_mw"]
-    says_total = np.array([_says_total(sheet, at, name) for at, name in enumerate(names)], dtype=bool)
-    numbers = {
-        at: name for name, ats in binding.columns.items() for at in ats if UNITS.kinds.get(name, "text") != "text"
-    }
-    capacity = read_numbers(replace(sheet, log=Log()), numbers, UNITS)[column].values
-    suspects = says_total | ((np.arange(len(names)) == len(names) - 1) & (len(names) > 2) & (names[-1:] == [""]))
-    running = np.concatenate([[0], np.cumsum(np.where(suspects, 0, np.nan_to_num(capacity)))])
+    names = sheet.texts(binding["name"])
+    suspects = np.array([_says_total(sheet, at, name) for at, name in enumerate(names)], dtype=bool)
+    suspects[-1:] |= len(names) > 2 and not names[-1]
+    if not suspects.any():
+        return sheet
+    capacity = _capacities(sheet, binding)
     is_total, previous = [False] * len(names), 0
     for at in np.flatnonzero(suspects).tolist():
-        sums = np.array([running[-1], running[at] - running[previous]])
-        adds_up = bool(np.isclose(capacity[at], sums, rtol=_ROUNDING_OF_TOTALS).any() and capacity[at] > 0)
-        is_total[at], previous = adds_up or bool(says_total[at] and np.isnan(capacity[at])), at
-        if not is_total[at] and names[at] and capacity[at] > 0 and says_total[at]:
+        groups = capacity[~suspects], capacity[previous:at][~suspects[previous:at]]
+        is_total[at] = any(_adds_up(sheet, at, capacity[at], group) for group in groups) or (
+            bool(np.isnan(capacity[at])) and _says_total(sheet, at, names[at])
+        )
+        previous = at
+        if not is_total[at] and names[at] and capacity[at] > 0:
             sheet.log.warnings.append(
                 f"{sheet.origin.place(sheet.rows[at])}: {quoted(names[at])} counts as a unit of {capacity[at]:g} MW,"
-                " as that is not the sum of the others. Remove the row if it is a total."
+                " as that is not the sum of several others. Remove the row if it is a total."
             )
     return skipping_totals(sheet, is_total)
+
+
+def _capacities(sheet: Sheet, binding: Binding) -> NDArray[np.float64]:
+    """A first look, whose remarks are dropped as the real reading will repeat them."""
+    cells = number_cells(replace(sheet, log=Log()), binding, UNITS)["capacity_mw"]
+    return np.array([as_number(cell) for cell in cells], dtype=float)
+
+
+def _adds_up(sheet: Sheet, position: int, capacity: float, group: NDArray[np.float64]) -> bool:
+    """Matching a single unit proves nothing, unless the row also lacks what a unit has."""
+    convincing = len(group) > 1 or any(is_blank(cells[position]) and not is_blank(cells[0]) for cells in sheet.columns)
+    return bool(convincing and capacity > 0 and np.isclose(capacity, np.nansum(group), rtol=_ROUNDING_OF_TOTALS))
