@@ -17,6 +17,7 @@ from gms_moo.experiments.options import Options
 from gms_moo.experiments.result import CHECKPOINT, FORMAT
 from gms_moo.experiments.state import SearchState
 from gms_moo.io.writing import csv_text, write_atomically
+from gms_moo.problems import MaintenanceProblem
 
 
 def identify(case: Case, options: Options) -> dict[str, Any]:
@@ -57,25 +58,36 @@ def write_checkpoint(folder: Path, identity: Mapping[str, Any], state: SearchSta
 
 def read_checkpoint(folder: Path) -> tuple[dict[str, Any], SearchState]:
     """The identity and the state in the folder's checkpoint."""
-    path = folder / CHECKPOINT
     try:
-        with np.load(path, allow_pickle=False) as arrays:
+        with np.load(folder / CHECKPOINT, allow_pickle=False) as arrays:
             identity = json.loads(arrays["identity"].tobytes())
             values = {field.name: arrays[field.name] for field in fields(SearchState)}
-        if identity["format"] > FORMAT:
-            raise InputError(f"{path}: a newer release wrote this checkpoint. Upgrade gms-moo.")
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{path}: the checkpoint is damaged. Start afresh with --force.") from None
+        is_newer = identity["format"] > FORMAT
+        is_whole = {"settings", "case_hash", "case_parts"} <= identity.keys()
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        raise _damaged(folder) from None
+    if is_newer:
+        raise InputError(f"{folder / CHECKPOINT}: a newer release wrote this checkpoint. Upgrade gms-moo.")
+    if not is_whole or any(value.dtype.kind not in "if" for value in values.values()):
+        raise _damaged(folder)
     return identity, SearchState(**{name: value.item() if value.ndim == 0 else value for name, value in values.items()})
 
 
-def refuse_misfit(folder: Path, state: SearchState, xl: np.ndarray, xu: np.ndarray) -> None:
-    """Kernels do not check their indices, so schedules from a file are checked against the windows first."""
-    for X in (state.X, state.archive_X, state.nearest_X):
-        if X.dtype != np.int64 or X.ndim != 2 or X.shape[1] != len(xl) or ((xl > X) | (xu < X)).any():
-            raise InputError(f"{folder / CHECKPOINT}: its schedules do not fit the case. Start afresh with --force.")
+def refuse_misfit(folder: Path, state: SearchState, problem: MaintenanceProblem) -> None:
+    """Kernels do not check their indices, so a state from a file must have the right shapes and keep the windows."""
+    empty = SearchState.empty(problem)
+    for name, value in vars(state).items():
+        model = np.asarray(getattr(empty, name))
+        if (np.ndim(value), np.shape(value)[1:], np.asarray(value).dtype) != (model.ndim, model.shape[1:], model.dtype):
+            raise _damaged(folder)
+    X = np.vstack([state.X, state.archive_X, state.nearest_X])
+    is_ragged = len({len(state.X), len(state.F), len(state.G), len(state.share)}) > 1
+    if is_ragged or len(state.archive_X) != len(state.archive_F) or ((problem.xl > X) | (problem.xu < X)).any():
+        raise _damaged(folder)
+
+
+def _damaged(folder: Path) -> InputError:
+    return InputError(f"{folder / CHECKPOINT}: the checkpoint is damaged. Start afresh with --force.")
 
 
 def _differences(kind: str, before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:

@@ -23,7 +23,7 @@ CHECKPOINT = "checkpoint.npz"
 LEAST_VIOLATING = "least-violating.csv"
 _STAGING = ".staging"
 # run.json comes first: it marks a folder as whole, so it is the first to go and the last to arrive.
-_ENTRIES = ("run.json", "front.csv", "schedules.csv", "history.csv", LEAST_VIOLATING, "case", "figures", "report.html")
+_ENTRIES = ("run.json", "front.csv", "schedules.csv", "history.csv", LEAST_VIOLATING, "case")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,15 +76,14 @@ class Result:
         Everything is written aside first, so a full disk leaves an earlier run whole.
         """
         folder = Path(folder)
-        if not force:
-            refuse_occupied(folder)
+        refuse_occupied(folder, force=force)
         staging = folder / _STAGING
         _remove(staging)
         staging.mkdir(parents=True)
         try:
             self._write(staging)
-            for name in _ENTRIES:
-                _remove(folder / name)
+            for path in [*(folder / name for name in _ENTRIES), *_pictures(folder)]:
+                _remove(path)
             for name in reversed(_ENTRIES):
                 if (staging / name).exists():
                     (staging / name).replace(folder / name)
@@ -145,16 +144,24 @@ def without_plans(case: Case, run: dict[str, Any], least_violating: pd.DataFrame
     return Result(case, front, front.join(least_violating.iloc[:0]), pd.DataFrame(), run, least_violating)
 
 
-def refuse_occupied(folder: Path) -> None:
-    """Raise if writing a run to the folder would replace anything."""
+def refuse_occupied(folder: Path, *, force: bool) -> None:
+    """Raise if writing a run to the folder would replace anything. `force` allows replacing a run, and nothing else."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the run.")
+    if force and any((folder / name).exists() for name in ("run.json", CHECKPOINT, _STAGING)):
+        return
     if (folder / CHECKPOINT).exists():
         raise InputError(f"{folder} holds an unfinished run. Continue it with --resume, or replace it with --force.")
     if (folder / "run.json").exists():
         raise InputError(f"{folder} holds another run. Choose another folder, or replace the run with --force.")
-    if found := [name for name in _ENTRIES if os.path.lexists(folder / name)]:
+    if found := [name for name in (*_ENTRIES, "report.html") if os.path.lexists(folder / name)]:
         raise InputError(f"{folder} already has {', '.join(found)}, which a run would replace. Choose another folder.")
+
+
+def _pictures(folder: Path) -> list[Path]:
+    """The pictures of an earlier front, which would mislead beside a new one. Other files in `figures/` stay."""
+    figures = [path for path in folder.glob("figures/*") if path.suffix in (".png", ".svg", ".pdf")]
+    return [folder / "report.html", *figures] if (folder / "report.html").exists() else []
 
 
 def _remove(path: Path) -> None:

@@ -10,11 +10,11 @@ from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination
 
 from gms_moo.experiments.memetic import Effort, Memetic
-from gms_moo.experiments.options import DEFAULT_SECONDS, Options
+from gms_moo.experiments.options import Options
 from gms_moo.experiments.state import SearchState
 from gms_moo.experiments.survival import RULES
 from gms_moo.operators import ScheduleDuplicates
-from gms_moo.operators.local_search import K, local_search_of
+from gms_moo.operators.local_search import local_search_of
 from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.objectives import minimised
 from gms_moo.problems.problem import model_of
@@ -44,7 +44,7 @@ def enumerate_schedules(problem: MaintenanceProblem) -> Iterator[SearchState]:
     model, choices, count = model_of(problem), problem.xu - problem.xl + 1, schedule_count(problem)
     engine = model.system.exact if model.is_probabilistic else None
     stride = np.cumprod(np.r_[1, choices[::-1]])[-2::-1] if problem.n_var else choices
-    state = replace(SearchState.empty(problem.n_var, problem.n_obj), generation=1)
+    state = replace(SearchState.empty(problem), generation=1)
     for first in range(0, count, _ENUMERATION_BATCH):
         X = problem.xl + np.arange(first, min(first + _ENUMERATION_BATCH, count))[:, None] // stride % choices
         starts = model.starts(X)
@@ -95,19 +95,26 @@ def build_algorithm(problem: MaintenanceProblem, options: Options, is_late: Call
 
 
 def plan_effort(problem: MaintenanceProblem, options: Options) -> Effort:
-    """Divide the sweeps that the time affords. A run of counted generations is planned as a minute on two cores."""
-    core_seconds = options.seconds * problem.n_jobs if options.seconds else 2 * DEFAULT_SECONDS
-    affordable = core_seconds * CYCLES_PER_SECOND / local_search_of(model_of(problem)).sweep_cycles
-    founders = int(np.clip(math.sqrt(affordable) / K("fdiv", 6.0), problem.n_obj + 2, 48))
+    """Divide the sweeps that the run affords: a tenth for the founders, the rest in generations small enough to learn."""
     is_single = problem.n_obj == 1
+    sweeps, most_offspring = (40, 16) if is_single else (6, 64)
+    sweeps = sweeps if options.sweeps is None else options.sweeps
+    if options.seconds:
+        cycles = options.seconds * problem.n_jobs * CYCLES_PER_SECOND
+        affordable = cycles / local_search_of(model_of(problem)).sweep_cycles
+        offspring = options.offspring or int(
+            np.clip(affordable / 700, 12, most_offspring * max(problem.n_jobs // 4, 1))
+        )
+    else:  # nothing here may depend on the cores
+        offspring = options.offspring or most_offspring
+        affordable = (options.generations or 1) * offspring * sweeps
+    founders = int(np.clip(math.sqrt(affordable) / 6, problem.n_obj + 2, 48))
     return Effort(
-        population=options.population or (K("spop", 16) if is_single else min(options.max_plans, K("pop", 300)) + 2),
+        population=options.population or (16 if is_single else max(options.max_plans, 30)),
         founders=founders,
-        founder_sweeps=int(np.clip(K("fshare", 0.1) * affordable / founders, 4, K("fmax", 200)))
-        if options.sweeps != 0
-        else 0,
-        offspring=options.offspring or int(np.clip(affordable / 600, 8, K("soff", 16) if is_single else K("off", 96))),
-        sweeps=options.sweeps if options.sweeps is not None else K("ssweeps", 60) if is_single else K("sweeps", 8),
+        founder_sweeps=int(np.clip(affordable / 10 / founders, 12, 200)) if sweeps else 0,
+        offspring=offspring,
+        sweeps=sweeps,
     )
 
 

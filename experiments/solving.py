@@ -131,14 +131,14 @@ def run(
         refuse_changes(folder, before, identity)
         if state is None:
             return _with_plans(load_run(folder), folder)
-    elif folder and not force:
-        refuse_occupied(folder)
+    elif folder:
+        refuse_occupied(folder, force=force)
 
     problem = MaintenanceProblem(case, options.objectives, jobs)
     if folder and state:
-        refuse_misfit(folder, state, problem.xl, problem.xu)
+        refuse_misfit(folder, state, problem)
     search = _Run(problem, options, identity, folder, clock, spare, options.max_plans)
-    return search.complete(state or SearchState.empty(problem.n_var, problem.n_obj), progress or (lambda _: None))
+    return search.complete(state or SearchState.empty(problem), progress or (lambda _: None))
 
 
 def _earlier_run(folder: Path) -> tuple[dict[str, Any] | None, SearchState | None]:
@@ -219,7 +219,7 @@ class _Run:
         X = ScheduleRepair(passes=60).do(problem, drawn, random_state=random).get("X").reshape(8, problem.n_var)
         model = model_of(problem)
         G, F = model.metrics(model.starts(X), engine=None)[1], np.zeros((len(X), problem.n_obj))
-        yield SearchState.empty(problem.n_var, problem.n_obj).with_candidates(model, X, F, G, most=None), 1.0
+        yield SearchState.empty(problem).with_candidates(model, X, F, G, most=None), 1.0
 
     def _enumerate(self) -> Iterator[tuple[SearchState, float]]:
         for state in enumerate_schedules(self.problem):

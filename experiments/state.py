@@ -7,6 +7,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.experiments.fronts import non_dominated, scaled, thin
+from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.model import Model
 from gms_moo.problems.objectives import comparable, settled
 
@@ -35,10 +36,11 @@ class SearchState:
     trail: Floats  # (point, 3 + objective): generation, seconds, evaluations and F of earlier fronts
 
     @classmethod
-    def empty(cls, n_var: int, n_obj: int) -> Self:
+    def empty(cls, problem: MaintenanceProblem) -> Self:
         """The state before the first generation."""
-        X, F = np.zeros((0, n_var), np.int64), np.zeros((0, n_obj))
-        return cls(0, 0, 0.0, 0, X, F, F, F, X, F, X, np.inf, np.zeros((0, 3 + n_obj)))
+        X = np.zeros((0, problem.n_var), np.int64)
+        F, G, trail = (np.zeros((0, width)) for width in (problem.n_obj, problem.n_ieq_constr, 3 + problem.n_obj))
+        return cls(0, 0, 0.0, 0, X, F, G, F, X, F, X, np.inf, trail)
 
     def with_candidates(self, model: Model, X: Ints, F: Floats, G: Floats, most: int | None) -> Self:
         """Count newly evaluated schedules and archive the good ones, thinning the archive when it passes `most`."""

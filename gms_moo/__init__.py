@@ -7,7 +7,7 @@ from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from gms_moo.case import Case
-    from gms_moo.experiments import Result, load_run, solve
+    from gms_moo.experiments import Result, load_run, pick, solve
     from gms_moo.io import load_case, save_case
     from gms_moo.problems import Evaluation, evaluate
 
@@ -21,6 +21,7 @@ __all__ = [
     "evaluate",
     "load_case",
     "load_run",
+    "pick",
     "save_case",
     "solve",
 ]
@@ -34,6 +35,7 @@ _HOMES = {
     "evaluate": "problems",
     "Result": "experiments",
     "load_run": "experiments",
+    "pick": "experiments",
     "solve": "experiments",
 }
 

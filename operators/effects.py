@@ -78,7 +78,9 @@ def _unpack(chunks: Floats) -> np.ndarray:
 def new_pass(guide: Guide) -> Pass:
     """Room for a pass."""
     (n_days, chunks, _), risk_chunks = guide.spectrum.chain.load.shape, guide.risk_factor.shape[1]
-    prefix, rest, risk, sums = (empty(rows, n_days, dtype=np.float32) for rows in (chunks + 1, chunks + 1, risk_chunks, 3))
+    prefix, rest, risk, sums = (
+        empty(rows, n_days, dtype=np.float32) for rows in (chunks + 1, chunks + 1, risk_chunks, 3)
+    )
     return Pass(prefix, rest, risk, np.zeros((risk_chunks, 2), np.int64), np.zeros(n_days), sums)
 
 
@@ -141,7 +143,15 @@ def pass_unit(guide: Guide, rates: Rates, runs: Runs, state: Pass) -> None:
 
 @step
 def find_effects(
-    guide: Guide, rates: Rates, runs: Runs, full: int, taken: int, state: Pass, origin: int, merit: Floats, balance: Floats
+    guide: Guide,
+    rates: Rates,
+    runs: Runs,
+    full: int,
+    taken: int,
+    state: Pass,
+    origin: int,
+    merit: Floats,
+    balance: Floats,
 ) -> None:
     """From day `origin`, the merit and the balance with the unit just passed in state `taken`, less those in `full`."""
     chain, risk, end, sums = guide.spectrum.chain, guide.spectrum.risk, origin + len(merit), state.sums

@@ -1,9 +1,11 @@
-"""Local search: annealed best-start sweeps towards a goal in objective space."""
+"""Local search: annealing a batch of schedules, each towards its own goal in objective space.
 
-import os
+Temperatures and penalties are in *merit*: the objectives, each divided by its scale, under weights that sum to one.
+Dividing by the number of outages makes the same constants serve a case of any size.
+"""
+
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -19,101 +21,106 @@ from gms_moo.operators.exchange import Prices, by_weeks, exchange
 from gms_moo.operators.repair import mend
 from gms_moo.operators.sweep import TERMS, Aim, Cooling, anneal, new_sweep_work
 from gms_moo.problems.model import Model
-from gms_moo.problems.objectives import comparable
+from gms_moo.problems.objectives import comparable, minimised
 from gms_moo.problems.problem import model_of
 
-
-def K(name, default):
-    return type(default)(os.environ.get("K_" + name, default))
-
-
+_COLDEST = 0.006  # the last temperature before the greedy sweeps
+_PULL, _STIFFNESS = 3.0, 2.0  # of a steered search; see `Aim`
+_EXCHANGES_PER_START = 20  # the exchange moves that stand for one sweep
 
 
-
-@dataclass
+@dataclass(frozen=True)
 class Goals:
     """What each of a batch of local searches is after. Columns are the objectives, in `comparable` form.
 
-    Reserve is kept at its target as a floor. The other objectives are weighed by `share`, which drifts towards those
-    that lag behind their targets as strongly as `pull` says.
+    Reserve is kept at its target as a floor. The other objectives are weighed by `share`, which in a steered search
+    drifts towards those that lag behind their targets.
     """
 
     scale: Floats  # (objective): the differences that count as one
     share: Floats  # (search, objective); updated by the search
     target: Floats  # (search, objective)
-    pull: Floats  # (search)
+    is_steered: Flags  # (search)
     heat: Floats  # (search): the first temperature; about one melts a schedule
     sweeps: Ints  # (search)
 
 
 class LocalSearch:
-    """The tables and scratch space for improving schedules of one model."""
+    """The tables and scratch space for improving schedules of one model.
+
+    Attributes:
+        spread: how much each objective varies among random schedules: the scale to use before a front is known.
+        sweep_cycles: a rough count of the processor cycles for one sweep.
+    """
 
     def __init__(self, model: Model) -> None:
-        self._fleet, self._rules, self._objectives = fleet, rules, objectives = (
-            model.fleet,
-            model.rules,
-            model.objectives,
-        )
-        self._price = model.case.settings.cost.unserved_per_mwh
-        names = [metric.objective for metric in objectives]
+        fleet, rules, engine = model.fleet, model.rules, model.system.guide
+        self._fleet, self._rules, self._price = fleet, rules, float(model.case.settings.cost.unserved_per_mwh)
+        names = [metric.objective for metric in model.objectives]
         self._reserve = names.index("reserve") if "reserve" in names else None
         self._columns = [column for column, name in enumerate(names) if name in TERMS]
         self._terms = [TERMS.index(name) for name in names if name in TERMS]
-        self._weeks = None if model.is_probabilistic else by_weeks(model)
-        engine = model.system.guide
+        self._log_floor = np.array([metric.log_floor or 0.0 for metric in model.objectives])
         self._guide = guide = build_guide(fleet, engine.spectrum)
         self._workspaces = Workspaces(lambda: new_sweep_work(fleet, rules, guide))
 
         outages = rules.outages
-        free = outages.first < outages.last
-        self._n_free = max(int(free.sum()), 1)
-        self._mean_days = float(outages.duration[free].mean()) if free.any() else 1.0
-        size = (outages.mw * outages.duration + 1e-9) ** K("alpha", 0.5)
-        self._heat = size / (size[free].mean() if free.any() else 1.0)
-        window_days = float((outages.last - outages.first + outages.duration)[free].sum())
-        chunks = engine.spectrum.chain.load.shape[1] * model.is_probabilistic
-        passes = len(fleet.file_row) * model.case.n_days * (1 + 6 * chunks)
-        self.sweep_cycles: float = passes + window_days * (30 + 6 * chunks) + model.cycles(engine)
-        if self._weeks:
-            self.sweep_cycles = 500.0 * self._moves_per_sweep
+        choices = (outages.last - outages.first) // rules.period + 1
+        drawn = outages.first + rules.period * np.random.default_rng(0).integers(0, choices, (24, len(choices)))
+        columns = model.metrics(drawn, model.engine)[0]
+        self.spread = _deviation(comparable(model.objectives, minimised(model.objectives, columns)))
+        self._spread_of_squares = float(_deviation(columns["reserve_sq_mw2"]))
 
-    @cached_property
-    def _moves_per_sweep(self) -> int:
-        outages = self._rules.outages
-        return K("moves", 20) * int(((outages.last - outages.first) // 7).sum() + 1)
+        free = choices > 1
+        self._n_free = max(int(free.sum()), 1)
+        self._free_days = max(float(outages.duration[free].sum()), 1.0)
+        size = (outages.mw * outages.duration + 1e-9) ** 0.25  # larger outages feel larger differences
+        self._heat = size / (size[free].mean() if free.any() else 1.0)
+        self._weeks = by_weeks(model) if free.any() and not model.is_probabilistic else None
+        self._moves_per_sweep = _EXCHANGES_PER_START * int(choices.sum())
+
+        bands = (engine.spectrum.chain.load.shape[1] + 1) * model.is_probabilistic
+        risk_chunks = engine.spectrum.risk.tilted_chunks * model.is_probabilistic
+        passing = 6 * bands * len(fleet.file_row) * model.case.n_days
+        pricing = (25 + 5 * (bands + risk_chunks)) * float(
+            (outages.last - outages.first + outages.duration)[free].sum()
+        )
+        sweeping = passing + pricing + 2000 * self._n_free + model.cycles(engine if model.is_probabilistic else None)
+        self.sweep_cycles: float = 600.0 * self._moves_per_sweep if self._weeks else sweeping + 30_000
 
     def run(
         self, starts: Ints, goals: Goals, random: np.random.Generator, n_jobs: int, is_late: Callable[[], bool] = bool
     ) -> Flags:
         """Improve each schedule in place. Returns which were taken up before `is_late` turned true."""
         streams, is_done = new_streams(random, len(starts)), np.zeros(len(starts), bool)
+        longest_first = np.argsort(-goals.sweeps, kind="stable")
 
-        def improve(row: int) -> None:
-            if row == 0 or not is_late():
+        def improve(turn: int) -> None:
+            row = int(longest_first[turn])
+            is_done[row] = turn == 0 or not is_late()
+            if is_done[row] and goals.sweeps[row]:
                 self._improve(starts[row], goals, row, streams[row])
-                is_done[row] = True
 
-        share_out(improve, len(starts), n_jobs if self.sweep_cycles * goals.sweeps.sum() > 1e8 else 1)
+        share_out(improve, len(starts), n_jobs if self.sweep_cycles * goals.sweeps.sum() > 5e7 else 1)
         return is_done
-
-    def _improve(self, starts: Ints, goals: Goals, row: int, stream: Stream) -> None:
-        aim, heat, sweeps = self.aim(goals, row), float(goals.heat[row]), int(goals.sweeps[row])
-        if self._weeks and len(self._weeks.free):
-            rate = dict(zip(TERMS, aim.share / aim.scale, strict=True))
-            hottest, coldest = heat / self._n_free, min(heat, K("xcold", 0.002)) / self._n_free
-            prices = Prices(rate["reserve_sq"], rate["shift"], aim.floor, hottest, coldest)
-            exchange(self._weeks, prices, sweeps * self._moves_per_sweep, starts, stream)
-            return
-        self.sweep(starts, aim, self.cooling(heat, sweeps), stream)
-        goals.share[row, self._columns] = aim.share[self._terms]
 
     def sweep(self, starts: Ints, aim: Aim, cooling: Cooling, stream: Stream) -> float:
         """Run sweeps on one schedule in place. Returns the change in merit that the last one predicted."""
         with self._workspaces.borrow() as work:
             return anneal(self._fleet, self._rules, self._guide, aim, cooling, starts, stream, work)
 
-    def aim(self, goals: Goals, row: int) -> Aim:
+    def _improve(self, starts: Ints, goals: Goals, row: int, stream: Stream) -> None:
+        aim, heat, sweeps = self._aim(goals, row), float(goals.heat[row]), int(goals.sweeps[row])
+        if self._weeks:
+            rate = dict(zip(TERMS, aim.share / aim.scale, strict=True))
+            hottest, coldest = heat / self._n_free, min(heat, _COLDEST / 2) / self._n_free
+            prices = Prices(rate["reserve_sq"], rate["shift"], aim.floor, hottest, coldest)
+            exchange(self._weeks, prices, sweeps * self._moves_per_sweep, starts, stream)
+        else:
+            self.sweep(starts, aim, self._cooling(heat, sweeps), stream)
+            goals.share[row, self._columns] = aim.share[self._terms]
+
+    def _aim(self, goals: Goals, row: int) -> Aim:
         """One of the goals in the kernel's terms."""
 
         def by_term(values: Floats, default: float) -> Floats:
@@ -121,28 +128,33 @@ class LocalSearch:
             spread[self._terms] = values[self._columns]
             return spread
 
-        share = by_term(np.maximum(goals.share[row], 1e-3), 0.0)
+        share, scale = by_term(np.maximum(goals.share[row], 1e-3), 0.0), by_term(goals.scale, 1.0)
+        if not self._terms:
+            # Many schedules tie on the least reserve. Levelling leads towards it, and picks a safe one among them.
+            share[TERMS.index("reserve_sq")], scale[TERMS.index("reserve_sq")] = 1.0, self._spread_of_squares
         return Aim(
-            share=share / max(share.sum(), 1e-3),
+            share=share / share.sum(),
             target=by_term(goals.target[row], 0.0),
-            scale=by_term(goals.scale, 1.0),
-            log_floor=by_term(np.array([metric.log_floor or 0.0 for metric in self._objectives]), 0.0),
-            pull=float(goals.pull[row]) * K("lpull", 3.0),
-            stiffness=float(goals.pull[row]) * K("stiff", 2.0),
+            scale=scale,
+            log_floor=by_term(self._log_floor, 0.0),
+            pull=_PULL if goals.is_steered[row] else 0.0,
+            stiffness=_STIFFNESS if goals.is_steered[row] else 0.0,
             floor=-1.0 if self._reserve is None else float(-goals.target[row, self._reserve] / 100),
-            unserved_per_mwh=float(self._price),
+            unserved_per_mwh=self._price,
         )
 
-    def cooling(self, heat: float, sweeps: int) -> Cooling:
-        """Cool from `heat` while the rules grow dearer, then end with greedy sweeps in which they come first."""
-        greedy = min(K("greedy", 2), sweeps)
+    def _cooling(self, heat: float, sweeps: int) -> Cooling:
+        """Cool from `heat` while breaches grow tenfold dearer, then end with greedy sweeps in which rules come first."""
+        greedy = 1 if sweeps < 12 else 2
         ramp = np.linspace(0, 1, sweeps - greedy)
-        temperature = np.r_[heat * (min(heat, K("cold", 0.004)) / heat) ** ramp, np.zeros(greedy)] / self._n_free
-        rate = np.r_[K("p0", 0.3) * K("pramp", 10.0) ** ramp, np.full(greedy, K("pend", 100.0))] / (
-            self._n_free * self._mean_days
-        )
-        rule_rate = np.where(temperature > 0, K("prule", 2.0), 100.0) * rate
-        return Cooling(temperature, rate, rule_rate, self._heat, K("growth", 1.3), K("decay", 0.9), K("memory", 0.3))
+        temperature = np.r_[heat * (min(heat, _COLDEST) / heat) ** ramp, np.zeros(greedy)] / self._n_free
+        floor_rate = np.r_[0.3 * 10**ramp, np.full(greedy, 100.0)] / self._free_days
+        return Cooling(temperature, floor_rate, np.where(temperature > 0, 2, 100) * floor_rate, self._heat)
+
+
+def _deviation(values: Floats) -> Floats:
+    """The deviation down the rows, kept above the engines' rounding so that a constant can be divided by it."""
+    return np.maximum(values.std(axis=0), 1e-9 * np.abs(values).max(axis=0) + 1e-12)
 
 
 _searches: WeakKeyDictionary[Model, LocalSearch] = WeakKeyDictionary()
@@ -155,14 +167,6 @@ def local_search_of(model: Model) -> LocalSearch:
     return _searches[model]
 
 
-def random_spread(model: Model) -> Floats:
-    """How much each objective varies among random schedules: the scale to use before a front is known."""
-    outages, random = model.rules.outages, np.random.default_rng(0)
-    choices = random.integers(0, (outages.last - outages.first) // model.rules.period + 1, (24, len(outages.first)))
-    points = comparable(model.objectives, model.evaluate(outages.first + model.rules.period * choices)[0])
-    return np.maximum(points.std(axis=0), 1e-9 * np.abs(points).max(axis=0) + 1e-12)
-
-
 class BestStartSweep(Repair):
     """Local search for any pymoo algorithm: pass it as `repair=`. It includes `ScheduleRepair`.
 
@@ -173,24 +177,24 @@ class BestStartSweep(Repair):
         sweeps: for each schedule. One costs about as much as eight evaluations.
     """
 
-    def __init__(self, sweeps: int = 8) -> None:
+    def __init__(self, sweeps: int = 6) -> None:
         super().__init__()
         self.sweeps = sweeps
 
     def _do(self, problem: Problem, X: Floats, random_state: np.random.Generator | None = None, **kwargs: Any) -> Ints:
         model = model_of(problem)
-        starts = model.starts(np.clip(np.asarray(X, float), problem.xl, problem.xu))
+        search, starts = local_search_of(model), model.starts(np.clip(np.asarray(X, float), problem.xl, problem.xu))
         random, count = own_generator(random_state, starts), len(starts)
         points = comparable(model.objectives, model.evaluate(starts, problem.n_jobs)[0])
-        scale = np.maximum(np.ptp(points, axis=0), random_spread(model))
+        scale = np.maximum(np.ptp(points, axis=0), search.spread)
         goals = Goals(
             scale=scale,
             share=random.dirichlet(np.ones(problem.n_obj), count),
             target=np.maximum(points - scale * random.exponential(0.1, points.shape), model.least_possible),
-            pull=np.ones(count),
-            heat=np.full(count, 0.03),
+            is_steered=np.ones(count, bool),
+            heat=np.full(count, 0.05),
             sweeps=np.full(count, self.sweeps),
         )
-        local_search_of(model).run(starts, goals, random, problem.n_jobs)
+        search.run(starts, goals, random, problem.n_jobs)
         mend(model, starts, random, problem.n_jobs)
         return model.variables(starts)

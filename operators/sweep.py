@@ -16,7 +16,17 @@ from gms_moo.engine.jit import kernel, step
 from gms_moo.engine.spectral import SpectralWork, new_spectral_work, transform
 from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timeline
 from gms_moo.operators.draws import Stream, boltzmann
-from gms_moo.operators.effects import Guide, Pass, Rates, find_effects, begin_pass, change_unit, find_runs, new_pass, pass_unit
+from gms_moo.operators.effects import (
+    Guide,
+    Pass,
+    Rates,
+    find_effects,
+    begin_pass,
+    change_unit,
+    find_runs,
+    new_pass,
+    pass_unit,
+)
 from gms_moo.operators.penalties import (
     Pressure,
     book,
@@ -34,6 +44,8 @@ TERMS = ("cost", "co2", "lole", "worst_lole", "eens", "reserve_sq", "shift")
 _COST, _CO2, _LOLE, _WORST_LOLE, _EENS, _RESERVE_SQ, _SHIFT = range(len(TERMS))
 
 _LEAST_SHARE = 1e-3  # so that no chosen objective is let go for nothing
+_GROWTH, _DECAY = 1.3, 0.9  # of the pressure on a rule, each sweep
+_MEMORY = 0.3  # the part of a correction that the weights keep
 
 
 class Aim(NamedTuple):
@@ -56,9 +68,6 @@ class Cooling(NamedTuple):
     floor_rate: Floats  # for a typical outage's day below the aim's floor
     rule_rate: Floats  # for a typical outage's day against a rule
     heat: Floats  # (outage): its multiple of the temperature
-    growth: float
-    decay: float
-    memory: float
 
 
 class SweepWork(NamedTuple):
@@ -108,12 +117,12 @@ def anneal(
     for sweep in range(len(cooling.temperature)):
         lay_out(fleet, starts, work.timeline, work.scratch)
         measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
-        growth, decay = (cooling.growth, cooling.decay) if sweep else (0.0, 0.0)
+        growth, decay = (_GROWTH, _DECAY) if sweep else (0.0, 0.0)
         update_pressure(rules, work.ledger, starts, max(aim.floor, rules.floor), work.pressure, growth, decay)
         if needs_guide:
             transform(fleet, guide.spectrum, work.timeline, work.spectral, work.daily)
         _total(aim, rules.period, work.daily, work.measured, work.value, work.lole_rate)
-        imbalance = _linearise(aim, cooling.memory if sweep else 0.0, work.value, work.rate)
+        imbalance = _linearise(aim, _MEMORY if sweep else 0.0, work.value, work.rate)
         rates = _rates(aim, work.value, work.rate, work.lole_rate)
         if needs_guide:
             begin_pass(guide, work.spectral.trace, rates, work.state)
@@ -213,7 +222,14 @@ def _rates(aim: Aim, value: Floats, rate: Floats, by_day: Floats) -> Rates:
         nearness = by_day[day] / max(value[_WORST_LOLE], 1e-300)
         by_day[day] = rate[_LOLE] + rate[_WORST_LOLE] * (0.2 + 0.8 * nearness**2)
     held = 1.0 if _is_balanced(aim) else 0.0
-    return Rates(rate[_COST], rate[_CO2], rate[_EENS] + rate[_COST] * aim.unserved_per_mwh, by_day, held / aim.scale[_COST], -held / aim.scale[_CO2])
+    return Rates(
+        rate[_COST],
+        rate[_CO2],
+        rate[_EENS] + rate[_COST] * aim.unserved_per_mwh,
+        by_day,
+        held / aim.scale[_COST],
+        -held / aim.scale[_CO2],
+    )
 
 
 @step

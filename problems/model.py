@@ -12,7 +12,7 @@ from gms_moo.engine.parallel import Workspaces, share_out
 from gms_moo.engine.system import System
 from gms_moo.engine.timeline import new_timeline
 from gms_moo.problems.checker import Checker
-from gms_moo.problems.objectives import Metric, minimised, probabilistic_totals
+from gms_moo.problems.objectives import OBJECTIVES, Metric, minimised, probabilistic_totals
 from gms_moo.problems.rules import (
     FLOOR,
     MIN_RESERVE,
@@ -54,8 +54,8 @@ class Model:
     @cached_property
     def least_possible(self) -> Floats:
         """A bound on each column of F: the reserve with only the fixed outages, and none on the others."""
-        reserve = self.metrics(self.system.fixed_only[None], engine=None)[0]["min_reserve_pct"][0]
-        return np.array([-reserve if metric.objective == "reserve" else -np.inf for metric in self.objectives])
+        bound = minimised([OBJECTIVES["reserve"]], self.metrics(self.system.fixed_only[None], engine=None)[0]).item()
+        return np.array([bound if metric.objective == "reserve" else -np.inf for metric in self.objectives])
 
     @cached_property
     def requested(self) -> Ints | None:

@@ -10,6 +10,7 @@ from gms_moo.cli.check import check
 from gms_moo.cli.console import messages, results
 from gms_moo.cli.evaluate import evaluate
 from gms_moo.cli.grid import grid
+from gms_moo.cli.importing import import_case
 from gms_moo.cli.init import init
 from gms_moo.cli.pick import pick
 from gms_moo.cli.report import report
@@ -23,6 +24,7 @@ app.command()(report)
 app.command()(evaluate)
 app.command()(check)
 app.command()(init)
+app.command("import")(import_case)
 app.command()(grid)
 
 

@@ -20,6 +20,7 @@ _LADDER = (16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024)
 _TIGHT_DAYS, _RANDOM_DAYS = 3, 14  # of each probe
 _SAMPLE_CYCLES = 4e9  # huge fleets get fewer random days
 _MOST_TABLE_BYTES = 600e6
+_CHEAP_CYCLES = 3e5
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Tolerance:
 # Each is well inside what the manual promises, since errors are estimated from a sample.
 SEARCH = Tolerance(cost=3e-6, risk=5e-4, negligible_risk=5e-10)
 FRONT = Tolerance(cost=6e-8, risk=6e-5, negligible_risk=3e-10)
-GUIDE = Tolerance(cost=float(__import__("os").environ.get("GTOL", 3e-5)), risk=3e-2, negligible_risk=1e-7)
+GUIDE = Tolerance(cost=3e-5, risk=3e-2, negligible_risk=1e-7)
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ class Calibration:
         found = self.resolution(tolerance, first_try)
         return self._spectral(*found) if found else self._exact
 
-    def resolution(self, tolerance: Tolerance, first_try: Resolution | None = None) -> tuple[Resolution, "_Errors"] | None:
+    def resolution(
+        self, tolerance: Tolerance, first_try: Resolution | None = None
+    ) -> tuple[Resolution, "_Errors"] | None:
         """A resolution that meets the tolerance, and its errors; None where the exact engine would be cheaper."""
         first_try = first_try or Resolution()
         resolution, errors = self._climb(first_try, tolerance, self._exact.cycles, may_convolve=True)
@@ -87,7 +90,7 @@ class Calibration:
     def guide(self, most_cycles: float) -> SpectralEngine:
         """Tables to steer the local search: complete if that is cheap, else as near `GUIDE` as the cycles allow."""
         complete = self._lines.complete
-        if self.cycles(complete) <= most_cycles / 8:
+        if self.cycles(complete) <= _CHEAP_CYCLES:
             return self._spectral(complete, self._measure(complete, GUIDE))
         return self._spectral(*self._climb(Resolution(), GUIDE, most_cycles, may_convolve=False))
 
@@ -113,7 +116,12 @@ class Calibration:
         while True:
             errors, finer = self._measure(resolution, tolerance), resolution
             allowed = tolerance.cost / (1.3 if resolution.convolved_units else 1)  # room for convolving fewer
-            if may_convolve and errors.cost > allowed and resolution.cost_terms >= 96 and not resolution.convolved_units:
+            if (
+                may_convolve
+                and errors.cost > allowed
+                and resolution.cost_terms >= 96
+                and not resolution.convolved_units
+            ):
                 finer = replace(finer, no_load_terms=64, convolved_units=len(fleet.file_row))
             elif errors.cost > allowed or errors.co2 > tolerance.cost:
                 finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
@@ -127,7 +135,9 @@ class Calibration:
                 return resolution, errors
             resolution = finer
 
-    def _convolve_fewer(self, resolution: Resolution, errors: _Errors, tolerance: Tolerance) -> tuple[Resolution, _Errors]:
+    def _convolve_fewer(
+        self, resolution: Resolution, errors: _Errors, tolerance: Tolerance
+    ) -> tuple[Resolution, _Errors]:
         """Bisect for the fewest convolved units that meet the tolerance."""
         too_few = 0
         for _ in range(4):
@@ -189,7 +199,10 @@ class Calibration:
         n_days, random = len(loads.below), np.random.default_rng(0)
         affordable = _SAMPLE_CYCLES * n_days / (len(probes) * self._exact.cycles) - _TIGHT_DAYS
         n_random, n_tight = int(np.clip(affordable, 3, _RANDOM_DAYS)), min(_TIGHT_DAYS, n_days)
-        by_load, edges = np.argsort(loads.below.min(axis=1), kind="stable"), n_days * np.linspace(0, 1, n_random + 1) ** 1.6
+        by_load, edges = (
+            np.argsort(loads.below.min(axis=1), kind="stable"),
+            n_days * np.linspace(0, 1, n_random + 1) ** 1.6,
+        )
         days = []
         for starts in probes:
             change = np.zeros(n_days + 1)

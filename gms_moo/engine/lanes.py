@@ -114,7 +114,9 @@ def single(_: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = ir.VectorType(ir.FloatType(), WIDTH)
-        return cgutils.make_anonymous_struct(builder, [builder.fptrunc(half, vector) for half in _parts(builder, arguments[0])])
+        return cgutils.make_anonymous_struct(
+            builder, [builder.fptrunc(half, vector) for half in _parts(builder, arguments[0])]
+        )
 
     return Lanes(types.float32)(value), generate
 

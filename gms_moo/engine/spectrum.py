@@ -127,7 +127,11 @@ def _build_chain(fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolutio
     s, spectra = _fourier_line(loads, lines, resolution.cost_terms, fleet.step_mw)
     m = _transform(fleet, s)
     cost, co2 = (rate[fleet.unit, None] * (1 - m) for rate in (fleet.cost_per_mwh, fleet.co2_per_mwh))
-    own_s, own_spectra = _fourier_line(loads, lines, resolution.no_load_terms, fleet.step_mw) if resolution.no_load_terms else (s, spectra)
+    own_s, own_spectra = (
+        _fourier_line(loads, lines, resolution.no_load_terms, fleet.step_mw)
+        if resolution.no_load_terms
+        else (s, spectra)
+    )
     own_m = _transform(fleet, own_s)
     is_left = fleet.unit >= resolution.convolved_units
     before, after = is_left * fleet.no_load_before, is_left * fleet.no_load_after

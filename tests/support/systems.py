@@ -1,0 +1,144 @@
+"""Small cases, and an oracle that computes the model by listing every state of the fleet."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+
+from gms_moo import Case, load_case
+from gms_moo.engine.netload import scenarios
+
+DAY_ONE = pd.Timestamp("2030-01-07")
+
+
+def day(number):
+    return DAY_ONE + pd.Timedelta(days=int(number))
+
+
+def series_of(load, **columns):
+    """Hourly series from one load for each day, or 24."""
+    load = np.asarray(load, float)
+    hourly = np.repeat(load, 24) if load.ndim == 1 else load.ravel()
+    return pd.DataFrame({"time": pd.date_range(DAY_ONE, periods=len(hourly), freq="h"), "load_mw": hourly, **columns})
+
+
+def outage(unit, days, first=None, last=None, **more):
+    window = {"earliest_start": first, "latest_start": last}
+    return {"unit": unit, "duration_days": days, **{key: day(n) for key, n in window.items() if n is not None}, **more}
+
+
+def make_case(capacities, load, outages=(), settings=None, **unit_columns):
+    """Units named A, B, C and so on, by default never failing, with rising costs and falling emissions."""
+    count = len(capacities)
+    units = {"name": [chr(65 + n) for n in range(count)], "capacity_mw": capacities, "forced_outage_rate": 0.0}
+    units |= {"cost_per_mwh": 10.0 * np.arange(1, count + 1), "co2_t_per_mwh": 1 / np.arange(1, count + 1)}
+    table = pd.DataFrame(list(outages)) if len(outages) else pd.DataFrame(columns=["unit", "duration_days"])
+    series = load if isinstance(load, pd.DataFrame) else series_of(load)
+    return Case(pd.DataFrame(units | unit_columns), table, series, settings)
+
+
+def schedule_of(case, **starts):
+    return pd.DataFrame({"id": list(starts), "start": [case.days[0] + pd.Timedelta(days=n) for n in starts.values()]})
+
+
+def random_case(seed, *, choices=4, weekly=None):
+    """A small case that mixes every rule and every kind of uncertainty."""
+    random = np.random.default_rng(seed)
+    weekly = random.random() < 0.3 if weekly is None else weekly
+    period, count = (7 if weekly else 1), int(random.integers(3, 6))
+    n_days = int(random.integers(35, 40) if weekly else random.integers(9, 15))
+    capacity = random.integers(8, 60, count) / random.choice([1, 1, 2])
+    outages = _random_outages(random, capacity, n_days, period, choices)
+    shape = 0.8 + 0.2 * random.random((n_days, 24))
+    load = capacity.sum() * random.uniform(0.25, 0.6, (n_days, 1)) * shape
+    limits = [
+        {"name": "site", "per": "plant", "max_units": 1, "from": day(1).date(), "to": day(n_days // 2).date()},
+        {"name": "power", "where": {"plant": "north"}, "max_mw": float(0.7 * capacity.sum())},
+        {"name": "crews", "max_crew": 7},
+    ]
+    settings = {
+        "period": "week" if weekly else "day",
+        "cost": {"no_load": random.choice(["running", "paper"]).item(), "unserved_per_mwh": 300 * (seed % 2)},
+        "uncertainty": {"load_sigma_pct": random.choice([0, 0, 3]).item()},
+        "limit": [limit for limit in limits if random.random() < 0.6],
+        **({"reserve": {"minimum_pct": float(random.uniform(-20, 15))}} if random.random() < 0.6 else {}),
+    }
+    return make_case(
+        capacity,
+        load.round(random.choice([0, 3])),
+        outages,
+        settings,
+        forced_outage_rate=random.choice([0, 0.02, 0.1, 0.3], count),
+        cost_per_mwh=random.uniform(5, 90, count).round(1),
+        no_load_cost_per_h=random.uniform(0, 200, count).round(),
+        co2_t_per_mwh=random.random(count).round(2),
+        derated_mw=capacity // 3,
+        derated_rate=random.choice([0, 0, 0.1], count),
+        plant=["north", *random.choice(["north", "south"], count - 1)],
+    )
+
+
+def _random_outages(random, capacity, n_days, period, choices):
+    outages = []
+    for number in range(6):
+        unit, days = int(random.integers(len(capacity))), int(random.integers(1, 3 * period + (period == 1)))
+        if number < 4:
+            first = period * int(random.integers((n_days - days) // period))
+            last = min(first + period * int(random.integers(1, choices)), n_days - days)
+        else:
+            first = last = int(random.integers(-1, n_days - 1)) if days > 1 else int(random.integers(n_days))
+        more = {"id": f"o{number}", "requested_start": day(random.integers(first, last + 1))}
+        if random.random() < 0.3:
+            more["derate_mw"] = float(random.integers(1, capacity[unit]))
+        more["crew"] = " ".join(map(str, random.integers(0, 5, random.choice([1, -(-days // period)]))))
+        if number == 1 and random.random() < 0.4 and outages[0]["earliest_start"] < day(first):
+            more |= {"after": "o0", "min_gap_days": int(random.integers(2))}
+        outages.append(outage(chr(65 + unit), days, first, last, **more))
+    return outages
+
+
+def every_schedule(problem):
+    return np.array(list(itertools.product(*map(range, problem.xl, problem.xu + 1))))
+
+
+def oracle(case, starts):
+    """Cost, CO2 and risk by dispatching every combination of unit states in every hour."""
+    units, cost = case.units, case.settings.cost
+    for column in ("no_load_cost_per_h", "derated_mw", "derated_rate"):
+        units[column] = units.get(column, 0.0)
+    order = np.argsort((units.cost_per_mwh + units.no_load_cost_per_h / units.capacity_mw).round(9), kind="stable")
+    loads, totals = scenarios(case), dict.fromkeys(("cost", "co2_t", "lole_h", "lole_d", "eens_mwh"), 0.0)
+    fleet, outages = list(units.iloc[order].itertuples()), list(case.outages.itertuples())
+    for today in range(case.n_days):
+        load, weight = loads.net[:, today], loads.weight[:, None]
+        available, chance = np.zeros((1, 1, 1)), np.ones((1, 1, 1))
+        for unit in fleet:
+            under_way = [row for row in outages if 0 <= today - starts[row.Index] < row.duration_days]
+            taken = [np.fmin(row.derate_mw, unit.capacity_mw) for row in under_way if row.unit == unit.name]
+            size = unit.capacity_mw - max(taken, default=0)
+            if size == 0:
+                continue
+            levels = np.array([size, max(size - unit.derated_mw, 0), 0])[:, None, None, None]
+            rates = [1 - unit.forced_outage_rate - unit.derated_rate, unit.derated_rate, unit.forced_outage_rate]
+            joint = chance * np.array(rates)[:, None, None, None]
+            energy = (joint * weight * np.clip(load - available, 0, levels)).sum()
+            running = (1 - unit.forced_outage_rate) * (chance * weight * (available < load - 1e-6)).sum()
+            available, chance = (available + levels).reshape(-1, 1, 1), joint.reshape(-1, 1, 1)
+            hours = (chance * weight * (available < load - 1e-6)).sum() if cost.no_load == "paper" else running
+            totals["cost"] += unit.cost_per_mwh * energy + unit.no_load_cost_per_h * hours
+            totals["co2_t"] += unit.co2_t_per_mwh * energy
+        totals["lole_h"] += (chance * weight * (available < load - 1e-6)).sum()
+        totals["lole_d"] += (chance * weight * (available < load.max(axis=1, keepdims=True) - 1e-6)).sum()
+        totals["eens_mwh"] += (chance * weight * np.maximum(load - available, 0)).sum()
+    totals["cost"] += cost.unserved_per_mwh * totals["eens_mwh"]
+    return totals
+
+
+def korea_with_site_rules(*, bar_reactors=False):
+    summer = {"max_units": 0, "from": "2018-07-15", "to": "2018-08-20"}
+    limits = [
+        {"name": "one reactor per site", "where": {"fuel": "nuclear"}, "per": "plant", "max_units": 1},
+        {"name": "two per plant", "per": "plant", "max_units": 2},
+        {"name": "summer", "where": {"fuel": ["coal", "nuclear"] if bar_reactors else "coal"}, **summer},
+    ]
+    return load_case("korea-226").with_settings({"limit": limits})
