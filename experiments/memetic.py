@@ -17,6 +17,8 @@ from gms_moo.operators.local_search import Goals, local_search_of
 from gms_moo.problems.objectives import comparable
 from gms_moo.problems.problem import model_of
 
+_MUTATED = 0.2  # of the children that are swept, for whom the heat is mutation enough
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -40,7 +42,7 @@ class Memetic(GeneticAlgorithm):
             pop_size=effort.population,
             sampling=StartSampling(),
             crossover=SeasonCrossover(),
-            mutation=StartMutation(prob=0.3),
+            mutation=StartMutation(),
             repair=ScheduleRepair(),
             survival=ScaledSurvival(rule),
             advance_after_initial_infill=True,
@@ -67,7 +69,9 @@ class Memetic(GeneticAlgorithm):
 
         pairs = np.column_stack([brood.parent, brood.mate])
         children = self.mating.crossover(problem, members[pairs], random_state=random)[:count]
-        children = self.mating.mutation(problem, children, random_state=random)
+        is_mutated = (brood.goals.sweeps == 0) | (random.random(count) < _MUTATED)
+        if is_mutated.any():
+            children[is_mutated] = self.mating.mutation(problem, children[is_mutated], random_state=random)
         return self.repair.do(problem, self._improved(children.get("X"), brood.goals), random_state=random)
 
     def _improved(self, X: Floats, goals: Goals) -> Population:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.jit import step, view
+from gms_moo.engine.jit import inlined, step
 from gms_moo.problems.rules import CREW, MW, Ledger, Outages, Rules, days_early, excess, items, shared_days
 
 _MOST_PRESSURE = 1e4
@@ -68,7 +68,7 @@ def book(rules: Rules, ledger: Ledger, outage: int, start: int, sign: float) -> 
                 slack[day] -= sign * (outages.mw[outage] if rules.measure[limit] == MW else 1.0)
 
 
-@view
+@inlined
 def _crew(outages: Outages, outage: int) -> Floats:
     return outages.crew[outages.first_crew[outage] : outages.first_crew[outage + 1]]
 
@@ -76,12 +76,16 @@ def _crew(outages: Outages, outage: int) -> Floats:
 @step
 def clash(outages: Outages, starts: Ints, outage: int, start: int) -> int:
     """The days by which a start overlaps the unit's other outages or breaks a precedence."""
-    days = 0
+    days = _days_out_of_order(outages, starts, outage, start)
     for other in items(outages.of_unit, outages.unit[outage]):
         if other != outage:
             days += shared_days(outages, outage, start, other, starts[other])
-    if outages.after[outage] >= 0:
-        days += days_early(outages, outage, start, starts[outages.after[outage]])
+    return days
+
+
+@step
+def _days_out_of_order(outages: Outages, starts: Ints, outage: int, start: int) -> int:
+    days = days_early(outages, outage, start, starts[outages.after[outage]]) if outages.after[outage] >= 0 else 0
     for follower in items(outages.followers, outage):
         days += days_early(outages, follower, starts[follower], start)
     return days
@@ -120,7 +124,7 @@ def charge_rules(
     The outage must be struck out of the ledger. `by_day` is overwritten.
     """
     outages = rules.outages
-    first, crew = outages.first[outage], _crew(outages, outage)
+    first, crew, own_rate = outages.first[outage], _crew(outages, outage), rate * pressure.outage[outage]
     is_crew_steady = True
     for number in crew:
         is_crew_steady &= number == crew[0]
@@ -134,6 +138,10 @@ def charge_rules(
         slack, multiplier, weight = ledger.slack[limit, first:], pressure.limit[limit, first:], rules.weight[limit]
         for day in range(len(by_day)):
             by_day[day] += rate * weight * multiplier[day] * _added_excess(slack[day], demand)
+    for other in items(outages.of_unit, outages.unit[outage]):
+        begin = starts[other] - first
+        for day in range(max(begin, 0), min(begin + outages.duration[other], len(by_day)) if other != outage else 0):
+            by_day[day] += own_rate
     sum_windows(by_day, outages.duration[outage], rules.period, prices)
 
     for limit in items(rules.limits_of_unit, outages.unit[outage]):
@@ -143,26 +151,9 @@ def charge_rules(
                 for index in range(len(prices)):
                     day = index * rules.period + offset
                     prices[index] += rate * weight * multiplier[day] * _added_excess(slack[day], crew[offset])
-    _charge_clashes(rules, starts, outage, rate * pressure.outage[outage], prices)
-
-
-@step
-def _charge_clashes(rules: Rules, starts: Ints, outage: int, rate: float, prices: Floats) -> None:
-    """`clash` for every start at once."""
-    outages, first = rules.outages, rules.outages.first[outage]
-    for other in items(outages.of_unit, outages.unit[outage]):
-        soonest = max(starts[other] - outages.duration[outage] - first, 0) // rules.period
-        stop = min((starts[other] + outages.duration[other] - first) // rules.period + 1, len(prices))
-        for index in range(soonest, stop if other != outage else 0):
-            prices[index] += rate * shared_days(outages, outage, first + index * rules.period, other, starts[other])
-    if outages.after[outage] >= 0:
+    if outages.after[outage] >= 0 or len(items(outages.followers, outage)):
         for index in range(len(prices)):
-            prices[index] += rate * days_early(
-                outages, outage, first + index * rules.period, starts[outages.after[outage]]
-            )
-    for follower in items(outages.followers, outage):
-        for index in range(len(prices)):
-            prices[index] += rate * days_early(outages, follower, starts[follower], first + index * rules.period)
+            prices[index] += own_rate * _days_out_of_order(outages, starts, outage, first + index * rules.period)
 
 
 @step
@@ -180,7 +171,7 @@ def sum_windows(by_day: Floats, duration: int, period: int, prices: Floats) -> N
         prices[index] = total
 
 
-@view
+@inlined
 def window_of(rules: Rules, outage: int, by_day: Floats, prices: Floats) -> tuple[Floats, Floats]:
     """Scratch arrays cut to the outage's days and starts, the first of them zeroed."""
     outages = rules.outages

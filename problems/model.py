@@ -10,7 +10,7 @@ from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.engines import Engine
 from gms_moo.engine.parallel import Workspaces, share_out
 from gms_moo.engine.system import System
-from gms_moo.engine.timeline import new_timeline
+from gms_moo.engine.timeline import timelines_of
 from gms_moo.problems.checker import Checker
 from gms_moo.problems.objectives import OBJECTIVES, Metric, minimised, probabilistic_totals
 from gms_moo.problems.rules import (
@@ -35,11 +35,11 @@ class Model:
     def __init__(self, case: Case, objectives: tuple[Metric, ...]) -> None:
         self.case, self.objectives = case, objectives
         self.system = System(case)
-        self.fleet = fleet = self.system.fleet
+        self.fleet = self.system.fleet
         self.rules = rules = build_rules(self.system)
         self.movable: Ints = np.flatnonzero(rules.outages.is_movable)
         self.is_probabilistic = any(metric.is_probabilistic for metric in objectives)
-        self._workspaces = Workspaces(lambda: (*new_timeline(fleet, case.n_days), new_ledger(rules)))
+        self._workspaces = Workspaces(lambda: new_ledger(rules))
 
     @cached_property
     def checker(self) -> Checker:
@@ -95,10 +95,11 @@ class Model:
 
         def score(block: int) -> None:
             rows = slice(block * size, (block + 1) * size)
-            with self._workspaces.borrow() as work:
-                measure_all(self.fleet, self.rules, starts[rows], *work, measured[rows])
+            timelines = timelines_of(self.fleet, starts[rows], self.case.n_days)
+            with self._workspaces.borrow() as ledger:
+                measure_all(self.fleet, self.rules, starts[rows], timelines, ledger, measured[rows])
             if engine is not None:
-                totals[block] = probabilistic_totals(self.system, engine.days(starts[rows]))
+                totals[block] = probabilistic_totals(self.system, engine.days_along(timelines))
 
         share_out(score, len(totals), n_jobs if cycles * len(starts) > 4 * _BLOCK_CYCLES else 1)
         columns = {name: np.concatenate([block[name] for block in totals]) for name in totals[0]}
@@ -113,6 +114,6 @@ class Model:
 
     def ledger(self, starts: Ints) -> Ledger:
         """What one schedule leaves over on each day."""
-        ledger, timeline = new_ledger(self.rules), new_timeline(self.fleet, self.case.n_days)
-        measure_all(self.fleet, self.rules, np.array([starts]), *timeline, ledger, np.empty((1, WINDOW + 1)))
+        ledger, timelines = new_ledger(self.rules), timelines_of(self.fleet, starts[None], self.case.n_days)
+        measure_all(self.fleet, self.rules, np.array([starts]), timelines, ledger, np.empty((1, WINDOW + 1)))
         return ledger

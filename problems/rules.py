@@ -10,9 +10,9 @@ import numpy as np
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.fleet import TIE_MW, Fleet
-from gms_moo.engine.jit import kernel, step, view
+from gms_moo.engine.jit import inlined, kernel, step
 from gms_moo.engine.system import System
-from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out
+from gms_moo.engine.timeline import Timeline, row_of
 
 MEASURES = ("units", "mw", "crew")
 UNITS, MW, CREW = range(3)
@@ -136,7 +136,7 @@ def _typical(values: Floats) -> float:
     return float(values[values > 0].mean()) if (values > 0).any() else 1.0
 
 
-@view
+@inlined
 def items(lists: Lists, index: int) -> Ints:
     """List number `index`."""
     return lists.items[lists.first[index] : lists.first[index + 1]]
@@ -162,13 +162,10 @@ def days_early(outages: Outages, outage: int, start: int, leader_start: int) -> 
 
 
 @kernel
-def measure_all(
-    fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, scratch: TimelineWork, ledger: Ledger, out: Floats
-) -> None:
-    """Fill `out[i]` for each schedule `starts[i]`. The ledger is left as that of the last."""
+def measure_all(fleet: Fleet, rules: Rules, starts: Ints, timelines: Timeline, ledger: Ledger, out: Floats) -> None:
+    """Fill `out[i]` for each schedule `starts[i]` and its timeline. The ledger is left as that of the last."""
     for index in range(len(starts)):
-        lay_out(fleet, starts[index], timeline, scratch)
-        measure(fleet, rules, starts[index], timeline, ledger, out[index])
+        measure(fleet, rules, starts[index], row_of(timelines, index), ledger, out[index])
 
 
 @step

@@ -10,9 +10,9 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine, spectral_cycles
-from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, QUANTITIES, convolve, new_exact_work
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, new_exact_work
 from gms_moo.engine.no_load import add_no_load
-from gms_moo.engine.spectral import new_spectral_work, transform
+from gms_moo.engine.spectral import new_spectral_work, transform_all
 from gms_moo.engine.spectrum import LARGEST_LOG_BOUND, Resolution, build_spectrum, choose_lines
 from gms_moo.engine.timeline import states_on, timeline_through
 
@@ -67,8 +67,7 @@ class Calibration:
         patterns = [states_on(fleet, probes[probe], day) for probe, day in zip(self._probe, days, strict=True)]
         self._timeline, self._loads = timeline_through(fleet, np.array(patterns)), exact.loads.on(days)
         self._convolved: dict[int, Floats] = {}
-        self._truth = np.empty((len(days), QUANTITIES))
-        convolve(fleet, self._loads, self._timeline, new_exact_work(fleet), self._truth)
+        self._truth = ExactEngine(fleet, self._loads).days_along(self._timeline)[0]
 
     def engine(self, tolerance: Tolerance, first_try: Resolution | None = None) -> Engine:
         """The cheaper of the two engines among those that meet the tolerance."""
@@ -151,7 +150,7 @@ class Calibration:
     def _convolved_cost(self, head: int) -> Floats:
         if head not in self._convolved:
             daily, work = np.zeros_like(self._truth), new_exact_work(self._exact.fleet, head, np.float32)
-            add_no_load(self._exact.fleet, self._loads, self._timeline, work, daily)
+            add_no_load(self._exact.fleet, self._loads, self._timeline, work, daily[None])
             self._convolved[head] = daily[:, COST]
         return self._convolved[head]
 
@@ -159,7 +158,7 @@ class Calibration:
         fleet = self._exact.fleet
         spectrum = build_spectrum(fleet, self._loads, self._lines, resolution)
         work, daily = new_spectral_work(fleet, spectrum, traced=True), np.empty_like(self._truth)
-        transform(fleet, spectrum, self._timeline, work, daily)
+        transform_all(fleet, spectrum, self._timeline, work, daily[None])
         if resolution.convolved_units:
             daily[:, COST] += self._convolved_cost(resolution.convolved_units)
         error = np.nan_to_num(daily - self._truth, nan=1e100, posinf=1e100, neginf=1e100)

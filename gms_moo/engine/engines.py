@@ -1,52 +1,74 @@
-"""The two engines behind one method, `days`: schedules in, each day's cost, CO2 and risk out."""
+"""The two engines behind one interface, and what each costs."""
 
+from abc import ABC, abstractmethod
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.exact import QUANTITIES, convolve_all, new_exact_work
+from gms_moo.engine.exact import QUANTITIES, ExactWork, convolve, new_exact_work
 from gms_moo.engine.fleet import Fleet, Loads
-from gms_moo.engine.no_load import add_all_no_load
+from gms_moo.engine.no_load import add_no_load
 from gms_moo.engine.parallel import Workspaces
 from gms_moo.engine.spectral import new_spectral_work, transform_all
 from gms_moo.engine.spectrum import Lines, Resolution, build_spectrum
-from gms_moo.engine.timeline import new_timeline
+from gms_moo.engine.timeline import Timeline, timelines_of
 
 
-class ExactEngine:
+class Engine(ABC):
+    """Schedules in, each day's cost, CO2 and risk out.
+
+    Attributes:
+        cycles: a rough count of the processor cycles for one schedule. Choices rest on such counts, never on clocks,
+            so that they are the same on every machine.
+    """
+
+    fleet: Fleet
+    loads: Loads
+    cycles: float
+
+    def days(self, starts: Ints) -> Floats:
+        """(schedule, day, quantity) for start days given as (schedule, outage)."""
+        return self.days_along(timelines_of(self.fleet, starts, len(self.loads.below)))
+
+    @abstractmethod
+    def days_along(self, timelines: Timeline) -> Floats:
+        """The same for a stack of timelines."""
+
+    @abstractmethod
+    def describe(self) -> dict[str, Any]:
+        """What `run.json` records."""
+
+
+class ExactEngine(Engine):
     """Convolution on the capacity grid."""
 
     def __init__(self, fleet: Fleet, loads: Loads) -> None:
         self.fleet, self.loads = fleet, loads
-        self._workspaces = Workspaces(lambda: (*new_timeline(fleet, len(loads.below)), new_exact_work(fleet)))
+        self.cycles = convolution_cycles(fleet, loads)
+        self._workspaces = Workspaces(lambda: new_exact_work(fleet))
 
-    def days(self, starts: Ints) -> Floats:
-        """(schedule, day, quantity) for start days given as (schedule, outage)."""
-        daily = np.empty((len(starts), len(self.loads.below), QUANTITIES))
+    def days_along(self, timelines: Timeline) -> Floats:
         with self._workspaces.borrow() as work:
-            convolve_all(self.fleet, self.loads, starts, *work, daily)
-        return daily
+            return self._convolve(timelines, work)
 
     def days_and_energy(self, starts: Ints) -> tuple[Floats, Floats]:
         """For one schedule: (day, quantity), and each unit's expected MWh in file order."""
-        daily = np.empty((1, len(self.loads.below), QUANTITIES))
         with self._workspaces.borrow() as work:
-            convolve_all(self.fleet, self.loads, starts[None], *work, daily)
-            return daily[0], work[-1].energy_mwh[np.argsort(self.fleet.file_row)]
+            daily = self._convolve(timelines_of(self.fleet, starts[None], len(self.loads.below)), work)
+            return daily[0], work.energy_mwh[np.argsort(self.fleet.file_row)]
 
-    @property
-    def cycles(self) -> float:
-        """A rough count of the processor cycles for one schedule. Choices rest on such counts, never on clocks."""
-        return convolution_cycles(self.fleet, self.loads)
+    def _convolve(self, timelines: Timeline, work: ExactWork) -> Floats:
+        daily = np.empty((len(timelines.first), len(self.loads.below), QUANTITIES))
+        convolve(self.fleet, self.loads, timelines, work, daily)
+        return daily
 
     def describe(self) -> dict[str, Any]:
-        """What `run.json` records."""
         return {"name": "exact", "step_mw": self.fleet.step_mw, "measured_error": {"cost": 0, "co2": 0, "risk": 0}}
 
 
-class SpectralEngine:
+class SpectralEngine(Engine):
     """Fourier and Laplace series, cut at a resolution."""
 
     def __init__(self, fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution) -> None:
@@ -56,28 +78,19 @@ class SpectralEngine:
         self.measured_error: dict[str, float] = {}
         head = resolution.convolved_units
         self._workspaces = Workspaces(
-            lambda: (
-                new_timeline(fleet, len(loads.below)),
-                new_spectral_work(fleet, spectrum),
-                new_exact_work(fleet, head, np.float32) if head else None,
-            )
+            lambda: (new_spectral_work(fleet, spectrum), new_exact_work(fleet, head, np.float32) if head else None)
         )
 
-    def days(self, starts: Ints) -> Floats:
-        """(schedule, day, quantity) for start days given as (schedule, outage)."""
-        daily = np.empty((len(starts), len(self.loads.below), QUANTITIES))
-        with self._workspaces.borrow() as (timeline, work, head_work):
-            transform_all(self.fleet, self.spectrum, starts, *timeline, work, daily)
+    def days_along(self, timelines: Timeline) -> Floats:
+        daily = np.empty((len(timelines.first), len(self.loads.below), QUANTITIES))
+        with self._workspaces.borrow() as (work, head_work):
+            transform_all(self.fleet, self.spectrum, timelines, work, daily)
             if head_work:
-                add_all_no_load(self.fleet, self.loads, starts, *timeline, head_work, daily)
+                add_no_load(self.fleet, self.loads, timelines, head_work, daily)
         return daily
 
     def describe(self) -> dict[str, Any]:
-        """What `run.json` records."""
         return {"name": "spectral", **asdict(self.resolution), "measured_error": self.measured_error}
-
-
-Engine = ExactEngine | SpectralEngine
 
 
 def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> float:

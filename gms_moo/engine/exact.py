@@ -15,7 +15,7 @@ from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.fleet import Fleet, Loads
 from gms_moo.engine.jit import kernel, step
 from gms_moo.engine.lanes import WIDTH, empty, load, scaled, store
-from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out
+from gms_moo.engine.timeline import Timeline, row_of
 
 # The columns of `daily`, the (day, quantity) array that either engine fills. Cost leaves out unserved energy.
 COST, CO2, LOLE, EENS, PEAK_LOLP = range(5)
@@ -43,25 +43,16 @@ def new_exact_work(fleet: Fleet, n_units: int | None = None, dtype: DTypeLike = 
 
 
 @kernel
-def convolve_all(
-    fleet: Fleet, loads: Loads, starts: Ints, timeline: Timeline, scratch: TimelineWork, work: ExactWork, daily: Floats
-) -> None:
-    """Fill `daily[i]` for each schedule `starts[i]`."""
-    for index in range(len(starts)):
-        lay_out(fleet, starts[index], timeline, scratch)
-        convolve(fleet, loads, timeline, work, daily[index])
-
-
-@kernel
-def convolve(fleet: Fleet, loads: Loads, timeline: Timeline, work: ExactWork, daily: Floats) -> None:
-    """Fill `daily` for one timeline."""
-    for unit in range(len(work.state)):
-        work.energy_mwh[unit] = 0.0
-    day = np.int64(0)
-    while day < len(daily):
-        stop = follow_timeline(fleet, timeline, day, work.state)
-        _load_units(fleet, loads, day, stop, work, daily)
-        day = stop
+def convolve(fleet: Fleet, loads: Loads, timelines: Timeline, work: ExactWork, daily: Floats) -> None:
+    """Fill `daily[i]` for each timeline of a stack, and leave the energies of the last in `work`."""
+    for index in range(len(daily)):
+        for unit in range(len(work.state)):
+            work.energy_mwh[unit] = 0.0
+        day = np.int64(0)
+        while day < daily.shape[1]:
+            stop = follow_timeline(fleet, row_of(timelines, index), day, work.state)
+            _load_units(fleet, loads, day, stop, work, daily[index])
+            day = stop
 
 
 @step

@@ -4,6 +4,7 @@ Kernels release the GIL and never allocate: Python hands them their work arrays.
 by side, and spares Numba's reference counting, which would cost more than the arithmetic in the inner loops.
 """
 
+import gc
 import hashlib
 import logging
 import os
@@ -41,8 +42,8 @@ def step(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def view(function: Function) -> Function:
-    """A step that returns a slice of an array. Without reference counts Numba allows that only when inlining."""
+def inlined(function: Function) -> Function:
+    """A step that is pasted into its caller: to return a slice, which needs reference counts, or to compile once."""
     return cast(Function, numba.njit(inline="always")(function))
 
 
@@ -82,6 +83,7 @@ class _Compilation(event.Listener):
     def __init__(self) -> None:
         self.seconds = 0.0
         self._depth = 0
+        self._was_collecting = False
         self._began: float | None = None
 
     def on_start(self, compiling: Any) -> None:
@@ -89,7 +91,8 @@ class _Compilation(event.Listener):
             if self.seconds == 0:
                 kept = "They are cached for later runs." if _cache_root() else "Set NUMBA_CACHE_DIR to keep them."
                 logging.getLogger("gms_moo").warning("Compiling the kernels, which takes up to half a minute. %s", kept)
-            self._began = time.monotonic()
+            self._began, self._was_collecting = time.monotonic(), gc.isenabled()
+            gc.disable()  # the compiler makes millions of objects, and collecting them costs a tenth of its time
         self._depth += 1
 
     def on_end(self, _: Any) -> None:
@@ -97,6 +100,8 @@ class _Compilation(event.Listener):
         if self._depth == 0 and self._began is not None:
             self.seconds += time.monotonic() - self._began
             self._began = None
+            if self._was_collecting:
+                gc.enable()
 
 
 _compilation = _Compilation()

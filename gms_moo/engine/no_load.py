@@ -7,48 +7,38 @@ matters here, so single precision and a short tail of `P(O_i > y)` do, at a tent
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats, Ints, Singles
+from gms_moo.engine.arrays import Floats
 from gms_moo.engine.exact import COST, ExactWork, add_unit, follow_timeline, widest_margin
 from gms_moo.engine.fleet import Fleet, Loads
 from gms_moo.engine.jit import kernel, step
-from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out
+from gms_moo.engine.timeline import Timeline, row_of
 
 _NEGLIGIBLE = 1e-7
 
 
 @kernel
-def add_all_no_load(
-    fleet: Fleet, loads: Loads, starts: Ints, timeline: Timeline, scratch: TimelineWork, work: ExactWork, daily: Floats
-) -> None:
-    """Add to `daily[i]` for each schedule `starts[i]`."""
-    for index in range(len(starts)):
-        lay_out(fleet, starts[index], timeline, scratch)
-        add_no_load(fleet, loads, timeline, work, daily[index])
-
-
-@kernel
-def add_no_load(fleet: Fleet, loads: Loads, timeline: Timeline, work: ExactWork, daily: Floats) -> None:
-    """Add the no-load cost of the units that `work` has room for."""
-    first = np.int64(0)
-    while first < len(daily):
-        stop = follow_timeline(fleet, timeline, first, work.state)
-        widest = widest_margin(fleet, loads, first, stop, work.state)
-        length, capacity, rate = np.int64(0), np.int64(0), 0.0
-        for unit in range(len(work.state) + 1):
-            is_past_last = unit == len(work.state)
-            state = work.state[min(unit, len(work.state) - 1)]
-            rate += 0.0 if is_past_last else fleet.no_load_before[state]
-            for day in range(first, stop if rate else first):
+def add_no_load(fleet: Fleet, loads: Loads, timelines: Timeline, work: ExactWork, daily: Floats) -> None:
+    """Add to `daily[i]`, for each timeline of a stack, the no-load cost of the units that `work` has room for."""
+    for index in range(len(daily)):
+        first = np.int64(0)
+        while first < daily.shape[1]:
+            stop = follow_timeline(fleet, row_of(timelines, index), first, work.state)
+            widest = widest_margin(fleet, loads, first, stop, work.state)
+            length, capacity, rate = np.int64(0), np.int64(0), 0.0
+            for unit in range(len(work.state) + 1):  # short hours are charged between each unit and the next
+                is_past_last, state = unit == len(work.state), work.state[min(unit, len(work.state) - 1)]
+                rate += 0.0 if is_past_last else fleet.no_load_before[state]
                 tail = work.tail[work.origin : work.origin + length]
-                daily[day, COST] += rate * _short_hours(tail, capacity, loads, day)
-            if not is_past_last:
-                length = add_unit(fleet, state, work, length, widest, 1.0, 0.0, _NEGLIGIBLE)
-                capacity, rate = capacity + fleet.level[state, 0], fleet.no_load_after[state]
-        first = stop
+                for day in range(first, stop if rate else first):
+                    daily[index, day, COST] += rate * _short_hours(tail, capacity, loads, day)
+                if not is_past_last:
+                    length = add_unit(fleet, state, work, length, widest, 1.0, 0.0, _NEGLIGIBLE)
+                    capacity, rate = capacity + fleet.level[state, 0], fleet.no_load_after[state]
+            first = stop
 
 
 @step
-def _short_hours(tail: Singles, capacity: int, loads: Loads, day: int) -> float:
+def _short_hours(tail: Floats, capacity: int, loads: Loads, day: int) -> float:
     hours = 0.0
     for hour in range(len(loads.weight)):
         margin = capacity - loads.below[day, hour]

@@ -12,7 +12,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.fleet import Fleet
-from gms_moo.engine.jit import kernel, step
+from gms_moo.engine.jit import inlined, kernel, step
 from gms_moo.engine.lanes import WIDTH, empty, load, real_sum, store, zero
 from gms_moo.engine.spectrum import (
     CO2_SUM,
@@ -26,7 +26,7 @@ from gms_moo.engine.spectrum import (
     Risk,
     Spectrum,
 )
-from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out
+from gms_moo.engine.timeline import Timeline, row_of
 
 _NOTHING = 0  # the row of an empty stretch: m = 1, g = 0
 
@@ -94,22 +94,13 @@ def _renew_all(tree: Tree) -> None:
 
 
 @kernel
-def transform_all(
-    fleet: Fleet,
-    spectrum: Spectrum,
-    starts: Ints,
-    timeline: Timeline,
-    scratch: TimelineWork,
-    work: SpectralWork,
-    daily: Floats,
-) -> None:
-    """Fill `daily[i]` for each schedule `starts[i]`."""
-    for index in range(len(starts)):
-        lay_out(fleet, starts[index], timeline, scratch)
-        transform(fleet, spectrum, timeline, work, daily[index])
+def transform_all(fleet: Fleet, spectrum: Spectrum, timelines: Timeline, work: SpectralWork, daily: Floats) -> None:
+    """Fill `daily[i]` for each timeline of a stack."""
+    for index in range(len(daily)):
+        transform(fleet, spectrum, row_of(timelines, index), work, daily[index])
 
 
-@kernel
+@inlined
 def transform(fleet: Fleet, spectrum: Spectrum, timeline: Timeline, work: SpectralWork, daily: Floats) -> None:
     """Fill `daily` for one timeline."""
     _price_days(fleet, spectrum.chain, timeline, work.tree, work.trace, daily)

@@ -6,13 +6,16 @@ import numpy as np
 
 from gms_moo.engine.arrays import Ints
 from gms_moo.engine.fleet import Fleet
-from gms_moo.engine.jit import step
+from gms_moo.engine.jit import inlined, kernel, step
 
 AWAY = -(10**9)  # a start that keeps an outage out of any horizon
 
 
 class Timeline(NamedTuple):
-    """On day `d` units enter the states `entered[first[d]:first[d + 1]]`, leaving the states in `left`."""
+    """On day `d` units enter the states `entered[first[d]:first[d + 1]]`, leaving those in `left`.
+
+    A *stack* of timelines has one more axis in front, for the schedule.
+    """
 
     first: Ints  # (day + 1)
     entered: Ints
@@ -36,6 +39,14 @@ def new_timeline(fleet: Fleet, n_days: int) -> tuple[Timeline, TimelineWork]:
     return timeline, TimelineWork(*(np.zeros(size, np.int64) for size in sizes))
 
 
+def timelines_of(fleet: Fleet, starts: Ints, n_days: int) -> Timeline:
+    """The stacked timelines of schedules given as (schedule, outage) start days."""
+    one, work = new_timeline(fleet, n_days)
+    timelines = Timeline(*(np.zeros((len(starts), len(array)), np.int64) for array in one))
+    _lay_out_all(fleet, np.require(starts, np.int64, ["C", "W"]), timelines, work)
+    return timelines
+
+
 def states_on(fleet: Fleet, starts: Ints, day: int) -> Ints:
     """Every unit's state on one day."""
     states = fleet.first_state[:-1].copy()
@@ -45,10 +56,22 @@ def states_on(fleet: Fleet, starts: Ints, day: int) -> Ints:
 
 
 def timeline_through(fleet: Fleet, patterns: Ints) -> Timeline:
-    """A timeline whose day `d` has the unit states `patterns[d]`."""
+    """A stack of one timeline, whose day `d` has the unit states `patterns[d]`."""
     before = np.vstack([fleet.first_state[:-1], patterns[:-1]])
     changed = patterns != before
-    return Timeline(np.r_[0, changed.sum(axis=1).cumsum()], patterns[changed], before[changed])
+    return Timeline(np.r_[0, changed.sum(axis=1).cumsum()][None], patterns[changed][None], before[changed][None])
+
+
+@inlined
+def row_of(timelines: Timeline, index: int) -> Timeline:
+    """One timeline of a stack."""
+    return Timeline(timelines.first[index], timelines.entered[index], timelines.left[index])
+
+
+@kernel
+def _lay_out_all(fleet: Fleet, starts: Ints, timelines: Timeline, work: TimelineWork) -> None:
+    for index in range(len(starts)):
+        lay_out(fleet, starts[index], row_of(timelines, index), work)
 
 
 @step
