@@ -66,7 +66,7 @@ class Aimer:
         own_sweeps = np.where(random.random(count) < _UNSWEPT, 0, sweeps)
         goals = Goals(scale, share, target, np.ones(count, bool), _log_uniform(0.02, 0.2, count, random), own_sweeps)
         brood = Brood(parent[taken], mate[taken], goals)
-        for child in np.flatnonzero(random.random(count) < _PIONEERS):
+        for child in np.flatnonzero(random.random(count) < _PIONEERS).tolist():
             self._make_pioneer(brood, child, points, shares, 4 * sweeps, random)
         np.maximum(target, self._model.least_possible, out=target)
         return brood

@@ -95,7 +95,7 @@ def build_algorithm(problem: MaintenanceProblem, options: Options, is_late: Call
 
 
 def plan_effort(problem: MaintenanceProblem, options: Options) -> Effort:
-    """Divide the sweeps that the run affords: a tenth for the founders, the rest in generations small enough to learn."""
+    """Divide the sweeps that the run affords: a tenth for the founders, the rest in small generations."""
     is_single = problem.n_obj == 1
     sweeps, most_offspring = (40, 16) if is_single else (6, 64)
     sweeps = sweeps if options.sweeps is None else options.sweeps

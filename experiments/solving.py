@@ -32,7 +32,7 @@ from gms_moo.problems.proofs import find_impossibilities
 
 _CHECKPOINT_SECONDS = 2.0
 _PATIENCE = 60  # generations without a gain, after which a run that was given no budget ends
-_FEWEST_PLANS = 30
+_FEWEST_PLANS = 12
 _MOST_LISTED = 12
 
 
@@ -244,7 +244,7 @@ class _Run:
             yield state, self.clock() / seconds if seconds else state.generation / (options.generations or 1)
 
     def _budget_finishing(self, seconds: float) -> float:
-        """Estimate the time to recompute, check and write a plan, and keep no more plans than a fifth of the time allows.
+        """Estimate the time to recompute, check and write a plan, and keep as many as a fifth of the time allows.
 
         Returns the part of finishing that does not depend on their number.
         """

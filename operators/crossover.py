@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.problem import Problem
 
-from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.arrays import Ints
 from gms_moo.problems.problem import model_of
 
 
@@ -24,12 +24,12 @@ class SeasonCrossover(Crossover):
     def __init__(self, prob: float = 0.9) -> None:
         super().__init__(n_parents=2, n_offsprings=2, prob=prob)
 
-    def _do(self, problem: Problem, X: Floats, *args: Any, random_state: np.random.Generator, **kwargs: Any) -> Ints:
+    def _do(self, problem: Problem, X: Ints, *args: Any, random_state: np.random.Generator, **kwargs: Any) -> Ints:
         model = model_of(problem)
         n_days, n_pairs = model.case.n_days, X.shape[1]
         middle = X * model.rules.period + model.fleet.duration[model.movable] / 2
         # Centred on an outage, so that stretches fall where maintenance is.
         centre = middle[0, np.arange(n_pairs), random_state.integers(problem.n_var, size=n_pairs)]
-        reach = n_days * random_state.uniform(0.03, 0.3, n_pairs)
-        is_traded = (np.abs(middle - centre[:, None]) <= reach[:, None]).any(axis=0)
+        reach = n_days * random_state.uniform(0.03, 0.3, (n_pairs, 1))
+        is_traded = (np.abs(middle - centre[:, None]) <= reach).any(axis=0)
         return np.where(is_traded, X[::-1], X)

@@ -13,7 +13,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints, Singles
 from gms_moo.engine.fleet import Fleet
-from gms_moo.engine.jit import step
+from gms_moo.engine.jit import ZERO, step
 from gms_moo.engine.lanes import WIDTH, empty, load, pack, real_sum, scaled, single, store, store_real, zero
 from gms_moo.engine.spectral import Trace
 from gms_moo.engine.spectrum import CO2_SUM, COST_SUM, LARGEST_LOG_BOUND, PRODUCT, SHORT, UNSERVED, Spectrum
@@ -192,7 +192,7 @@ def find_effects(
 @step
 def change_unit(guide: Guide, old: Runs, new: Runs, state: Pass) -> None:
     """Let the unit just passed spend its days as `new` says instead of `old`."""
-    link, day, one, other = guide.spectrum.chain.link, np.int64(0), np.int64(0), np.int64(0)
+    link, day, one, other = guide.spectrum.chain.link, ZERO, ZERO, ZERO
     while one < len(old):
         first, stop = day, min(old[one, STOP], new[other, STOP])
         left, entered = old[one, STATE], new[other, STATE]

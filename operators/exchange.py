@@ -180,9 +180,9 @@ def _in_the_way(weeks: Weeks, starts: Ints, outage: int, stream: Stream) -> int:
     for _ in range(len(weeks.free)):
         at = at + 1 if at + 1 < len(weeks.free) else 0
         other = np.uint64(weeks.free[np.uint64(at)])
-        if (starts[other] < starts[outage] + duration[outage]) & (starts[outage] < starts[other] + duration[other]):
-            if np.int64(other) != outage:
-                return np.int64(other)
+        meets = (starts[other] < starts[outage] + duration[outage]) & (starts[outage] < starts[other] + duration[other])
+        if meets & (np.int64(other) != outage):
+            return int(weeks.free[at])
     return -1
 
 

@@ -18,8 +18,9 @@ from gms_moo.engine.parallel import Workspaces, share_out
 from gms_moo.operators.draws import Stream, new_streams, own_generator
 from gms_moo.operators.effects import build_guide
 from gms_moo.operators.exchange import Prices, by_weeks, exchange
+from gms_moo.operators.merit import TERMS, Aim
 from gms_moo.operators.repair import mend
-from gms_moo.operators.sweep import TERMS, Aim, Cooling, anneal, new_sweep_work
+from gms_moo.operators.sweep import Cooling, anneal, new_sweep_work
 from gms_moo.problems.model import Model
 from gms_moo.problems.objectives import comparable, minimised
 from gms_moo.problems.problem import model_of
@@ -144,7 +145,7 @@ class LocalSearch:
         )
 
     def _cooling(self, heat: float, sweeps: int) -> Cooling:
-        """Cool from `heat` while breaches grow tenfold dearer, then end with greedy sweeps in which rules come first."""
+        """Cool from `heat` while breaches grow tenfold dearer, then end greedily, with the rules first."""
         greedy = 1 if sweeps < 12 else 2
         ramp = np.linspace(0, 1, sweeps - greedy)
         temperature = np.r_[heat * (min(heat, _COLDEST) / heat) ** ramp, np.zeros(greedy)] / self._n_free

@@ -3,10 +3,11 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 
-from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.arrays import Ints
 from gms_moo.problems.problem import model_of
 
 
@@ -22,7 +23,9 @@ class StartMutation(Mutation):
         super().__init__(prob=prob)
         self.moves = moves
 
-    def _do(self, problem: Problem, X: Floats, *args: Any, random_state: np.random.Generator, **kwargs: Any) -> Ints:
+    def _do(
+        self, problem: Problem, X: NDArray[Any], *args: Any, random_state: np.random.Generator, **kwargs: Any
+    ) -> Ints:
         model, random = model_of(problem), random_state
         X = np.clip(np.rint(np.asarray(X, float)), problem.xl, problem.xu).astype(np.int64)
         length = model.fleet.duration[model.movable] / model.rules.period

@@ -18,7 +18,7 @@ from gms_moo.problems.problem import model_of
 from gms_moo.problems.rules import FLOOR, WINDOW, Ledger, Rules, measure, new_ledger
 
 _PASSES = 30
-_BLOCK = 16  # schedules for each call of the kernel
+_BLOCK = 8  # schedules for each call of the kernel
 _DISTANCE_RATE = 1e-7  # for a day's move: enough to break ties, too little to excuse a breach
 _GROWTH, _DECAY = 1.6, 0.97
 
@@ -46,15 +46,20 @@ class ScheduleRepair(Repair):
 def mend(model: Model, starts: Ints, random: np.random.Generator, n_jobs: int, passes: int = _PASSES) -> None:
     """Repair schedules whose starts lie in their windows, in place."""
     fleet, rules, n_days = model.fleet, model.rules, model.case.n_days
-    streams = new_streams(random, len(starts))
+    streams, broken = (
+        new_streams(random, len(starts)),
+        np.flatnonzero(model.metrics(starts, engine=None)[1].any(axis=1)),
+    )
 
     def mend_block(block: int) -> None:
-        rows = slice(block * _BLOCK, (block + 1) * _BLOCK)
+        rows = broken[block * _BLOCK : (block + 1) * _BLOCK]
         work = (*new_timeline(fleet, n_days), new_ledger(rules), new_pressure(rules))
         scratch = (np.zeros(starts.shape[1], np.int64), np.zeros((3, max(n_days, WINDOW + 1))))
-        _mend_all(fleet, rules, starts[rows], streams[rows], passes, *work, *scratch)
+        mended = starts[rows]
+        _mend_all(fleet, rules, mended, streams[rows], passes, *work, *scratch)
+        starts[rows] = mended
 
-    share_out(mend_block, -(-len(starts) // _BLOCK), n_jobs if starts.size > 4000 else 1)
+    share_out(mend_block, -(-len(broken) // _BLOCK), n_jobs if len(broken) * starts.shape[1] > 2000 else 1)
 
 
 @kernel

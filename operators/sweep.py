@@ -1,31 +1,36 @@
-"""The best-start sweep: visit each outage in merit order, price every one of its starts, and draw one.
-
-Between sweeps the schedule is evaluated, and the objectives are linearised anew. Weight shifts to those that lie
-furthest above a target point, so a run of sweeps can settle where the front is straight or concave, which no fixed
-weighted sum can.
-"""
+"""The best-start sweep: visit each outage in merit order, price every one of its starts, and draw one."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.exact import CO2, COST, EENS, LOLE, QUANTITIES
+from gms_moo.engine.exact import QUANTITIES
 from gms_moo.engine.fleet import Fleet
-from gms_moo.engine.jit import kernel, step
+from gms_moo.engine.jit import inlined, kernel
 from gms_moo.engine.spectral import SpectralWork, new_spectral_work, transform
 from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timeline
 from gms_moo.operators.draws import Stream, boltzmann
 from gms_moo.operators.effects import (
     Guide,
     Pass,
-    Rates,
     begin_pass,
     change_unit,
     find_effects,
     find_runs,
     new_pass,
     pass_unit,
+)
+from gms_moo.operators.merit import (
+    TERMS,
+    Aim,
+    add_shifts,
+    add_squares,
+    hold_balance,
+    is_probabilistic,
+    linearise,
+    rates_of,
+    total_terms,
 )
 from gms_moo.operators.penalties import (
     Pressure,
@@ -37,28 +42,10 @@ from gms_moo.operators.penalties import (
     update_pressure,
     window_of,
 )
-from gms_moo.problems.rules import RESERVE_SQ, SHIFT, WINDOW, Ledger, Rules, items, measure, new_ledger
+from gms_moo.problems.rules import WINDOW, Ledger, Rules, items, measure, new_ledger
 
-# The objectives that a sweep weighs. Reserve is not among them: it is aimed at as a floor.
-TERMS = ("cost", "co2", "lole", "worst_lole", "eens", "reserve_sq", "shift")
-_COST, _CO2, _LOLE, _WORST_LOLE, _EENS, _RESERVE_SQ, _SHIFT = range(len(TERMS))
-
-_LEAST_SHARE = 1e-3  # so that no chosen objective is let go for nothing
 _GROWTH, _DECAY = 1.3, 0.9  # of the pressure on a rule, each sweep
 _MEMORY = 0.3  # the part of a correction that the weights keep
-
-
-class Aim(NamedTuple):
-    """Where a run of sweeps should end. Arrays follow `TERMS`; risks are on their log scales."""
-
-    share: Floats  # the first weights, zero for terms that are no objective; left as the last
-    target: Floats
-    scale: Floats  # the differences that count as one
-    log_floor: Floats  # zero for linear terms
-    pull: float  # how strongly the target steers the weights; zero keeps them
-    stiffness: float  # how firmly the balance of cost and CO2 is held to the target's, move by move
-    floor: float  # the reserve to keep, as a share of the peak
-    unserved_per_mwh: float
 
 
 class Cooling(NamedTuple):
@@ -112,158 +99,72 @@ def anneal(
     fleet: Fleet, rules: Rules, guide: Guide, aim: Aim, cooling: Cooling, starts: Ints, stream: Stream, work: SweepWork
 ) -> float:
     """Run the sweeps on `starts`. Returns the change in merit, penalties included, that the last sweep predicted."""
-    needs_guide = aim.share[_COST] + aim.share[_CO2] + aim.share[_LOLE] + aim.share[_WORST_LOLE] + aim.share[_EENS] > 0
-    predicted = 0.0
+    predicted, n_days = 0.0, len(work.daily)
     for sweep in range(len(cooling.temperature)):
-        lay_out(fleet, starts, work.timeline, work.scratch)
-        measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
-        growth, decay = (_GROWTH, _DECAY) if sweep else (0.0, 0.0)
-        update_pressure(rules, work.ledger, starts, max(aim.floor, rules.floor), work.pressure, growth, decay)
-        if needs_guide:
-            transform(fleet, guide.spectrum, work.timeline, work.spectral, work.daily)
-        _total(aim, rules.period, work.daily, work.measured, work.value, work.lole_rate)
-        imbalance = _linearise(aim, _MEMORY if sweep else 0.0, work.value, work.rate)
-        rates = _rates(aim, work.value, work.rate, work.lole_rate)
-        if needs_guide:
+        imbalance = _take_stock(fleet, rules, guide, aim, starts, sweep, work)
+        rates, predicted, side = rates_of(aim, work.value, work.rate, work.lole_rate), 0.0, 0
+        if is_probabilistic(aim):
             begin_pass(guide, work.spectral.trace, rates, work.state)
-
-        predicted, side, n_days = 0.0, 0, len(work.daily)
         for unit in range(len(fleet.file_row)):
             own = items(rules.outages.of_unit, unit)
             runs = work.runs[side, : find_runs(fleet, own, starts, unit, n_days, work.runs[side])]
             pass_unit(guide, rates, runs, work.state)
             for outage in own:
-                first, old = rules.outages.first[outage], starts[outage]
+                first = rules.outages.first[outage]
                 if first == rules.outages.last[outage]:
                     continue
-                book(rules, work.ledger, outage, old, -1.0)
+                book(rules, work.ledger, outage, starts[outage], -1.0)
                 by_day, prices = window_of(rules, outage, work.prices[0], work.prices[1])
                 balances, swings = work.prices[2, : len(by_day)], work.prices[3, : len(prices)]
-                if needs_guide:
+                if is_probabilistic(aim):
                     full, taken = fleet.first_state[unit], fleet.outage_state[outage]
                     find_effects(guide, rates, runs, full, taken, work.state, first, by_day, balances)
-                if work.rate[_RESERVE_SQ] != 0:
-                    _add_squares(rules, work.ledger, outage, work.rate[_RESERVE_SQ], by_day)
-                if aim.floor > rules.floor:
-                    charge_floor(
-                        rules, work.ledger, work.pressure, outage, aim.floor, cooling.floor_rate[sweep], by_day
-                    )
-                charge_rules(
-                    rules, work.ledger, work.pressure, starts, outage, cooling.rule_rate[sweep], by_day, prices
-                )
-                _add_shifts(rules, outage, work.rate[_SHIFT], prices)
-
-                current, temperature = (old - first) // rules.period, cooling.temperature[sweep] * cooling.heat[outage]
+                _price_starts(rules, aim, cooling, sweep, starts, outage, work, by_day, prices)
+                current = (starts[outage] - first) // rules.period
                 if rates.balance_cost:
                     sum_windows(balances, fleet.duration[outage], rules.period, swings)
-                    _hold_balance(aim, imbalance - swings[current], swings, prices)
-                chosen = boltzmann(stream, prices, current, temperature, by_day)
+                    hold_balance(aim, imbalance - swings[current], swings, prices)
+
+                chosen = boltzmann(stream, prices, current, cooling.temperature[sweep] * cooling.heat[outage], by_day)
                 imbalance += swings[chosen] - swings[current] if rates.balance_cost else 0.0
                 predicted += prices[chosen] - prices[current]
                 starts[outage] = first + chosen * rules.period
                 book(rules, work.ledger, outage, starts[outage], 1.0)
-                if needs_guide and chosen != current:
+                if chosen != current and is_probabilistic(aim):
                     side, before = 1 - side, runs
                     runs = work.runs[side, : find_runs(fleet, own, starts, unit, n_days, work.runs[side])]
                     change_unit(guide, before, runs, work.state)
     return predicted
 
 
-@step
-def _total(aim: Aim, period: int, daily: Floats, measured: Floats, value: Floats, period_lole: Floats) -> None:
-    """Each term's value, and for each day the LOLE of its period."""
-    cost, co2, lole, worst, eens = 0.0, 0.0, 0.0, 0.0, 0.0
-    for first in range(0, len(daily), period):
-        own, stop = 0.0, min(first + period, len(daily))
-        for day in range(first, stop):
-            cost, co2, own, eens = (
-                cost + daily[day, COST],
-                co2 + daily[day, CO2],
-                own + daily[day, LOLE],
-                eens + daily[day, EENS],
-            )
-        for day in range(first, stop):
-            period_lole[day] = own
-        lole, worst = lole + own, max(worst, own)
-    value[_COST], value[_CO2] = cost + aim.unserved_per_mwh * eens, co2
-    value[_LOLE], value[_WORST_LOLE], value[_EENS] = lole, worst, eens
-    value[_RESERVE_SQ], value[_SHIFT] = measured[RESERVE_SQ], measured[SHIFT]
+@inlined
+def _take_stock(fleet: Fleet, rules: Rules, guide: Guide, aim: Aim, starts: Ints, sweep: int, work: SweepWork) -> float:
+    """Evaluate the schedule, and set the pressures and rates for a sweep. Returns the imbalance of cost and CO2."""
+    growth, decay, memory = (_GROWTH, _DECAY, _MEMORY) if sweep else (0.0, 0.0, 0.0)
+    lay_out(fleet, starts, work.timeline, work.scratch)
+    measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
+    update_pressure(rules, work.ledger, starts, max(aim.floor, rules.floor), work.pressure, growth, decay)
+    if is_probabilistic(aim):
+        transform(fleet, guide.spectrum, work.timeline, work.spectral, work.daily)
+    total_terms(aim, rules.period, work.daily, work.measured, work.value, work.lole_rate)
+    return linearise(aim, memory, work.value, work.rate)
 
 
-@step
-def _linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
-    """Shift the shares towards the terms that lag, and turn them into rates. Returns the imbalance of cost and CO2."""
-    lag, mean = rate, 0.0
-    for term in range(len(rate)):
-        level = np.log10(value[term] + aim.log_floor[term]) if aim.log_floor[term] else value[term]
-        lag[term] = (level - aim.target[term]) / aim.scale[term] if aim.share[term] else 0.0
-        mean += aim.share[term] * lag[term]
-    imbalance = lag[_COST] - lag[_CO2]
-    if _is_balanced(aim):
-        both = aim.share[_COST] + aim.share[_CO2]
-        lag[_COST] = lag[_CO2] = (aim.share[_COST] * lag[_COST] + aim.share[_CO2] * lag[_CO2]) / both
-        moved = memory * min(max(aim.stiffness * imbalance, -aim.share[_COST]), aim.share[_CO2])
-        aim.share[_COST], aim.share[_CO2] = aim.share[_COST] + moved, aim.share[_CO2] - moved
-    total = 1e-300
-    for term in range(len(rate)):
-        aim.share[term] *= np.exp(memory * min(max(aim.pull * (lag[term] - mean), -1.5), 1.5))
-        total += aim.share[term]
-    for term in range(len(rate)):
-        aim.share[term] = max(aim.share[term] / total, _LEAST_SHARE) if aim.share[term] else 0.0
-        slope = 1 / (np.log(10) * (value[term] + aim.log_floor[term])) if aim.log_floor[term] else 1.0
-        rate[term] = aim.share[term] * slope / aim.scale[term]
-    return imbalance
-
-
-@step
-def _rates(aim: Aim, value: Floats, rate: Floats, by_day: Floats) -> Rates:
-    """Turn each day's period LOLE into its rate. The worst period is stood in for by those that come near it."""
-    for day in range(len(by_day)):
-        nearness = by_day[day] / max(value[_WORST_LOLE], 1e-300)
-        by_day[day] = rate[_LOLE] + rate[_WORST_LOLE] * (0.2 + 0.8 * nearness**2)
-    held = 1.0 if _is_balanced(aim) else 0.0
-    return Rates(
-        rate[_COST],
-        rate[_CO2],
-        rate[_EENS] + rate[_COST] * aim.unserved_per_mwh,
-        by_day,
-        held / aim.scale[_COST],
-        -held / aim.scale[_CO2],
-    )
-
-
-@step
-def _is_balanced(aim: Aim) -> bool:
-    return aim.stiffness > 0 and aim.share[_COST] > 0 and aim.share[_CO2] > 0
-
-
-@step
-def _hold_balance(aim: Aim, base: float, swings: Floats, prices: Floats) -> None:
-    """Charge the square of the imbalance, straightened where it would turn the weight of cost or of CO2 negative."""
-    least, most = -aim.share[_COST], aim.share[_CO2]
-    for index in range(len(prices)):
-        imbalance = base + swings[index]
-        slope = min(max(aim.stiffness * imbalance, least), most)
-        prices[index] += slope * (imbalance - slope * (0.5 / aim.stiffness))
-
-
-@step
-def _add_squares(rules: Rules, ledger: Ledger, outage: int, rate: float, by_day: Floats) -> None:
-    """An outage covers each period from its first day, so a day is charged what it adds to the days before it."""
-    reserve, mw = ledger.reserve_mw[rules.outages.first[outage] :], rules.outages.mw[outage]
-    for first in range(0, len(by_day), rules.period):
-        least = np.inf
-        for day in range(first, min(first + rules.period, len(reserve))):
-            least = min(least, reserve[day])
-        for day in range(first, min(first + rules.period, len(by_day))):
-            lower = min(least, reserve[day] - mw)
-            by_day[day] += rate * (lower - least) * (lower + least)
-            least = lower
-
-
-@step
-def _add_shifts(rules: Rules, outage: int, rate: float, prices: Floats) -> None:
-    late = rules.outages.first[outage] - rules.outages.requested[outage]
-    if rate != 0 and not np.isnan(late):
-        for index in range(len(prices)):
-            prices[index] += rate * abs(late + index * rules.period)
+@inlined
+def _price_starts(
+    rules: Rules,
+    aim: Aim,
+    cooling: Cooling,
+    sweep: int,
+    starts: Ints,
+    outage: int,
+    work: SweepWork,
+    by_day: Floats,
+    prices: Floats,
+) -> None:
+    """Turn an outage's effects by day into a price for each start, with the other terms and the rules added."""
+    add_squares(rules, work.ledger, outage, work.rate, by_day)
+    if aim.floor > rules.floor:
+        charge_floor(rules, work.ledger, work.pressure, outage, aim.floor, cooling.floor_rate[sweep], by_day)
+    charge_rules(rules, work.ledger, work.pressure, starts, outage, cooling.rule_rate[sweep], by_day, prices)
+    add_shifts(rules, outage, work.rate, prices)

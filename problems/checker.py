@@ -110,7 +110,7 @@ class Checker:
         """What a limit has left on each day; infinite outside its dates."""
         if group.measure == "crew":
             used = np.zeros(self.case.n_days)
-            for row in np.flatnonzero(np.isin(self.unit, group.units)):
+            for row in np.flatnonzero(np.isin(self.unit, group.units)).tolist():
                 days = starts[row] + np.arange(self.duration[row])
                 inside = (days >= 0) & (days < len(used))
                 used[days[inside]] += self.demand(row, "crew")[inside]

@@ -25,7 +25,7 @@ from gms_moo.problems.rules import (
     new_ledger,
 )
 
-_BLOCK_CYCLES = 2e7  # the work in one block of a batch: long enough to bury the cost of calling a kernel
+_BLOCK_CYCLES = 1e7  # the work in one block of a batch: long enough to bury the cost of calling a kernel
 _MOST_BLOCK_DAYS = 100_000
 
 
@@ -101,7 +101,7 @@ class Model:
             if engine is not None:
                 totals[block] = probabilistic_totals(self.system, engine.days_along(timelines))
 
-        share_out(score, len(totals), n_jobs if cycles * len(starts) > 4 * _BLOCK_CYCLES else 1)
+        share_out(score, len(totals), n_jobs if cycles * len(starts) > 2 * _BLOCK_CYCLES else 1)
         columns = {name: np.concatenate([block[name] for block in totals]) for name in totals[0]}
         columns["min_reserve_pct"] = measured[:, MIN_RESERVE]
         columns["reserve_sq_mw2"], columns["shift_days"] = measured[:, RESERVE_SQ], measured[:, SHIFT]

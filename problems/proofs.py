@@ -1,6 +1,6 @@
 """Quick proofs that no schedule can keep a case's rules, each worded so that a planner can act on it.
 
-They find the common mistakes, not all: deciding feasibility is NP-hard. Each stage assumes that the earlier ones passed.
+They find the common mistakes, not all: deciding feasibility is NP-hard. Each stage assumes the earlier ones passed.
 """
 
 from collections.abc import Iterator
@@ -71,21 +71,15 @@ class _Prover:
         """Rules that are broken before any movable outage is placed."""
         checker = self._checker
         spare = checker.spare_mw(checker.maintenance(self._fixed_only)[1])
-        if (spare < -TIE_MW).any():
-            day, count = int(spare.argmin()), int((spare < -TIE_MW).sum())
+        if len(short := np.flatnonzero(spare < -TIE_MW)):
             floor_pct = float(self._case.settings.reserve.minimum_pct or 0)
-            is_loaded = checker.peak_mw > 0
-            least = floor_pct + 100 * spare[is_loaded] / checker.peak_mw[is_loaded]
-            day = int(np.flatnonzero(is_loaded)[least.argmin()])
+            reserve_pct = floor_pct + 100 * spare[short] / checker.peak_mw[short]
+            worst = checker.date(short[reserve_pct.argmin()])
             cause = "only the fixed outages" if self._case.windows.fixed.any() else "no maintenance at all"
-            others = (
-                f" {count - 1} other day(s) fall short too, the first of all on {checker.date(int((spare < -TIE_MW).argmax()))}."
-                if count > 1
-                else ""
-            )
+            others = f" In all {len(short)} days fall short, from {checker.date(short[0])}." if len(short) > 1 else ""
             yield (
-                f"No schedule can meet the reserve floor of {floor_pct:g}%: on {checker.date(day)} the reserve is "
-                f"{least.min():.2f}% with {cause}.{others} Lower [reserve] minimum_pct, or add capacity."
+                f"No schedule can meet the reserve floor of {floor_pct:g}%: on {worst} the reserve is "
+                f"{reserve_pct.min():.2f}% with {cause}.{others} Lower [reserve] minimum_pct, or add capacity."
             )
         for violation in checker.by_day(self._fixed_only):
             if violation.kind == "limit":
@@ -162,7 +156,7 @@ class _Prover:
             lack = np.where(stops[:, 0] > first, need.sum(axis=1) - (supply[stops[:, 0]] - supply[first]), 0)
             if lack.max() > worst[0]:
                 worst = (lack.max(), first, stops[lack.argmax(), 0], need[lack.argmax()])
-        lack, first, stop, need = worst
+        missing, first, stop, need = worst
         if first == stop:
             return None
         involved = rows[need > 0].tolist()
@@ -170,7 +164,7 @@ class _Prover:
         word = MEASURE_WORDS[pool.measure].removesuffix("s")
         return (
             f"From {checker.date(first)} to {checker.date(stop - 1)}, {pool.name} leaves "
-            f"{need.sum() - lack:,.6g} {word}-days, but {name_some([checker.ids[row] for row in involved])} need "
+            f"{need.sum() - missing:,.6g} {word}-days, but {name_some([checker.ids[row] for row in involved])} need "
             f"{need.sum():,.6g} there" + (f", given {name_some(list(narrowing), 3)}" if narrowing else "") + ". "
             "Widen their windows, or relax a rule."
         )
@@ -179,7 +173,7 @@ class _Prover:
 def _fits(slack: Floats, demand: Floats, starts: Ints) -> Flags:
     """Which starts keep the demand within the slack on every day."""
     if np.ptp(demand) > 0:
-        return (sliding_window_view(slack, len(demand))[starts] >= demand - TIE_MW).all(axis=1)
+        return (sliding_window_view(slack, len(demand))[starts] - demand).min(axis=1) >= -TIE_MW
     blocked = np.r_[0, (slack < demand[0] - TIE_MW).cumsum()]
     return blocked[starts + len(demand)] == blocked[starts]
 

@@ -80,7 +80,9 @@ def build_rules(system: System) -> Rules:
 
     measure = np.array([MEASURES.index(group.measure) for group in groups], np.int64)
     weights = np.array([1.0, 1 / _typical(outages.mw), 1 / _typical(outages.crew)])
-    members = np.array([(rank[unit], row) for row, group in enumerate(groups) for unit in group.units], np.int64)
+    members = np.array(
+        [(rank[unit], row) for row, group in enumerate(groups) for unit in group.units], np.int64
+    ).ravel()
     floor_pct = case.settings.reserve.minimum_pct
     return Rules(
         outages=outages,
@@ -92,7 +94,7 @@ def build_rules(system: System) -> Rules:
         allowance=allowance,
         measure=measure,
         weight=weights[measure],
-        limits_of_unit=_lists(*members.reshape(-1, 2).T, len(rank)),
+        limits_of_unit=_lists(members[::2], members[1::2], len(rank)),
     )
 
 

@@ -21,6 +21,7 @@ _TIGHT_DAYS, _RANDOM_DAYS = 3, 14  # of each probe
 _SAMPLE_CYCLES = 4e9  # huge fleets get fewer random days
 _MOST_TABLE_BYTES = 600e6
 _CHEAP_CYCLES = 3e5
+_MOST_DOUBLE_LANES = 150_000  # states x terms; past this the tree has outgrown the processor's caches
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,10 @@ class Calibration:
             return None
         if resolution.convolved_units and not first_try.convolved_units:
             resolution, errors = self._convolve_fewer(resolution, errors, tolerance)
+        if tolerance.cost > 1e-6 and len(self._exact.fleet.unit) * resolution.cost_terms > _MOST_DOUBLE_LANES:
+            single = replace(resolution, single_precision=True)
+            found = self._climb(single, tolerance, 1.5 * self.cycles(resolution), may_convolve=False)
+            resolution, errors = found if found[1].are_within(tolerance) else (resolution, errors)
         return (resolution, errors) if self.cycles(resolution) < self._exact.cycles else None
 
     def guide(self, most_cycles: float) -> SpectralEngine:
@@ -112,16 +117,13 @@ class Calibration:
         """Refine each series that errs too much, until none does or the next step would cost too much."""
         fleet = self._exact.fleet
         may_convolve &= bool(fleet.no_load_before.any() or fleet.no_load_after.any())
+        former_error = np.inf
         while True:
             errors, finer = self._measure(resolution, tolerance), resolution
             allowed = tolerance.cost / (1.3 if resolution.convolved_units else 1)  # room for convolving fewer
-            if (
-                may_convolve
-                and errors.cost > allowed
-                and resolution.cost_terms >= 96
-                and not resolution.convolved_units
-            ):
-                finer = replace(finer, no_load_terms=64, convolved_units=len(fleet.file_row))
+            has_stalled = resolution.cost_terms >= 96 and errors.cost > 0.6 * former_error
+            if may_convolve and errors.cost > allowed and has_stalled and not resolution.convolved_units:
+                finer = replace(finer, no_load_terms=resolution.cost_terms, convolved_units=len(fleet.file_row))
             elif errors.cost > allowed or errors.co2 > tolerance.cost:
                 finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
             is_overpriced = errors.priced_risk > tolerance.cost / 2
@@ -132,7 +134,7 @@ class Calibration:
             is_off_ladder = max(finer.cost_terms, finer.tilted_terms, finer.fourier_terms) > _LADDER[-1]
             if finer == resolution or is_off_ladder or self.cycles(finer) > most_cycles:
                 return resolution, errors
-            resolution = finer
+            resolution, former_error = finer, errors.cost
 
     def _convolve_fewer(
         self, resolution: Resolution, errors: _Errors, tolerance: Tolerance

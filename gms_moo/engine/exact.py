@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.fleet import Fleet, Loads
-from gms_moo.engine.jit import kernel, step
+from gms_moo.engine.jit import ZERO, kernel, step
 from gms_moo.engine.lanes import WIDTH, empty, load, scaled, store
 from gms_moo.engine.timeline import Timeline, row_of
 
@@ -48,7 +48,7 @@ def convolve(fleet: Fleet, loads: Loads, timelines: Timeline, work: ExactWork, d
     for index in range(len(daily)):
         for unit in range(len(work.state)):
             work.energy_mwh[unit] = 0.0
-        day = np.int64(0)
+        day = ZERO
         while day < daily.shape[1]:
             stop = follow_timeline(fleet, row_of(timelines, index), day, work.state)
             _load_units(fleet, loads, day, stop, work, daily[index])
@@ -86,7 +86,7 @@ def widest_margin(fleet: Fleet, loads: Loads, first: int, stop: int, state: Ints
 def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWork, daily: Floats) -> None:
     """Load the units in merit order, on days that share `work.state`. LOLE and EENS hold `H_i` and `U_i` meanwhile."""
     widest = widest_margin(fleet, loads, first, stop, work.state)
-    length, capacity, mean = np.int64(0), np.int64(0), 0.0
+    length, capacity, mean = ZERO, ZERO, 0.0
     tail = work.tail[work.origin : work.origin]
     for day in range(first, stop):
         short, unserved = _shortfall(tail, mean, capacity, loads, day, loads.weight)
@@ -116,11 +116,11 @@ def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWo
 def add_unit(
     fleet: Fleet, state: int, work: ExactWork, length: int, widest: int, at_zero: float, slope: float, negligible: float
 ) -> int:
-    """Convolve a unit into a tail that is `at_zero - slope x y` for y < 0 and zero from `length`. Returns its new length.
+    """Convolve a unit into a tail that is `at_zero - slope x y` for y < 0 and zero from `length`.
 
-    It runs downwards in place, which keeps most fleets within the processor's first cache.
+    Returns the new length. It runs downwards in place, which keeps most fleets within the processor's first cache.
     """
-    tail, origin, top, outcomes = work.tail, work.origin, fleet.level[state, 0], np.int64(1)
+    tail, origin, top, outcomes = work.tail, work.origin, fleet.level[state, 0], 1
     while outcomes < fleet.level.shape[1] and fleet.chance[state, outcomes] > 0:
         outcomes += 1
     deepest = top - fleet.level[state, outcomes - 1]

@@ -5,12 +5,10 @@ it, no short series follows the steps, and a year's cost is left uncertain in th
 matters here, so single precision and a short tail of `P(O_i > y)` do, at a tenth of the exact engine's time.
 """
 
-import numpy as np
-
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.exact import COST, ExactWork, add_unit, follow_timeline, widest_margin
 from gms_moo.engine.fleet import Fleet, Loads
-from gms_moo.engine.jit import kernel, step
+from gms_moo.engine.jit import ZERO, kernel, step
 from gms_moo.engine.timeline import Timeline, row_of
 
 _NEGLIGIBLE = 1e-7
@@ -20,11 +18,11 @@ _NEGLIGIBLE = 1e-7
 def add_no_load(fleet: Fleet, loads: Loads, timelines: Timeline, work: ExactWork, daily: Floats) -> None:
     """Add to `daily[i]`, for each timeline of a stack, the no-load cost of the units that `work` has room for."""
     for index in range(len(daily)):
-        first = np.int64(0)
+        first = ZERO
         while first < daily.shape[1]:
             stop = follow_timeline(fleet, row_of(timelines, index), first, work.state)
             widest = widest_margin(fleet, loads, first, stop, work.state)
-            length, capacity, rate = np.int64(0), np.int64(0), 0.0
+            length, capacity, rate = ZERO, ZERO, 0.0
             for unit in range(len(work.state) + 1):  # short hours are charged between each unit and the next
                 is_past_last, state = unit == len(work.state), work.state[min(unit, len(work.state) - 1)]
                 rate += 0.0 if is_past_last else fleet.no_load_before[state]

@@ -19,20 +19,28 @@ def core_count(n_jobs: int | None) -> int:
 
 def share_out(task: Callable[[int], None], count: int, n_jobs: int) -> None:
     """Run `task(0)` to `task(count - 1)`. Each thread takes the next index when it is free."""
-    tickets, abandoned = itertools.count(), threading.Event()
+    tickets, abandoned, threads = itertools.count(), threading.Event(), min(n_jobs, count)
+    finished = threading.Semaphore(0)
 
     def serve() -> None:
-        while (index := next(tickets)) < count and not abandoned.is_set():
-            task(index)
+        try:
+            while not abandoned.is_set() and (index := next(tickets)) < count:
+                task(index)
+        finally:
+            abandoned.set()  # the tickets have run out, or a task has failed
+            finished.release()
 
-    threads = min(n_jobs, count)
+    if threads < 2:
+        serve()
+        return
+    pool = joblib.Parallel(threads, backend="threading", return_as="generator", pre_dispatch="all")
+    outcomes = pool(joblib.delayed(serve)() for _ in range(threads))
     try:
-        if threads > 1:
-            joblib.Parallel(threads, backend="threading")(joblib.delayed(serve)() for _ in range(threads))
-        else:
-            serve()
+        for _ in range(threads):  # joblib's own wait polls every 10 ms, a fair part of a small batch
+            finished.acquire()
     finally:
         abandoned.set()
+        list(outcomes)
 
 
 class Workspaces(Generic[Work]):

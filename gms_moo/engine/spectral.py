@@ -12,7 +12,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.fleet import Fleet
-from gms_moo.engine.jit import inlined, kernel, step
+from gms_moo.engine.jit import ZERO, inlined, kernel, step
 from gms_moo.engine.lanes import WIDTH, empty, load, real_sum, store, zero
 from gms_moo.engine.spectrum import (
     CO2_SUM,
@@ -50,15 +50,23 @@ class Trace(NamedTuple):
     """What each day's result was made from, for the sweep. With room for no days, nothing is kept."""
 
     links: Floats  # (day, chunk, part, lane): the root
-    product: Floats  # (day, chunk, lane)
+    product: Floats  # (day, chunk, lane): on the day's line only
     log_bound: Floats  # (day)
+
+
+class Products(NamedTuple):
+    """The product of all units' transforms on the two risk lines."""
+
+    product: Floats  # (1, chunk, lane)
+    state: Ints  # (unit)
+    fourier_state: Ints  # (unit): the states that the Fourier line's chunks have caught up with
 
 
 class SpectralWork(NamedTuple):
     """Scratch space for `transform`."""
 
     tree: Tree
-    product: Floats  # (1, chunk, lane)
+    products: Products
     trace: Trace
 
 
@@ -66,14 +74,16 @@ def new_spectral_work(fleet: Fleet, spectrum: Spectrum, *, traced: bool = False)
     """Room for any schedule of the fleet."""
     link, chunks = spectrum.chain.link, spectrum.risk.full.shape[1]
     n_days = len(spectrum.chain.load) if traced else 0
-    trace = Trace(empty(n_days, *link.shape[1:-1]), empty(n_days, chunks), np.zeros(n_days))
-    return SpectralWork(_new_tree(fleet, link), empty(1, chunks), trace)
+    trace = Trace(empty(n_days, *link.shape[1:-1], dtype=link.dtype), empty(n_days, chunks), np.zeros(n_days))
+    return SpectralWork(
+        _new_tree(fleet, link), Products(empty(1, chunks), fleet.file_row * 0, fleet.file_row * 0), trace
+    )
 
 
 def _new_tree(fleet: Fleet, link: Floats) -> Tree:
     n_units = len(fleet.file_row)
     leaves = 1 << (n_units - 1).bit_length()
-    links = empty(1 + len(link) + 2 * leaves, *link.shape[1:-1])
+    links = empty(1 + len(link) + 2 * leaves, *link.shape[1:-1], dtype=link.dtype)
     links[_NOTHING, :, PRODUCT, :WIDTH] = 1
     links[1 : 1 + len(link)] = link
     is_nothing = (link == links[_NOTHING]).all(axis=(1, 2, 3))
@@ -104,7 +114,7 @@ def transform_all(fleet: Fleet, spectrum: Spectrum, timelines: Timeline, work: S
 def transform(fleet: Fleet, spectrum: Spectrum, timeline: Timeline, work: SpectralWork, daily: Floats) -> None:
     """Fill `daily` for one timeline."""
     _price_days(fleet, spectrum.chain, timeline, work.tree, work.trace, daily)
-    _assess_days(fleet, spectrum.risk, timeline, work.product, work.trace, daily)
+    _assess_days(fleet, spectrum.risk, timeline, work.products, work.trace, daily)
 
 
 @step
@@ -117,7 +127,7 @@ def _price_days(fleet: Fleet, chain: Chain, timeline: Timeline, tree: Tree, trac
         linear_co2 += chain.linear[state, 1]
 
     for day in range(len(daily)):
-        count = np.int64(0)
+        count = ZERO
         for change in range(timeline.first[day], timeline.first[day + 1]):
             entered, left = timeline.entered[change], timeline.left[change]
             linear_cost += chain.linear[entered, 0] - chain.linear[left, 0]
@@ -127,7 +137,7 @@ def _price_days(fleet: Fleet, chain: Chain, timeline: Timeline, tree: Tree, trac
             count += 1
         _renew_paths(tree, count)
 
-        root, cost, co2 = tree.row[1], zero(daily), zero(daily)
+        root, cost, co2 = tree.row[1], zero(tree.links), zero(tree.links)
         for chunk in range(chain.load.shape[1]):
             spectrum = load(chain.load, (day, chunk))
             cost = cost + spectrum * load(tree.links, (root, chunk, COST_SUM))
@@ -174,38 +184,52 @@ def _renew(tree: Tree, node: int) -> None:
 
 
 @step
-def _assess_days(fleet: Fleet, risk: Risk, timeline: Timeline, product: Floats, trace: Trace, daily: Floats) -> None:
-    chunks = product.shape[1]
+def _assess_days(fleet: Fleet, risk: Risk, timeline: Timeline, work: Products, trace: Trace, daily: Floats) -> None:
+    """The tilted line's product follows every change. Few days need the Fourier line's, so it catches up on those."""
+    product, tilted, chunks = work.product, risk.tilted_chunks, work.product.shape[1]
     for chunk in range(chunks):
         store(product, (0, chunk), load(risk.full, (0, chunk)))
     log_scale, mean_mw = 0.0, 0.0
-    for state in fleet.first_state[:-1]:
-        log_scale += risk.log_scale[state]
-        mean_mw += risk.mean_mw[state]
+    for unit in range(len(work.state)):
+        work.state[unit] = work.fourier_state[unit] = fleet.first_state[unit]
+        log_scale += risk.log_scale[fleet.first_state[unit]]
+        mean_mw += risk.mean_mw[fleet.first_state[unit]]
 
     for day in range(len(daily)):
         for change in range(timeline.first[day], timeline.first[day + 1]):
             entered, left = timeline.entered[change], timeline.left[change]
             log_scale += risk.log_scale[entered] - risk.log_scale[left]
             mean_mw += risk.mean_mw[entered] - risk.mean_mw[left]
-            for chunk in range(chunks):
-                ratio = load(risk.factor, (entered, chunk)) * load(risk.inverse, (left, chunk))
-                store(product, (0, chunk), ratio * load(product, (0, chunk)))
-
+            work.state[fleet.unit[entered]] = entered
+            _exchange(risk.factor, risk.inverse, entered, left, ZERO, tilted, product)
         log_bound = risk.log_peak[day] + log_scale
         is_tilted = log_bound <= LARGEST_LOG_BOUND
-        short, unserved, peak = zero(daily), zero(daily), zero(daily)
-        for chunk in range(0 if is_tilted else risk.tilted_chunks, risk.tilted_chunks if is_tilted else chunks):
+        for unit in range(0 if is_tilted else len(work.state)):
+            if work.state[unit] != work.fourier_state[unit]:
+                _exchange(
+                    risk.factor, risk.inverse, work.state[unit], work.fourier_state[unit], tilted, chunks, product
+                )
+                work.fourier_state[unit] = work.state[unit]
+
+        short, unserved, peak = zero(product), zero(product), zero(product)
+        for chunk in range(0 if is_tilted else tilted, tilted if is_tilted else chunks):
             m = load(product, (0, chunk))
             short = short + m * load(risk.load, (day, SHORT, chunk))
             unserved = unserved + m * load(risk.load, (day, UNSERVED, chunk))
             peak = peak + m * load(risk.load, (day, PEAK, chunk))
-        scale, half = (np.exp(log_bound), 0.0) if is_tilted else (1.0, 0.5)
-        linear = half * 2 * (risk.unserved_base[day] - 12 * mean_mw)
+            if len(trace.product):
+                trace.log_bound[day] = log_bound
+                store(trace.product, (day, chunk), m)
+        scale, half, linear = (
+            (np.exp(log_bound), 0.0, 0.0) if is_tilted else (1.0, 0.5, risk.unserved_base[day] - 12 * mean_mw)
+        )
         daily[day, LOLE] = max(scale * real_sum(short) + 24 * half, 0.0)
         daily[day, EENS] = max(scale * real_sum(unserved) + linear, 0.0)
         daily[day, PEAK_LOLP] = max(scale * real_sum(peak) + half, 0.0)
-        if len(trace.product):
-            trace.log_bound[day] = log_bound
-            for chunk in range(chunks):
-                store(trace.product, (day, chunk), load(product, (0, chunk)))
+
+
+@step
+def _exchange(factor: Floats, inverse: Floats, entered: int, left: int, first: int, stop: int, product: Floats) -> None:
+    for chunk in range(first, stop):
+        ratio = load(factor, (entered, chunk)) * load(inverse, (left, chunk))
+        store(product, (0, chunk), ratio * load(product, (0, chunk)))

@@ -3,7 +3,7 @@
 Every transform is `m(s) = E[exp(-s X)]` of a state's available capacity X, taken along one of two lines:
 
 - the *Fourier line* `s = 2 pi i k / N`, k odd, from the series of `|x|`: good to an absolute error, on any day;
-- the *tilted line* `s = theta + 2 pi i k / T`: good to a relative error far into the tail, unless the day is very short.
+- the *tilted line* `s = theta + 2 pi i k / T`: good to a relative error far into the tail, but not on short days.
 
 The series are the discrete ones, so with all their terms they are exact.
 """
@@ -19,7 +19,7 @@ from gms_moo.engine.fleet import Fleet, Loads
 from gms_moo.engine.jit import kernel
 from gms_moo.engine.lanes import WIDTH, empty, load, pack, scaled, store
 
-Complex = NDArray[np.complex128]
+Complex = NDArray[np.complexfloating]
 
 PRODUCT, COST_SUM, CO2_SUM = range(3)  # the parts of a link in the merit-order chain
 SHORT, UNSERVED, PEAK = range(3)  # the load spectra of a day
@@ -39,6 +39,8 @@ class Resolution:
     # terms of its own, and for the first units, whose distribution is too lumpy for any series, a convolution.
     no_load_terms: int = 0
     convolved_units: int = 0
+    # Halves the memory that a large tree streams through, at a cost in the seventh digit and a second compilation.
+    single_precision: bool = False
 
 
 class Chain(NamedTuple):
@@ -127,27 +129,25 @@ def _build_chain(fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolutio
     s, spectra = _fourier_line(loads, lines, resolution.cost_terms, fleet.step_mw)
     m = _transform(fleet, s)
     cost, co2 = (rate[fleet.unit, None] * (1 - m) for rate in (fleet.cost_per_mwh, fleet.co2_per_mwh))
-    own_s, own_spectra = (
-        _fourier_line(loads, lines, resolution.no_load_terms, fleet.step_mw)
-        if resolution.no_load_terms
-        else (s, spectra)
-    )
-    own_m = _transform(fleet, own_s)
     is_left = fleet.unit >= resolution.convolved_units
     before, after = is_left * fleet.no_load_before, is_left * fleet.no_load_after
-    no_load = before[:, None] + after[:, None] * own_m
-    if resolution.no_load_terms and no_load.any():
-        parts = [np.hstack(pair) for pair in ((m, own_m), (cost, no_load), (co2, 0 * no_load))]
-        days = np.hstack([spectra[:, UNSERVED], own_spectra[:, SHORT]])
+    parts, days = [m, cost, co2], spectra[:, UNSERVED]
+    if resolution.no_load_terms and (before + after).any():
+        s, spectra = _fourier_line(loads, lines, resolution.no_load_terms, fleet.step_mw)
+        m = _transform(fleet, s)
+        own_parts = [m, before[:, None] + after[:, None] * m, 0 * m]
+        parts = [np.hstack(pair) for pair in zip(parts, own_parts, strict=True)]
+        days = np.hstack([days, spectra[:, SHORT]])
     else:
-        parts, days = [m, cost + s / fleet.step_mw * no_load if no_load.any() else cost, co2], spectra[:, UNSERVED]
+        parts[COST_SUM] = cost + s / fleet.step_mw * (before[:, None] + after[:, None] * m)
 
-    link = empty(len(m), days.shape[1] // WIDTH, 3)
+    dtype = np.float32 if resolution.single_precision else np.float64
+    link = empty(len(m), days.shape[1] // WIDTH, 3, dtype=dtype)
     for index, part in enumerate(parts):
         link[:, :, index] = pack(part)
     half_day = 12 * _mean_mw(fleet)
     linear_cost = fleet.cost_per_mwh[fleet.unit] * half_day + 12 * (before + after)
-    return Chain(link, np.column_stack([linear_cost, fleet.co2_per_mwh[fleet.unit] * half_day]), pack(days))
+    return Chain(link, np.column_stack([linear_cost, fleet.co2_per_mwh[fleet.unit] * half_day]), pack(days, dtype))
 
 
 def _build_risk(fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution) -> Risk:
@@ -208,7 +208,7 @@ def _spectra(sums: Complex, value: Complex, slope: Complex, step_mw: float) -> C
     return np.stack([slope * whole, step_mw * (value * whole + slope * fraction), slope * peak], axis=1)
 
 
-def _hour_sums(loads: Loads, tilt: float, w: Floats) -> Complex:
+def _hour_sums(loads: Loads, tilt: float, w: NDArray[np.floating]) -> Complex:
     """Per day, `sum_h exp(i w below + tilt (below - highest))` weighted by hour, by its fraction too, and by peak."""
     sums = empty(len(loads.below), 3, len(w) // WIDTH)
     _sum_hours(loads, tilt, w[0], w[1] - w[0], empty(1, 2), sums)

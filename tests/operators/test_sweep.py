@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from gms_moo import load_case
 from gms_moo.operators.draws import new_streams
 from gms_moo.operators.local_search import local_search_of
-from gms_moo.operators.sweep import TERMS, Aim, Cooling
+from gms_moo.operators.merit import TERMS, Aim
+from gms_moo.operators.sweep import Cooling
 from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.problem import model_of
 from support.systems import every_schedule, random_case

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: demo test lint test-install benchmark
+
+demo: .venv/has-package
+	$(BIN)/gms-moo solve korea-226 --out runs/demo --time 60 --force
+
+test: .venv/has-tools
+	$(BIN)/python -m pytest
+
+# mypy and import-linter cannot follow the package-dir mapping, so they read the package as a wheel lays it out.
+lint: .venv/has-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build && $(BIN)/python -m build --quiet --wheel --outdir build/wheel
+	$(BIN)/python -m zipfile --extract build/wheel/*.whl build/unpacked
+	cp -r benchmarks examples scripts pyproject.toml build/unpacked
+	cd build/unpacked && $(BIN)/mypy --cache-dir $(CURDIR)/.mypy_cache gms_moo benchmarks examples scripts
+	cd build/unpacked && $(BIN)/lint-imports --no-cache
+
+test-install: .venv/has-tools
+	bash scripts/check_install.sh $(BIN)/python
+
+benchmark: .venv/has-tools
+	$(BIN)/python benchmarks/run.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-package: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+.venv/has-tools: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[dev]'
+	touch $@ .venv/has-package

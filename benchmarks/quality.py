@@ -1,0 +1,133 @@
+"""How good the fronts and the single optima are, and how the search uses its cores."""
+
+from pathlib import Path
+from statistics import mean, median
+
+import numpy as np
+from common import COLUMNS, YARDSTICKS, Solved, full_size_cases, korea_with_site_rules, solve, table
+from matplotlib.figure import Figure
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import pdist, squareform
+
+import gms_moo
+from gms_moo.engine.arrays import Floats
+
+SEEDS = range(1, 6)
+OUTPUT = Path("runs/benchmarks")  # the plot, and the first seed's runs, are kept here
+
+
+def widest_gap(points: Floats) -> float:
+    """The longest step on the shortest tree that joins the plans, as the largest change in any scaled objective."""
+    return float(minimum_spanning_tree(squareform(pdist(points, "chebyshev"))).max())
+
+
+def fronts() -> None:
+    """The default command, with its report, for five seeds."""
+    runs = {
+        (name, seconds): [
+            solve(source, "--time", seconds, "--seed", seed, keep=OUTPUT / f"{name}-{seconds}" if seed == 1 else None)
+            for seed in SEEDS
+        ]
+        for name, source in full_size_cases().items()
+        for seconds in (15, 60)
+    }
+
+    def row(name: str, seconds: int) -> list[object]:
+        own, yardstick = runs[name, seconds], YARDSTICKS[name]
+        scores = [yardstick.score(run.result.front) for run in own]
+        gap = median(widest_gap(yardstick.scaled(run.result.front)) for run in own)
+        spread, plans = f"{min(scores):.3f} to {max(scores):.3f}", median(len(run.result.front) for run in own)
+        longest, peak = max(run.seconds for run in own), max(run.peak_mb for run in own)
+        return [name, seconds, f"{median(scores):.3f}", spread, plans, f"{gap:.2f}", f"{longest:.1f}", f"{peak:.0f}"]
+
+    header = ["Case", "`--time`", "Median score", "Range", "Plans", "Widest gap", "Longest run, s", "Peak MB"]
+    table("Fronts", header, (row(*key) for key in runs))
+    _plot_scores({name: own for (name, seconds), own in runs.items() if seconds == 60})
+
+
+def _plot_scores(runs: dict[str, list[Solved]]) -> None:
+    figure = Figure(figsize=(7, 3.6), layout="constrained")
+    ax = figure.subplots()
+    for (name, own), colour in zip(runs.items(), ("#0072B2", "#D55E00"), strict=False):
+        for run in own:
+            scores = {
+                seconds: YARDSTICKS[name].score(front) for seconds, front in run.result.history.groupby("seconds")
+            }
+            ax.plot(
+                np.array(list(scores)),
+                list(scores.values()),
+                color=colour,
+                alpha=0.7,
+                label=name if run is own[0] else None,
+            )
+    ax.axhline(1, color="0.3", linestyle="--", linewidth=1, label="Reference front (ten minutes of annealing)")
+    ax.set(xlabel="Time since the command began (s)", ylabel="Score (hypervolume / reference)", xlim=(0, 60))
+    ax.legend(frameon=False, loc="lower right")
+    ax.spines[["top", "right"]].set_visible(False)
+    figure.savefig(OUTPUT / "score.png", dpi=130)
+
+
+def extremes() -> None:
+    """One objective for 60 s. The distance is in ranges of the reference front; below zero is better than its best."""
+
+    def row(name: str, source: str) -> list[object]:
+        cells = []
+        for index, objective in enumerate(("reserve", "cost", "lole", "co2")):
+            front = solve(source, "--time", 60, "--objectives", objective, "--no-report").result.front
+            value, distance = front[COLUMNS[index]][0], YARDSTICKS[name].scaled(front)[0, index]
+            cells.append(f"{value:,.0f} ({distance:+.1%})" if value > 1e6 else f"{value:.7g} ({distance:+.1%})")
+        return [name, *cells]
+
+    header = ["Case", "Reserve, %", "Cost, kKRW", "LOLE, h", "CO2, t"]
+    table("One objective", header, (row(*case) for case in full_size_cases().items()))
+
+
+def records() -> None:
+    """The weekly benchmarks, 60 s for each of five seeds."""
+
+    def row(name: str, published: str) -> list[object]:
+        runs = (solve(name, "--time", 60, "--seed", seed, "--no-report") for seed in SEEDS)
+        values = [run.result.front["reserve_sq_mw2"][0] for run in runs]
+        return [name, *(f"{pick(values):,.0f}" for pick in (min, mean, max)), published]
+
+    rows = (row(*each) for each in (("gms-21", "13,665,000"), ("gms-32", "33,627,292")))
+    table("Weekly benchmarks", ["Case", "Best", "Mean", "Worst", "Published best"], rows)
+
+
+def feasibility() -> None:
+    """Ten seeds, each with one generation alone."""
+
+    def row(name: str, case: gms_moo.Case) -> list[object]:
+        found = 0
+        for seed in range(1, 11):
+            try:
+                found += gms_moo.evaluate(case, gms_moo.solve(case, seed=seed, generations=1).schedule(1)).feasible
+            except gms_moo.InfeasibleError:
+                continue
+        return [name, found]
+
+    cases = {name: gms_moo.load_case(name) for name in ("gms-21", "gms-32")}
+    cases["korea-226 with site rules"] = korea_with_site_rules()
+    table("Feasibility", ["Case", "Seeds of ten with a feasible plan"], (row(*each) for each in cases.items()))
+
+
+def cores() -> None:
+    """The whole command, on one core and on two."""
+    one, two = (solve("korea-226", "--generations", 120, "--jobs", jobs, "--no-report") for jobs in (1, 2))
+    is_same = one.result.schedules.equals(two.result.schedules)
+    row = ["korea-226, 120 generations", f"{one.seconds:.1f}", f"{two.seconds:.1f}", f"{one.seconds / two.seconds:.2f}"]
+    table(
+        "Cores", ["Run", "One core, s", "Two cores, s", "Speed-up", "Same plans"], [[*row, "yes" if is_same else "NO"]]
+    )
+
+
+def replanning() -> None:
+    """Which few moves remove most of kpg-2025's risk?"""
+    if source := full_size_cases().get("kpg-2025"):
+        result = solve(source, "--time", 30, "--objectives", "shift,lole", keep=OUTPUT / "replanning").result
+        asked, rows = result.case.outages["requested_start"], []
+        for most in (0, 10, 25, 50, 100, 200, 400, np.inf):
+            plan = result.front[result.front["shift_days"] <= most].nsmallest(1, "lole_h").iloc[0]
+            moved = (result.schedule(int(plan["plan"]))["start"] != asked).sum()
+            rows.append([f"{plan['shift_days']:.0f}", moved, f"{plan['lole_h']:.3g}", f"{plan['min_reserve_pct']:.2f}"])
+        table("Replanning", ["Days shifted", "Outages moved", "LOLE, h", "Least reserve, %"], rows)

@@ -1,0 +1,58 @@
+"""Print the figures of docs/benchmarks.md as Markdown tables: all of them, or the sections that are named.
+
+    python benchmarks/run.py [SECTION ...]
+
+All sections take about 75 minutes. Use two cores of an otherwise idle machine.
+"""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import comparisons
+import engines
+import quality
+from common import full_size_cases, solve
+
+
+def grid() -> None:
+    """A grid on one core, on two, and on Dask."""
+    subprocess.run([sys.executable, Path(__file__).with_name("grid.py")], check=True)
+
+
+def report() -> None:
+    """Figures and page for the runs that `fronts` keeps. Each needs a fresh process, as in `solve`."""
+    for name, source in full_size_cases().items():
+        folder = quality.OUTPUT / f"{name}-60"
+        if not folder.exists():
+            solve(source, "--time", 60, keep=folder)
+        subprocess.run([sys.executable, Path(__file__).with_name("report.py"), folder], check=True)
+
+
+_SECTIONS: list[Callable[[], None]] = [
+    engines.speed,
+    engines.accuracy,
+    engines.start_up,
+    engines.scaling,
+    quality.fronts,
+    quality.extremes,
+    quality.records,
+    quality.feasibility,
+    quality.cores,
+    quality.replanning,
+    comparisons.ablation,
+    comparisons.algorithms,
+    comparisons.lumpy,
+    grid,
+    report,
+]
+SECTIONS = {section.__name__: section for section in _SECTIONS}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(SECTIONS):
+        sys.exit(f"{__doc__}\nSections: {', '.join(SECTIONS)}")
+    for name in ("korea-226", "gms-21"):  # so that no section meets the compiler
+        solve(name, "--generations", 1, "--max-plans", 2, "--no-report")
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name]()
