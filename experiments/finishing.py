@@ -12,30 +12,35 @@ from gms_moo import __version__
 from gms_moo.case import schedule_table
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.engines import Engine
+from gms_moo.experiments.budget import Budget
 from gms_moo.experiments.fronts import non_dominated
 from gms_moo.experiments.result import Result, without_plans
 from gms_moo.experiments.state import SearchState, select
+from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.model import Model
 from gms_moo.problems.objectives import available_metrics, minimised, settled
+from gms_moo.problems.problem import model_of
 
 
-def finish(model: Model, state: SearchState, record: dict[str, Any], max_plans: int, n_jobs: int) -> Result:
+def finish(problem: MaintenanceProblem, state: SearchState, record: dict[str, Any], budget: Budget) -> Result:
     """The result of a search. `record` is what `run.json` is to say of the run besides its front."""
+    model, metrics = model_of(problem), available_metrics(problem.case)
     record = {**record, "generations": state.generation, "evaluations": state.evaluations, "versions": _versions()}
-    starts = model.starts(state.archive_X[select(model, state.archive_F, max_plans)])
+    yardsticks = [model.system.no_maintenance, model.system.fixed_only]
+    if model.requested is not None:
+        yardsticks.append(model.requested)
+
+    starts, engine = model.starts(state.archive_X), None
+    if len(starts) and any(metric.is_probabilistic for metric in metrics):
+        engine = model.system.front_engine(starts[np.argsort(state.archive_F[:, 0])], np.array(yardsticks))
+    starts = starts[select(model, state.archive_F, budget.plans(problem, engine.cycles if engine else 0))]
     starts = starts[[not model.checker.violations(plan) for plan in starts]]
     if len(starts) == 0:
         nearest = model.starts(state.nearest_X)[0]
         record["violations"] = [violation.to_dict() for violation in model.checker.violations(nearest)]
         return without_plans(model.case, record, schedule_table(model.case, nearest))
 
-    metrics = available_metrics(model.case)
-    yardsticks = [model.system.no_maintenance, model.system.fixed_only]
-    if model.requested is not None:
-        yardsticks.append(model.requested)
-    needs_engine = any(metric.is_probabilistic for metric in metrics)
-    engine = model.system.front_engine(starts, np.array(yardsticks)) if needs_engine else None
-    columns = model.metrics(np.vstack([starts, *yardsticks]), engine, n_jobs)[0]
+    columns = model.metrics(np.vstack([starts, *yardsticks]), engine, problem.n_jobs)[0]
     table = pd.DataFrame({metric.column: settled(columns[metric.column]) for metric in metrics})
     plans, others = table.iloc[: len(starts)], table.iloc[len(starts) :]
 

@@ -9,6 +9,7 @@ from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination
 
+from gms_moo.experiments.budget import CYCLES_PER_SECOND
 from gms_moo.experiments.memetic import Effort, Memetic
 from gms_moo.experiments.options import Options
 from gms_moo.experiments.state import SearchState
@@ -18,8 +19,6 @@ from gms_moo.operators.local_search import local_search_of
 from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.objectives import minimised
 from gms_moo.problems.problem import model_of
-
-CYCLES_PER_SECOND = 2.5e9  # turns counts of work into rough times
 
 _MOST_ENUMERATION_SECONDS = 8.0
 _ENUMERATION_BATCH = 20_000
@@ -36,17 +35,18 @@ def can_enumerate(problem: MaintenanceProblem, options: Options) -> bool:
 
 def schedule_count(problem: MaintenanceProblem) -> int:
     """How many schedules keep the windows."""
-    return math.prod((problem.xu - problem.xl + 1).tolist())
+    return math.prod((problem.xu - problem.xl + 1).astype(int).tolist())
 
 
 def enumerate_schedules(problem: MaintenanceProblem) -> Iterator[SearchState]:
     """Try every schedule, yielding the state after each batch."""
-    model, choices, count = model_of(problem), problem.xu - problem.xl + 1, schedule_count(problem)
+    model, count = model_of(problem), schedule_count(problem)
+    choices = model.upper - model.lower + 1
     engine = model.system.exact if model.is_probabilistic else None
     stride = np.cumprod(np.r_[1, choices[::-1]])[-2::-1] if problem.n_var else choices
     state = replace(SearchState.empty(problem), generation=1)
     for first in range(0, count, _ENUMERATION_BATCH):
-        X = problem.xl + np.arange(first, min(first + _ENUMERATION_BATCH, count))[:, None] // stride % choices
+        X = model.lower + np.arange(first, min(first + _ENUMERATION_BATCH, count))[:, None] // stride % choices
         starts = model.starts(X)
         G, F = model.metrics(starts, None, problem.n_jobs)[1], np.zeros((len(X), problem.n_obj))
         is_feasible = G.sum(axis=1) <= 0
@@ -87,28 +87,30 @@ def evolve(
         yield state
 
 
-def build_algorithm(problem: MaintenanceProblem, options: Options, is_late: Callable[[], bool]) -> GeneticAlgorithm:
-    """The algorithm that the options name."""
+def build_algorithm(
+    problem: MaintenanceProblem, options: Options, seconds: float | None, is_late: Callable[[], bool]
+) -> GeneticAlgorithm:
+    """The algorithm that the options name, for a search of so many seconds or else of the options' generations."""
     if options.algorithm == "ga":
         return _plain_ga(options)
-    return Memetic(RULES[options.algorithm], plan_effort(problem, options), is_late)
+    return Memetic(RULES[options.algorithm], plan_effort(problem, options, seconds), is_late)
 
 
-def plan_effort(problem: MaintenanceProblem, options: Options) -> Effort:
+def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | None) -> Effort:
     """Divide the sweeps that the run affords: a tenth for the founders, the rest in small generations."""
-    is_single = problem.n_obj == 1
-    sweeps, most_offspring = (40, 16) if is_single else (6, 64)
+    model, is_single = model_of(problem), problem.n_obj == 1
+    sweep_cycles = local_search_of(model).sweep_cycles
+    scoring = model.cycles(model.engine) / sweep_cycles  # in sweeps; where that is dear, each child is swept for longer
+    sweeps, most_offspring = (40, 16) if is_single else (int(np.clip(scoring, 6, 40)), 64)
     sweeps = sweeps if options.sweeps is None else options.sweeps
-    if options.seconds:
-        cycles = options.seconds * problem.n_jobs * CYCLES_PER_SECOND
-        affordable = cycles / local_search_of(model_of(problem)).sweep_cycles
-        offspring = options.offspring or int(
-            np.clip(affordable / 700, 12, most_offspring * max(problem.n_jobs // 4, 1))
-        )
+    if seconds:
+        affordable = seconds * problem.n_jobs * CYCLES_PER_SECOND / sweep_cycles
+        hundredth = affordable / (max(sweeps, 6) + scoring) / 100
+        offspring = options.offspring or int(np.clip(hundredth, 12, most_offspring * max(problem.n_jobs // 4, 1)))
     else:  # nothing here may depend on the cores
         offspring = options.offspring or most_offspring
         affordable = (options.generations or 1) * offspring * sweeps
-    founders = int(np.clip(math.sqrt(affordable) / 6, problem.n_obj + 2, 48))
+    founders = int(np.clip(min(math.sqrt(affordable) / 6, affordable / 10 / scoring), problem.n_obj + 2, 48))
     return Effort(
         population=options.population or (16 if is_single else max(options.max_plans, 30)),
         founders=founders,

@@ -1,6 +1,5 @@
-"""One run from start to end: checks, checkpoints, the clock, interruption."""
+"""One run from start to end: checks, checkpoints and interruption."""
 
-import time as clocks
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -10,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from gms_moo.case import Case
-from gms_moo.engine.jit import compile_seconds
 from gms_moo.errors import InfeasibleError, InputError
+from gms_moo.experiments.budget import Budget, origin_of
 from gms_moo.experiments.checkpoint import identify, read_checkpoint, refuse_changes, refuse_misfit, write_checkpoint
 from gms_moo.experiments.finishing import finish
 from gms_moo.experiments.options import Options
 from gms_moo.experiments.result import CHECKPOINT, LEAST_VIOLATING, Result, load_run, read_record, refuse_occupied
 from gms_moo.experiments.search import (
-    CYCLES_PER_SECOND,
     build_algorithm,
     can_enumerate,
     enumerate_schedules,
@@ -32,7 +30,6 @@ from gms_moo.problems.proofs import find_impossibilities
 
 _CHECKPOINT_SECONDS = 2.0
 _PATIENCE = 60  # generations without a gain, after which a run that was given no budget ends
-_FEWEST_PLANS = 12
 _MOST_LISTED = 12
 
 
@@ -119,7 +116,7 @@ def run(
     spare: float = 0.0,
 ) -> Result:
     """`solve` for a caller that began at `started` on the monotonic clock, and needs `spare` seconds afterwards."""
-    clock, folder = _Clock(started), None if out is None else Path(out)
+    origin, folder = origin_of(started), None if out is None else Path(out)
     if resume and folder is None:
         raise InputError("There is nothing to resume without a folder. Give `out`.")
     if jobs == 0:
@@ -137,7 +134,7 @@ def run(
     problem = MaintenanceProblem(case, options.objectives, jobs)
     if folder and state:
         refuse_misfit(folder, state, problem)
-    search = _Run(problem, options, identity, folder, clock, spare, options.max_plans)
+    search = _Run(problem, options, identity, folder, Budget(options, origin, spare))
     return search.complete(state or SearchState.empty(problem), progress or (lambda _: None))
 
 
@@ -153,41 +150,27 @@ def _inherit(given: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, A
     return {**before, **({"time": None, "generations": None} if {"time", "generations"} & set(named) else {}), **named}
 
 
-class _Clock:
-    """The seconds that a run has taken, over all its sittings and without compilation."""
-
-    def __init__(self, started: float | None) -> None:
-        self._origin = (clocks.monotonic() if started is None else started) - compile_seconds()
-        self.earlier = 0.0
-
-    def __call__(self) -> float:
-        return self.earlier + clocks.monotonic() - compile_seconds() - self._origin
-
-
 @dataclass
 class _Run:
     problem: MaintenanceProblem
     options: Options
     identity: dict[str, Any]
     folder: Path | None
-    clock: _Clock
-    spare: float
-    max_plans: int
-    seconds_per_plan: float = 0.0
+    budget: Budget
 
     def complete(self, state: SearchState, progress: Callable[[Progress], None]) -> Result:
-        model, self.clock.earlier = model_of(self.problem), state.seconds
+        model, self.budget.earlier = model_of(self.problem), state.seconds
         proofs = find_impossibilities(model.checker)
         self._open_folder(state)
         is_enumerated = not proofs and can_enumerate(self.problem, self.options)
         record = {"method": "enumeration" if is_enumerated else self.options.algorithm, "proofs": proofs}
-        saved = self.clock()
+        saved = self.budget.elapsed()
         try:
             stages = self._repair() if proofs else self._enumerate() if is_enumerated else self._evolve(state)
             for state, fraction in stages:
-                if self.folder and not is_enumerated and self.clock() > saved + _CHECKPOINT_SECONDS:
+                if self.folder and not is_enumerated and self.budget.elapsed() > saved + _CHECKPOINT_SECONDS:
                     write_checkpoint(self.folder, self.identity, state)
-                    saved = self.clock()
+                    saved = self.budget.elapsed()
                 progress(Progress(min(fraction, 1.0), state.generation, state.evaluations, len(state.archive_X)))
             result = self._finish(state, {"status": "finished", **record})
         except KeyboardInterrupt:
@@ -223,44 +206,34 @@ class _Run:
 
     def _enumerate(self) -> Iterator[tuple[SearchState, float]]:
         for state in enumerate_schedules(self.problem):
-            yield replace(state, seconds=self.clock()), state.evaluations / schedule_count(self.problem)
+            yield replace(state, seconds=self.budget.elapsed()), state.evaluations / schedule_count(self.problem)
 
     def _evolve(self, state: SearchState) -> Iterator[tuple[SearchState, float]]:
-        options, seconds = self.options, self.options.seconds
-        deadline = np.inf if seconds is None else seconds - self.spare - self._budget_finishing(seconds)
+        options, budget = self.options, self.budget
+        seconds = budget.begin_search(self.problem)
 
         def is_late() -> bool:
-            return self.clock() >= deadline - self.seconds_per_plan * min(len(state.archive_X), self.max_plans)
+            return budget.is_late(len(state.archive_X))
 
-        def is_over(state: SearchState) -> bool:
+        def is_over() -> bool:
             if options.generations:
                 return state.generation >= options.generations
             is_stuck = options.time is None and len(state.archive_X) and state.generation - state.last_gain >= _PATIENCE
             return state.generation > 0 and (is_late() or bool(is_stuck))
 
-        generations = evolve(self.problem, build_algorithm(self.problem, options, is_late), options, state, self.clock)
-        while not is_over(state) and (following := next(generations, None)):
+        generations = evolve(
+            self.problem, build_algorithm(self.problem, options, seconds, is_late), options, state, budget.elapsed
+        )
+        while not is_over() and (following := next(generations, None)):
             state = following
-            yield state, self.clock() / seconds if seconds else state.generation / (options.generations or 1)
-
-    def _budget_finishing(self, seconds: float) -> float:
-        """Estimate the time to recompute, check and write a plan, and keep as many as a fifth of the time allows.
-
-        Returns the part of finishing that does not depend on their number.
-        """
-        model, system = model_of(self.problem), model_of(self.problem).system
-        recomputing = system.front_cycles / CYCLES_PER_SECOND / self.problem.n_jobs
-        checking = 1e-3 + 4e-6 * len(model.fleet.duration) + 3e-9 * len(model.fleet.file_row) * model.case.n_days
-        self.seconds_per_plan = recomputing + checking
-        self.max_plans = min(self.max_plans, max(int(seconds / 5 / self.seconds_per_plan), _FEWEST_PLANS))
-        return 0.4 + 3 * recomputing + min(system.exact.cycles / CYCLES_PER_SECOND, 3.0)
+            yield state, state.generation / options.generations if options.generations else budget.fraction()
 
     def _finish(self, state: SearchState, record: dict[str, Any]) -> Result:
         record = {"format": self.identity["format"], **record, "seed": self.options.seed, **self.identity}
-        result = finish(model_of(self.problem), state, record, self.max_plans, self.problem.n_jobs)
+        result = finish(self.problem, state, record, self.budget)
         if result.least_violating is not None:
             result.run["status"] = "infeasible"
-        result.run.update(jobs=self.problem.n_jobs, wall_time_s=round(self.clock(), 2))
+        result.run.update(jobs=self.problem.n_jobs, wall_time_s=round(self.budget.elapsed(), 2))
         if self.folder:
             result.save(self.folder, force=True)
         return result

@@ -26,6 +26,8 @@ class SeasonCrossover(Crossover):
 
     def _do(self, problem: Problem, X: Ints, *args: Any, random_state: np.random.Generator, **kwargs: Any) -> Ints:
         model = model_of(problem)
+        if problem.n_var == 0:
+            return X
         n_days, n_pairs = model.case.n_days, X.shape[1]
         middle = X * model.rules.period + model.fleet.duration[model.movable] / 2
         # Centred on an outage, so that stretches fall where maintenance is.

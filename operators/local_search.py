@@ -68,7 +68,7 @@ class LocalSearch:
         outages = rules.outages
         choices = (outages.last - outages.first) // rules.period + 1
         drawn = outages.first + rules.period * np.random.default_rng(0).integers(0, choices, (24, len(choices)))
-        columns = model.metrics(drawn, model.engine)[0]
+        columns = model.metrics(drawn, engine if model.is_probabilistic else None)[0]
         self.spread = _deviation(comparable(model.objectives, minimised(model.objectives, columns)))
         self._spread_of_squares = float(_deviation(columns["reserve_sq_mw2"]))
 

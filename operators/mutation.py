@@ -27,7 +27,7 @@ class StartMutation(Mutation):
         self, problem: Problem, X: NDArray[Any], *args: Any, random_state: np.random.Generator, **kwargs: Any
     ) -> Ints:
         model, random = model_of(problem), random_state
-        X = np.clip(np.rint(np.asarray(X, float)), problem.xl, problem.xu).astype(np.int64)
+        X = model.variables(model.starts(X)).clip(model.lower, model.upper)
         length = model.fleet.duration[model.movable] / model.rules.period
         by_size = np.argsort(model.rules.outages.mw[model.movable], kind="stable")
         remaining = 1 + random.poisson(max(self.moves - 1, 0), len(X))
@@ -38,9 +38,9 @@ class StartMutation(Mutation):
             other = by_size[np.clip(rank + random.integers(-8, 9, len(rows)), 0, problem.n_var - 1)]
             offset = np.rint((length[other] - length[one]) / 2).astype(np.int64)  # middles are traded, not starts
             slid = X[rows, one] + random.choice([-1, 1], len(rows)) * random.geometric(1 / (1 + length[one] / 8))
-            anywhere = random.integers(problem.xl[one], problem.xu[one] + 1)
+            anywhere = random.integers(model.lower[one], model.upper[one] + 1)
             new_one = np.choose(kind, [slid, anywhere, X[rows, other] + offset])
             X[rows, other] = np.where(kind == 2, X[rows, one] - offset, X[rows, other])
             X[rows, one] = new_one
-            X = np.clip(X, problem.xl, problem.xu)
+            X = np.clip(X, model.lower, model.upper)
         return X

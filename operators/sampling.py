@@ -17,7 +17,7 @@ class StartSampling(Sampling):
         self, problem: Problem, n_samples: int, *args: Any, random_state: np.random.Generator, **kwargs: Any
     ) -> Ints:
         model = model_of(problem)
-        X = random_state.integers(problem.xl, problem.xu + 1, (n_samples, problem.n_var))
+        X = random_state.integers(model.lower, model.upper + 1, (n_samples, problem.n_var))
         requested = np.rint(model.rules.outages.requested[model.movable] / model.rules.period)
-        X[:1] = np.where(np.isnan(requested), X[:1], np.clip(requested, problem.xl, problem.xu))
+        X[:1] = np.where(np.isnan(requested), X[:1], np.clip(requested, model.lower, model.upper))
         return X

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from itertools import combinations
 from typing import Any
 
@@ -127,8 +127,8 @@ class Checker:
         return np.full(self.duration[row], {"units": 1.0, "mw": self.outage_mw[row], "crew": crew[0]}[measure])
 
     def date(self, day: int) -> date:
-        """The date of a day of the horizon."""
-        return self._day_one + timedelta(days=int(day))
+        """The date of a day of the horizon, or of the calendar's end for a day beyond it."""
+        return date.fromordinal(min(max(self._day_one.toordinal() + int(day), 1), date.max.toordinal()))
 
     def _runs(self, kind: str, rule: str, over: Floats, measure: str, units: Ints, is_out: Flags) -> list[Violation]:
         found = []

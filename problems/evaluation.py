@@ -16,7 +16,7 @@ from gms_moo.engine.system import System
 from gms_moo.errors import InputError
 from gms_moo.io import read_schedule
 from gms_moo.problems.checker import Checker, Violation, name_some
-from gms_moo.problems.objectives import available_metrics, probabilistic_totals
+from gms_moo.problems.objectives import available_metrics, probabilistic_totals, require_case
 
 
 class Evaluation(Mapping[str, Any]):
@@ -77,6 +77,7 @@ def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = N
         schedule: a table or a file with the columns `id` and `start`, in which fixed outages may be left out;
             `requested_schedule(case)` gives the owners' one. None evaluates the system with no maintenance at all.
     """
+    require_case(case)
     system = System(case)
     checker = Checker(case, system.peak_mw)
     if schedule is None:

@@ -11,6 +11,7 @@ from gms_moo.engine.engines import Engine
 from gms_moo.engine.parallel import Workspaces, share_out
 from gms_moo.engine.system import System
 from gms_moo.engine.timeline import timelines_of
+from gms_moo.errors import InputError
 from gms_moo.problems.checker import Checker
 from gms_moo.problems.objectives import OBJECTIVES, Metric, minimised, probabilistic_totals
 from gms_moo.problems.rules import (
@@ -38,6 +39,8 @@ class Model:
         self.fleet = self.system.fleet
         self.rules = rules = build_rules(self.system)
         self.movable: Ints = np.flatnonzero(rules.outages.is_movable)
+        # pymoo's bounds as whole numbers
+        self.lower, self.upper = self.variables(np.array([rules.outages.first, rules.outages.last]))
         self.is_probabilistic = any(metric.is_probabilistic for metric in objectives)
         self._workspaces = Workspaces(lambda: new_ledger(rules))
 
@@ -71,7 +74,10 @@ class Model:
 
     def starts(self, X: ArrayLike) -> Ints:
         """The starts that rows of pymoo's X stand for."""
-        variables = np.rint(np.asarray(X, float)).astype(np.int64)
+        variables = np.asarray(X, float)
+        if np.isnan(variables).any():
+            raise InputError("X holds NaN, which is no start. Give whole numbers within xl and xu.")
+        variables = np.rint(variables.clip(-1e6, 1e6)).astype(np.int64)
         starts = np.tile(self.rules.outages.first, (len(variables), 1))
         starts[:, self.movable] = variables * self.rules.period
         return starts

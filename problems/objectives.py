@@ -48,6 +48,12 @@ OBJECTIVES = {metric.objective: metric for metric in METRICS if metric.objective
 _BOUNDLESS = 1e12  # stands in F for the reserve of a system that never has any net load
 
 
+def require_case(case: object) -> None:
+    """Name the cure for the commonest slip: passing a case's name or path where the case is wanted."""
+    if not isinstance(case, Case):
+        raise TypeError(f"a Case is needed, not {type(case).__name__}: call gms_moo.load_case first")
+
+
 def available_metrics(case: Case) -> tuple[Metric, ...]:
     """The metrics whose input columns the case has."""
     given = {None, *case.units.columns}
@@ -58,6 +64,7 @@ def available_metrics(case: Case) -> tuple[Metric, ...]:
 
 def choose_objectives(case: Case, names: str | Iterable[str] | None = None) -> tuple[Metric, ...]:
     """The objectives with these names (a list, or one text with commas), or else the case's own."""
+    require_case(case)
     if isinstance(names, str):
         names = [name.strip() for name in names.split(",") if name.strip()]
     chosen = list(case.settings.objectives if names is None else names)

@@ -44,9 +44,6 @@ class MaintenanceProblem(Problem):
             xu=windows.last[movable] // case.period_days,
             vtype=int,
         )
-        # pymoo turns the bounds to floats; `rng.integers(problem.xl, problem.xu + 1)` wants them whole.
-        self.xl: Ints = self.xl.astype(np.int64)
-        self.xu: Ints = self.xu.astype(np.int64)
 
     def schedule(self, x: ArrayLike) -> pd.DataFrame:
         """The table of `id`, `unit`, `start` and `end` that one row of X stands for."""

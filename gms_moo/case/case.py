@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from gms_moo.case.limits import LimitGroup, limit_groups
+from gms_moo.case.limits import LimitGroup, limit_groups, without_idle_limits
 from gms_moo.case.log import Log, counted
 from gms_moo.case.outages import Horizon, Windows, clean_outages, outage_windows
 from gms_moo.case.series import check_magnitudes, clean_series, reconcile
@@ -47,7 +47,7 @@ class Case:
         if hours is None or horizon is None:
             raise InputError(*dict.fromkeys(log.findings))
         self._series = hours
-        self._settings = reconcile(self._settings, hours, log)
+        self._settings = without_idle_limits(reconcile(self._settings, hours, log), all_units, log)
         check_magnitudes(self._units, hours, log)
         self._limit_groups = limit_groups(self._settings.limits, self._units, any(self._outages["crew"]), horizon, log)
         log.raise_findings()

@@ -10,7 +10,7 @@ import pandas as pd
 from gms_moo.case.columns import squeezed
 from gms_moo.case.log import Log, listing, suggestion
 from gms_moo.case.outages import Horizon
-from gms_moo.case.settings import Limit
+from gms_moo.case.settings import Limit, Settings
 from gms_moo.case.table import as_number, as_text
 
 Measure = Literal["units", "mw", "crew"]
@@ -47,6 +47,18 @@ def limit_groups(
             if (maximum := getattr(limit, f"max_{measure}")) is not None:
                 groups += [LimitGroup(name, measure, float(maximum), rows, first, last) for name, rows in members]
     return tuple(groups)
+
+
+def without_idle_limits(settings: Settings, all_units: pd.DataFrame, log: Log) -> Settings:
+    """Drop the limits that concern only units of 0 MW, which are themselves dropped."""
+    kept = []
+    for limit in settings.limits:
+        rows = _chosen_rows(limit, all_units, "", Log())
+        if rows and not all_units["capacity_mw"].iloc[rows].any():
+            log.notes.append(f"Skipped the limit {limit.name!r}: all its units have 0 MW.")
+        else:
+            kept.append(limit)
+    return settings if len(kept) == len(settings.limits) else settings.model_copy(update={"limits": tuple(kept)})
 
 
 def _members(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> Iterator[tuple[str, tuple[int, ...]]]:

@@ -27,12 +27,13 @@ def number(metric: Metric, value: float | None) -> str:
 def print_summary(result: Result) -> None:
     """The best plan for each objective, a compromise, the requested plan, and the distance from the bounds."""
     run, metrics = result.run, [OBJECTIVES[name] for name in result.objectives]
+    is_enumerated = run["method"] == "enumeration"
     how = (
-        f"all {run['evaluations']:,} schedules"
-        if run["method"] == "enumeration"
-        else f"{run['generations']:,} generations"
+        f"all {_counted(run['evaluations'], 'schedule')}"
+        if is_enumerated
+        else _counted(run["generations"], "generation")
     )
-    plans = f"{len(result.front)} plan{'s' * (len(result.front) != 1)}"
+    plans = _counted(len(result.front), "plan")
     results.print(f"{result.case.name}: {plans} from {how} in {run['wall_time_s']:.0f} s")
 
     chosen = {f"best {name}": result.best(name) for name in result.objectives}
@@ -52,6 +53,10 @@ def print_summary(result: Result) -> None:
         _print_against_requested(result, metrics, rows, requested)
     for column, bound in run["bounds"].items():
         results.print(_bound_sentence(column, bound))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def print_table(table: Table) -> None:

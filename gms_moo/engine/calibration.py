@@ -16,7 +16,7 @@ from gms_moo.engine.spectral import new_spectral_work, transform_all
 from gms_moo.engine.spectrum import LARGEST_LOG_BOUND, Resolution, build_spectrum, choose_lines
 from gms_moo.engine.timeline import states_on, timeline_through
 
-_LADDER = (16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024)
+_LADDER = (16, 24, 32, 40, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
 _TIGHT_DAYS, _RANDOM_DAYS = 3, 14  # of each probe
 _SAMPLE_CYCLES = 4e9  # huge fleets get fewer random days
 _MOST_TABLE_BYTES = 600e6
@@ -32,10 +32,16 @@ class Tolerance:
     risk: float
     negligible_risk: float
 
+    def over(self, n_days: int) -> "Tolerance":
+        """Tighter for a horizon under a year, in which a schedule's errors have fewer days to cancel."""
+        share = min(max(n_days / 364, 0.03), 1.0)
+        return Tolerance(self.cost * share, self.risk * share, self.negligible_risk)
+
 
 # Each is well inside what the manual promises, since errors are estimated from a sample.
 SEARCH = Tolerance(cost=3e-6, risk=5e-4, negligible_risk=5e-10)
 FRONT = Tolerance(cost=6e-8, risk=6e-5, negligible_risk=3e-10)
+FRONT_CHECK = Tolerance(cost=8e-8, risk=8e-5, negligible_risk=5e-10)  # looser, so that a new sample seldom undoes FRONT
 GUIDE = Tolerance(cost=3e-5, risk=3e-2, negligible_risk=1e-7)
 
 
@@ -77,10 +83,12 @@ class Calibration:
 
     def resolution(
         self, tolerance: Tolerance, first_try: Resolution | None = None
-    ) -> tuple[Resolution, "_Errors"] | None:
-        """A resolution that meets the tolerance, and its errors; None where the exact engine would be cheaper."""
-        first_try = first_try or Resolution()
-        resolution, errors = self._climb(first_try, tolerance, self._exact.cycles, may_convolve=True)
+    ) -> tuple[Resolution, _Errors] | None:
+        """A resolution that meets the tolerance, and its errors; None where the exact engine is about as cheap."""
+        first_try, most_cycles = first_try or Resolution(), self._exact.cycles / 1.5
+        if self._exact.cycles <= _CHEAP_CYCLES:
+            return None
+        resolution, errors = self._climb(first_try, tolerance, most_cycles, may_convolve=True)
         if not errors.are_within(tolerance):
             return None
         if resolution.convolved_units and not first_try.convolved_units:
@@ -89,7 +97,7 @@ class Calibration:
             single = replace(resolution, single_precision=True)
             found = self._climb(single, tolerance, 1.5 * self.cycles(resolution), may_convolve=False)
             resolution, errors = found if found[1].are_within(tolerance) else (resolution, errors)
-        return (resolution, errors) if self.cycles(resolution) < self._exact.cycles else None
+        return (resolution, errors) if self.cycles(resolution) <= most_cycles else None
 
     def guide(self, most_cycles: float) -> SpectralEngine:
         """Tables to steer the local search: complete if that is cheap, else as near `GUIDE` as the cycles allow."""
@@ -117,14 +125,17 @@ class Calibration:
         """Refine each series that errs too much, until none does or the next step would cost too much."""
         fleet = self._exact.fleet
         may_convolve &= bool(fleet.no_load_before.any() or fleet.no_load_after.any())
-        former_error = np.inf
+        former_error, n_units = np.inf, len(fleet.file_row)
         while True:
-            errors, finer = self._measure(resolution, tolerance), resolution
-            allowed = tolerance.cost / (1.3 if resolution.convolved_units else 1)  # room for convolving fewer
+            errors, finer, head = self._measure(resolution, tolerance), resolution, resolution.convolved_units
+            is_cost_off = errors.cost > tolerance.cost / (1.3 if head == n_units else 1)  # room for convolving fewer
             has_stalled = resolution.cost_terms >= 96 and errors.cost > 0.6 * former_error
-            if may_convolve and errors.cost > allowed and has_stalled and not resolution.convolved_units:
-                finer = replace(finer, no_load_terms=resolution.cost_terms, convolved_units=len(fleet.file_row))
-            elif errors.cost > allowed or errors.co2 > tolerance.cost:
+            if may_convolve and is_cost_off and has_stalled and head < n_units:
+                more = min(head + n_units // 10 + 1, n_units) if head else n_units
+                finer = replace(
+                    finer, no_load_terms=resolution.no_load_terms or resolution.cost_terms, convolved_units=more
+                )
+            elif is_cost_off or errors.co2 > tolerance.cost:
                 finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
             is_overpriced = errors.priced_risk > tolerance.cost / 2
             if errors.tilted > tolerance.risk or is_overpriced:
@@ -175,9 +186,10 @@ class Calibration:
         )
 
     def _error_of_total(self, error: Floats, truth: Floats) -> float:
-        """The days' bias, or three deviations of the sum of their scatter if that is more."""
+        """The days' bias, or three deviations of the sum of their scatter, leaning to the worst probe's."""
         share = self._stands_for / self._stands_for.sum()
-        scatter = 3 * np.sqrt(share @ error**2 / len(self._exact.loads.below))
+        variance = np.bincount(self._probe, share * error**2) / np.bincount(self._probe, share)
+        scatter = 3 * np.sqrt((variance.mean() + variance.max()) / 2 / len(self._exact.loads.below))
         return float(max(abs(share @ error), scatter) / max(share @ np.abs(truth), 1e-100))
 
     def _error_of_risk(self, error: Floats, tolerance: Tolerance) -> float:

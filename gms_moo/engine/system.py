@@ -6,7 +6,7 @@ import numpy as np
 
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.calibration import FRONT, SEARCH, Calibration
+from gms_moo.engine.calibration import FRONT, FRONT_CHECK, SEARCH, Calibration
 from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine, spectral_cycles
 from gms_moo.engine.fleet import build_fleet, build_loads
 from gms_moo.engine.netload import NetLoad, Scenarios, net_load, scenarios
@@ -39,7 +39,7 @@ class System:
     @cached_property
     def search_engine(self) -> Engine:
         """The fastest engine that is accurate enough to search with, on good and bad schedules alike."""
-        return self._calibration.engine(SEARCH)
+        return self._calibration.engine(SEARCH.over(self.case.n_days))
 
     @cached_property
     def guide(self) -> SpectralEngine:
@@ -52,7 +52,7 @@ class System:
         if self._front_resolution is None:
             return self.exact
         probes = np.vstack([plans[np.unique(np.linspace(0, len(plans) - 1, 6).astype(int))], others])
-        return self._calibrate(probes).engine(FRONT, first_try=self._front_resolution)
+        return self._calibrate(probes).engine(FRONT_CHECK, first_try=self._front_resolution)
 
     @property
     def front_cycles(self) -> float:
@@ -67,11 +67,11 @@ class System:
 
     @cached_property
     def _calibration(self) -> Calibration:
-        """Probes from the safest schedule there could be, through random ones, to all outages piled on the peak."""
-        windows, random = self.case.windows, np.random.default_rng(0)
-        piled = np.clip(self.peak_mw.argmax() - self.fleet.duration // 2, windows.first, windows.last)
-        probes = [self.fixed_only, windows.first]
-        for share in (0, 0, 0.1, 0.3, 1):
+        """Probes from the safest schedule there could be, through random ones, to all outages piled together."""
+        windows, random, peak = self.case.windows, np.random.default_rng(0), self.peak_mw.argmax()
+        probes = [self.fixed_only, windows.first, windows.last]
+        for day, share in ((peak, 0), (peak, 0), (peak, 0.1), (peak, 0.3), (peak, 1), (self.case.n_days // 3, 0.5)):
+            piled = np.clip(day - self.fleet.duration // 2, windows.first, windows.last)
             drawn = random.integers(windows.first, windows.last + 1)
             probes.append(np.where(random.random(len(piled)) < share, piled, drawn))
         return self._calibrate(np.array(probes))

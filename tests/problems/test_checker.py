@@ -1,3 +1,5 @@
+import pandas as pd
+
 from gms_moo import evaluate
 from support.systems import day, make_case, outage, schedule_of
 
@@ -57,3 +59,14 @@ def test_a_movable_outage_must_not_meet_another_of_its_unit():
 
 def test_a_start_outside_its_window_is_reported_not_refused():
     assert broken(three_units(outages=[outage("A", 2, 3, 5)]), A=9) == [("window", 9, 10, ("A",), 4)]
+
+
+def test_a_start_at_the_end_of_the_calendar_is_a_broken_window():
+    found = evaluate(three_units(outages=[outage("A", 5)]), pd.DataFrame({"id": ["A"], "start": ["9999-12-31"]}))
+    assert [(v.kind, str(v.last)) for v in found.violations] == [("window", "9999-12-31")]
+
+
+def test_a_limit_on_units_of_0_mw_is_skipped_with_them():
+    case = make_case([100, 0], [50], [], {"limit": [{"name": "idle", "where": {"name": "B"}, "max_units": 0}]})
+    assert case.settings.limits == ()
+    assert any("'idle'" in note for note in case.notes)

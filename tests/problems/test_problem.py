@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pymoo.algorithms.soo.nonconvex.cmaes import CMAES
+from pymoo.optimize import minimize
 
 from gms_moo import InputError, evaluate, load_case
 from gms_moo.problems import MaintenanceProblem
@@ -80,3 +82,20 @@ def test_a_metric_without_its_column_is_withheld_rather_than_zero():
     assert "co2_t" not in evaluate(case)
     with pytest.raises(InputError, match="co2_t_per_mwh"):
         MaintenanceProblem(case)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_continuous_algorithm_runs_on_it():
+    problem = MaintenanceProblem(load_case("rts-79"), "lole")
+    found = minimize(problem, CMAES(), ("n_gen", 3), seed=1)
+    assert found.F[0] == pytest.approx(evaluate(problem.case, problem.schedule(found.X)).lole_h)
+
+
+def test_nan_never_reaches_a_kernel():
+    with pytest.raises(InputError, match="NaN"):
+        MaintenanceProblem(two_units()).evaluate(np.array([[np.nan]]))
+
+
+def test_a_name_in_place_of_a_case_is_told_the_cure():
+    with pytest.raises(TypeError, match="load_case"):
+        MaintenanceProblem("rts-79")

@@ -98,7 +98,7 @@ def _random_outages(random, capacity, n_days, period, choices):
 
 
 def every_schedule(problem):
-    return np.array(list(itertools.product(*map(range, problem.xl, problem.xu + 1))))
+    return np.array(list(itertools.product(*map(range, problem.xl.astype(int), problem.xu.astype(int) + 1))))
 
 
 def oracle(case, starts):

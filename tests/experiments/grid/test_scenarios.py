@@ -73,7 +73,10 @@ def test_a_scenario_builds_on_an_earlier_one():
         ({"scale_fuel_cost": {"lng": 2}}, "unknown fuel 'lng'. Choose among coal, gas"),
         ({"add_units": [{"name": "n", "like": "x"}]}, "add_units.1.like: unknown unit 'x'"),
         ({"add_units": [{"name": "n", "like": "u1", "feul": "oil"}]}, "unknown key 'feul'. Did you mean 'fuel'"),
-        ({"add_units": [{"name": "n", "capacity_mw": 5}]}, "add_units.1, column forced_outage_rate: the cell is empty"),
+        (
+            {"add_units": [{"name": "n", "capacity_mw": 5}]},
+            "add_units.1, column forced_outage_rate: the cell has no value",
+        ),
         ({"add_units": [{"name": "u1", "like": "u2"}]}, "'u1' is repeated"),
         ({"add_outages": [{"unit": "x", "duration_days": 1}]}, "add_outages.1, column unit: unknown unit 'x'"),
         ({"add_outages": [{"unit": "u1", "duration_day": 1}]}, "Did you mean 'duration_days'"),
