@@ -1,12 +1,12 @@
 """The settings of one run."""
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from gms_moo.case import Case
+from gms_moo.case.log import suggestion
 from gms_moo.errors import InputError
 from gms_moo.problems.objectives import choose_objectives
 
@@ -41,8 +41,7 @@ class Options(BaseModel):
                 *(f"{each['loc'][0]} = {each['input']!r}: {each['msg']}." for each in error.errors())
             ) from None
         if options.algorithm not in ALGORITHMS:
-            nearest = get_close_matches(options.algorithm.lower(), ALGORITHMS, n=1)
-            hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+            hint = suggestion(options.algorithm, ALGORITHMS)
             raise InputError(f"Unknown algorithm '{options.algorithm}'.{hint} Choose among {', '.join(ALGORITHMS)}.")
         if options.algorithm == "ga" and len(options.objectives) > 1:
             raise InputError("The algorithm 'ga' takes one objective. Name one, as in --objectives cost.")

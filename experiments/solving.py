@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gms_moo.case import Case
+from gms_moo.case.log import counted
 from gms_moo.errors import InfeasibleError, InputError
 from gms_moo.experiments.budget import Budget, origin_of
 from gms_moo.experiments.checkpoint import identify, read_checkpoint, refuse_changes, refuse_misfit, write_checkpoint
@@ -247,7 +248,10 @@ def _with_plans(result: Result, folder: Path | None) -> Result:
     broken = [violation["message"] for violation in run["violations"]]
     where = f", saved as {folder / LEAST_VIOLATING}," if folder else ""
     if run["proofs"]:
-        findings = [*run["proofs"], f"The least-violating schedule found{where} breaks rules {len(broken)} time(s)."]
+        findings = [
+            *run["proofs"],
+            f"The least-violating schedule found{where} has {counted(len(broken), 'violation')}.",
+        ]
     else:
         verdict = "No schedule is feasible" if run["method"] == "enumeration" else "No feasible plan was found"
         more = [f"and {len(broken) - _MOST_LISTED} more"] if len(broken) > _MOST_LISTED else []

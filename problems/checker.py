@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gms_moo.case import Case, LimitGroup
+from gms_moo.case.log import listing
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.fleet import TIE_MW
 
@@ -32,17 +33,12 @@ class Violation:
         days = str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
         measure = self.measure.removesuffix("s") if self.excess == 1 else self.measure
         amount = f"{round(self.excess, 6):,.6g} {measure} {'short' if self.kind == 'reserve' else 'over'}"
-        return f"{self.rule}: {days}, {amount}" + (f" ({name_some(self.units)})" if self.units else "")
+        return f"{self.rule}: {days}, {amount}" + (f" ({listing(self.units)})" if self.units else "")
 
     def to_dict(self) -> dict[str, Any]:
         """The form that JSON can hold."""
         dates = {"first": self.first.isoformat(), "last": self.last.isoformat()}
         return {**vars(self), **dates, "units": list(self.units), "message": str(self)}
-
-
-def name_some(names: tuple[str, ...] | list[str], most: int = 8) -> str:
-    """The names, or the first few and a count of the rest."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 class Checker:

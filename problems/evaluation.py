@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from gms_moo.case import Case, schedule_starts, schedule_table
+from gms_moo.case.log import listing
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.system import System
 from gms_moo.errors import InputError
 from gms_moo.io import read_schedule
-from gms_moo.problems.checker import Checker, Violation, name_some
+from gms_moo.problems.checker import Checker, Violation
 from gms_moo.problems.objectives import available_metrics, probabilistic_totals, require_case
 
 
@@ -110,7 +111,7 @@ def requested_schedule(case: Case) -> pd.DataFrame:
     missing = movable.loc[movable["requested_start"].isna(), "id"].tolist()
     if missing:
         raise InputError(
-            f"outages.csv gives no requested_start for {name_some(missing)}. Fill them in, or give a schedule file."
+            f"outages.csv gives no requested_start for {listing(missing)}. Fill them in, or give a schedule file."
         )
     given = pd.DataFrame({"id": movable["id"], "start": movable["requested_start"]})
     return schedule_table(case, schedule_starts(case, given))

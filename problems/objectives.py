@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 
 from gms_moo.case import Case
+from gms_moo.case.log import suggestion
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.system import System
@@ -73,10 +73,9 @@ def choose_objectives(case: Case, names: str | Iterable[str] | None = None) -> t
     findings = [] if chosen else [f"No objective is chosen. Choose among {usable}."]
     for name in dict.fromkeys(chosen):
         if name not in OBJECTIVES:
-            by_column = [metric.objective for metric in METRICS if metric.column == name and metric.objective]
-            nearest = by_column or get_close_matches(name.lower(), OBJECTIVES, n=1)
-            hint = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose among {', '.join(OBJECTIVES)}."
-            findings.append(f"Unknown objective '{name}'. {hint}")
+            by_column = [f" Did you mean '{key}'?" for key, metric in OBJECTIVES.items() if metric.column == name]
+            hint = "".join(by_column) or suggestion(name, OBJECTIVES) or f" Choose among {', '.join(OBJECTIVES)}."
+            findings.append(f"Unknown objective '{name}'.{hint}")
         elif chosen.count(name) > 1:
             findings.append(f"The objective '{name}' is named twice. Name it once.")
         elif OBJECTIVES[name] not in available:

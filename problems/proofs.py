@@ -10,10 +10,11 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from gms_moo.case.log import listing
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.fleet import TIE_MW
 from gms_moo.engine.timeline import AWAY
-from gms_moo.problems.checker import MEASURE_WORDS, Checker, name_some
+from gms_moo.problems.checker import MEASURE_WORDS, Checker
 
 _MOST_FINDINGS = 12
 _MOST_STRETCH_ENDS = 40  # of each kind, when stretches of the horizon are tried for overload
@@ -164,8 +165,8 @@ class _Prover:
         word = MEASURE_WORDS[pool.measure].removesuffix("s")
         return (
             f"From {checker.date(first)} to {checker.date(stop - 1)}, {pool.name} leaves "
-            f"{need.sum() - missing:,.6g} {word}-days, but {name_some([checker.ids[row] for row in involved])} need "
-            f"{need.sum():,.6g} there" + (f", given {name_some(list(narrowing), 3)}" if narrowing else "") + ". "
+            f"{need.sum() - missing:,.6g} {word}-days, but {listing([checker.ids[row] for row in involved])} need "
+            f"{need.sum():,.6g} there" + (f", given {listing(list(narrowing), 3)}" if narrowing else "") + ". "
             "Widen their windows, or relax a rule."
         )
 

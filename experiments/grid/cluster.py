@@ -1,6 +1,5 @@
 """Cells on a Dask cluster, through joblib's Dask backend. Cases travel to the workers, and results travel back."""
 
-import logging
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from typing import Any
@@ -18,8 +17,8 @@ _WORKER_SECONDS = 60
 _LEAST_QUEUED = 64  # enough for workers that join late, without sending every case at once
 
 
-def run_on_cluster(tasks: Sequence[Task], address: str) -> Generator[Outcome, None, None]:
-    """Yield an outcome for every task, as they come. Dask gives the cell of a dead worker to another."""
+def run_on_cluster(tasks: Sequence[Task], address: str, lost_workers: list[str]) -> Generator[Outcome, None, None]:
+    """Yield an outcome for every task, as they come, and list the dead workers. Dask gives their cells to others."""
     unanswered = dict.fromkeys(task.cell.name for task in tasks)
     with _connect(address) as client:
         workers = _wait_for_workers(client, address)
@@ -27,8 +26,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Generator[Outcome, No
             for outcome in _with_second_chance(client, tasks):
                 del unanswered[outcome.name]
                 yield outcome
-            for worker in sorted(workers - set(client.nthreads())):
-                logging.getLogger("gms_moo").warning("The worker %s died or left the cluster.", worker)
+            lost_workers += sorted(workers - set(client.nthreads()))
         except (OSError, CancelledError):
             yield from (Outcome(name, failure=f"The scheduler at {address} was lost.") for name in unanswered)
 

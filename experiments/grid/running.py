@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
@@ -60,12 +60,12 @@ def run_grid(
         raise InputError("A loaded grid has its budgets. Give time or generations to load_grid instead.")
     folder = GridFolder(Path(out))
     with folder.claimed(grid):
-        failures = _run_due_cells(grid, folder, core_count(jobs), scheduler, progress or (lambda _: None))
+        failures, lost_workers = _run_due_cells(grid, folder, core_count(jobs), scheduler, progress or (lambda _: None))
         if not failures:
             folder.tidy()
         result = tabulate(grid, folder, failures)
         write_tables(result)
-    return result
+    return replace(result, lost_workers=tuple(lost_workers))
 
 
 def _check_workers(jobs: int | None, scheduler: str | None) -> None:
@@ -79,8 +79,9 @@ def _check_workers(jobs: int | None, scheduler: str | None) -> None:
 
 def _run_due_cells(
     grid: Grid, folder: GridFolder, cores: int, scheduler: str | None, progress: Callable[[GridProgress], None]
-) -> dict[str, str]:
-    """Returns the failures by the name of their cell."""
+) -> tuple[dict[str, str], list[str]]:
+    """Returns the failures by the name of their cell, and the cluster's workers that died."""
+    lost_workers: list[str] = []
     due = {cell.name: cell for cell in grid.cells if folder.read(cell) is None}
     total, failures = len(grid.cells), {}
     progress(GridProgress(total - len(due), total))
@@ -88,24 +89,24 @@ def _run_due_cells(
     cells = sorted(
         due.values(), key=lambda cell: (cell.options.seconds or 0, cell.options.generations or 0), reverse=True
     )
-    with closing(_outcomes(cells, folder, cores, scheduler)) as outcomes:
+    with closing(_outcomes(cells, folder, cores, scheduler, lost_workers)) as outcomes:
         for ended, outcome in enumerate(outcomes, start=total - len(due) + 1):
             cell = due[outcome.name]
             if failure := outcome.failure or _commit(folder, cell, outcome):
                 failures[cell.name] = failure
             progress(GridProgress(ended, total, cell, failure))
-    return failures
+    return failures, lost_workers
 
 
 def _outcomes(
-    cells: Sequence[Cell], folder: GridFolder, cores: int, scheduler: str | None
+    cells: Sequence[Cell], folder: GridFolder, cores: int, scheduler: str | None, lost_workers: list[str]
 ) -> Generator[Outcome, None, None]:
     if not cells:
         return
     if scheduler is not None:
         from gms_moo.experiments.grid.cluster import run_on_cluster
 
-        yield from run_on_cluster([Task(cell, None) for cell in cells], scheduler)
+        yield from run_on_cluster([Task(cell, None) for cell in cells], scheduler, lost_workers)
         return
     processes = min(cores, len(cells))
     tasks = [Task(cell, folder.workplace(cell).absolute(), _threads(cell, cores // processes)) for cell in cells]

@@ -33,6 +33,7 @@ class GridResult:
         convergence: a row for each noted generation of each cell.
         statistics: the median and spread of each indicator over the seeds.
         rank_tests: a row for each pair of algorithms and indicator.
+        lost_workers: the addresses of a cluster's workers that died or left while the cells ran.
     """
 
     grid: Grid
@@ -42,6 +43,7 @@ class GridResult:
     convergence: pd.DataFrame
     statistics: pd.DataFrame
     rank_tests: pd.DataFrame
+    lost_workers: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return (

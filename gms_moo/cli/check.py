@@ -29,6 +29,7 @@ def check(case: CaseArgument, settings: SetOption = None) -> None:
 
 
 def _facts(system: "System") -> Iterator[tuple[str, str]]:
+    from gms_moo.case.log import counted
     from gms_moo.problems.objectives import choose_objectives
 
     case, load = system.case, system.net_load
@@ -47,11 +48,14 @@ def _facts(system: "System") -> Iterator[tuple[str, str]]:
         yield "Flat days", f"{load.flat_days} days on which an hour both pumps and generates"
     if len(system.scenarios.weight) > 1:
         years, sigma = 1 + len(case.weather), settings.uncertainty.load_sigma_pct
-        yield "Scenarios", f"{len(system.scenarios.weight)}: {years} weather year(s), load uncertainty {sigma:g}%"
+        yield (
+            "Scenarios",
+            f"{len(system.scenarios.weight)}: {counted(years, 'weather year')}, load uncertainty {sigma:g}%",
+        )
 
     floor, precedences = settings.reserve.minimum_pct, int((case.outages["after"] != "").sum())
     rules = "no reserve floor" if floor is None else f"reserve floor {floor:g}%"
-    yield "Rules", f"{rules}, {len(case.limit_groups)} limit(s), {precedences} precedence(s)"
+    yield "Rules", f"{rules}, {counted(len(case.limit_groups), 'limit')}, {counted(precedences, 'precedence')}"
     try:
         yield "Objectives", ", ".join(str(metric.objective) for metric in choose_objectives(case))
     except InputError as error:

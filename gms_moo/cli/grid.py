@@ -99,8 +99,10 @@ def _write_report(result: "GridResult") -> None:
 
 
 def _exit_on_failures(result: "GridResult") -> None:
-    if result.failures.empty:
+    if result.failures.empty and not result.lost_workers:
         return
+    for worker in result.lost_workers:
+        messages.print(f"The worker {worker} died or left the cluster.")
     for cell, row in zip(result.grid.cells, result.summary.to_dict("records"), strict=True):
         if row["status"] != "finished":
             messages.print(f"{row['status']}: {cell.name}: {row['message']}")

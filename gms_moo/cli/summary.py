@@ -8,6 +8,7 @@ from rich import box
 from rich.table import Table
 
 from gms_moo.case import Case
+from gms_moo.case.log import counted
 from gms_moo.cli.console import results
 from gms_moo.experiments.result import Result
 from gms_moo.problems.objectives import OBJECTIVES, Metric
@@ -29,11 +30,9 @@ def print_summary(result: Result) -> None:
     run, metrics = result.run, [OBJECTIVES[name] for name in result.objectives]
     is_enumerated = run["method"] == "enumeration"
     how = (
-        f"all {_counted(run['evaluations'], 'schedule')}"
-        if is_enumerated
-        else _counted(run["generations"], "generation")
+        f"all {counted(run['evaluations'], 'schedule')}" if is_enumerated else counted(run["generations"], "generation")
     )
-    plans = _counted(len(result.front), "plan")
+    plans = counted(len(result.front), "plan")
     results.print(f"{result.case.name}: {plans} from {how} in {run['wall_time_s']:.0f} s")
 
     chosen = {f"best {name}": result.best(name) for name in result.objectives}
@@ -53,10 +52,6 @@ def print_summary(result: Result) -> None:
         _print_against_requested(result, metrics, rows, requested)
     for column, bound in run["bounds"].items():
         results.print(_bound_sentence(column, bound))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def print_table(table: Table) -> None:
@@ -87,7 +82,7 @@ def _print_against_requested(
     print_table(table)
     if not requested["feasible"]:
         results.print(
-            f"The requested plan breaks rules {len(requested['violations'])} time(s): see `evaluate --requested`."
+            f"The requested plan has {counted(len(requested['violations']), 'violation')}: see `evaluate --requested`."
         )
 
 

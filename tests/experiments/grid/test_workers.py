@@ -57,11 +57,11 @@ def test_processes_outlive_a_dead_worker_and_give_the_serial_fronts(grid, serial
     assert plan_files(tmp_path) == serial
 
 
-def test_a_cluster_outlives_a_dead_worker_and_gives_the_serial_fronts(grid, serial, cluster, tmp_path, caplog):
+def test_a_cluster_outlives_a_dead_worker_and_gives_the_serial_fronts(grid, serial, cluster, tmp_path):
     result = run_grid(with_fatal_first_cell(grid), tmp_path, scheduler=cluster.scheduler_address)
     assert result.summary["status"].tolist() == ["failed", "finished", "finished", "finished"]
     assert result.failures["message"].item() == "Every worker that took it died."
-    assert "died or left the cluster" in caplog.text
+    assert result.lost_workers
     assert run_grid(grid, tmp_path, scheduler=cluster.scheduler_address).failures.empty
     assert plan_files(tmp_path) == serial
 
