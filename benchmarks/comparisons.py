@@ -1,5 +1,6 @@
 """Our operators and algorithms against pymoo's stock ones. Runs take one core each, two at a time."""
 
+import time
 from collections.abc import Callable
 from statistics import median
 from typing import Any
@@ -11,12 +12,12 @@ from joblib import Parallel, delayed
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.callback import Callback
 from pymoo.core.population import Population
+from pymoo.core.termination import Termination
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
-from pymoo.termination.max_time import TimeBasedTermination
 
 import gms_moo
 from gms_moo import operators
@@ -47,6 +48,17 @@ class _Archive(Callback):
             self.F = self.F[non_dominated(self.F)]
 
 
+class _ProcessorTime(Termination):
+    """Other load on the machine cannot take time from the stock algorithm."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__()
+        self._began, self._seconds = time.thread_time(), seconds
+
+    def _update(self, _: NSGA2) -> float:
+        return (time.thread_time() - self._began) / self._seconds
+
+
 def stock_front(case: gms_moo.Case, seconds: float, seed: int, **replaced: Any) -> pd.DataFrame:
     """The best 300 plans of pymoo's NSGA-II at population 100, with some operators replaced."""
     problem = MaintenanceProblem(case)
@@ -58,7 +70,7 @@ def stock_front(case: gms_moo.Case, seconds: float, seed: int, **replaced: Any) 
         "eliminate_duplicates": operators.ScheduleDuplicates(),
     }
     archive = _Archive()
-    minimize(problem, NSGA2(100, **stock | replaced), TimeBasedTermination(seconds), seed=seed, callback=archive)
+    minimize(problem, NSGA2(100, **stock | replaced), _ProcessorTime(seconds), seed=seed, callback=archive)
     front = pd.DataFrame(archive.F[non_dominated(archive.F)] * [-1, 1, 1, 1], columns=COLUMNS)
     return front.iloc[thin(points_of(front, OBJECTIVES), 300)]
 
@@ -90,7 +102,7 @@ def algorithms() -> None:
     cases = {name: gms_moo.load_case(source) for name, source in full_size_cases().items()}
 
     def row(algorithm: str) -> list[object]:
-        options = {"algorithm": algorithm, "generations": 30, "population": 100, "max_plans": 100}
+        options = {"algorithm": algorithm, "generations": 20, "population": 100, "max_plans": 100}
         found = iter(
             Parallel(2)(delayed(_own_front)(case, seed=n, **options) for case in cases.values() for n in (1, 2))
         )

@@ -115,13 +115,17 @@ def with_more_years(case: gms_moo.Case, times: int) -> gms_moo.Case:
     return case.replace(outages=outages, series=pd.concat(copies(case.series, "time")))
 
 
-def scaling() -> None:
-    """Tenfold units and tenfold years, against korea-226."""
+def _scaled_cases() -> dict[str, gms_moo.Case]:
     korea = gms_moo.load_case("korea-226")
-    cases = {"korea-226": korea, "2,260 units": with_more_units(korea, 10), "Ten years": with_more_years(korea, 10)}
+    return {"korea-226": korea, "2,260 units": with_more_units(korea, 10), "Ten years": with_more_years(korea, 10)}
+
+
+def growth() -> None:
+    """Tenfold units and tenfold years, against korea-226."""
+    cases = _scaled_cases()
     measured = {}
     for name, case in cases.items():
-        sweep_seconds(MaintenanceProblem(korea), 1)  # loads the kernels, which are not the case's memory
+        sweep_seconds(MaintenanceProblem(case), 1)  # loads the kernels, which are not the case's memory
         tracemalloc.start()
         problem = MaintenanceProblem(case)
         problem.evaluate(random_X(problem, 1))
@@ -136,6 +140,11 @@ def scaling() -> None:
         for name, each in measured.items()
     )
     table("Growth", ["Case", "Evaluation, ms", "Sweep, ms", "Evaluation, MB", "Sweep, MB"], rows)
+
+
+def large_solves() -> None:
+    """A minute on each of those, checked against the exact engine."""
+    cases = _scaled_cases()
 
     def solved(name: str) -> list[object]:
         run = solve(cases[name], "--time", 60, "--no-report")
