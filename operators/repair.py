@@ -17,7 +17,7 @@ from gms_moo.problems.model import Model
 from gms_moo.problems.problem import model_of
 from gms_moo.problems.rules import FLOOR, WINDOW, Ledger, Rules, measure, new_ledger
 
-_PASSES = 30
+_PASSES = 100  # a tightly packed site can take dozens, while the breach is handed from outage to outage
 _BLOCK = 8  # schedules for each call of the kernel
 _DISTANCE_RATE = 1e-7  # for a day's move: enough to break ties, too little to excuse a breach
 _GROWTH, _DECAY = 1.6, 0.97
