@@ -26,8 +26,11 @@ from gms_moo.problems.objectives import comparable, minimised
 from gms_moo.problems.problem import model_of
 
 _COLDEST = 0.006  # the last temperature before the greedy sweeps
+_MELTED_RATE, _COLD_RATE, _GREEDY_RATE = 0.1, 500.0, 1000.0  # for a day's breach: when melted, at the coldest, at zero
 _PULL, _STIFFNESS = 3.0, 2.0  # of a steered search; see `Aim`
 _EXCHANGES_PER_START = 20  # the exchange moves that stand for one sweep
+_LEAST_SHARED_CYCLES = 5e7  # less work than this is not worth a second thread
+_NO_PARENTS = np.zeros((0, 0), np.int64)
 
 
 @dataclass(frozen=True)
@@ -102,13 +105,22 @@ class LocalSearch:
             if is_done[row] and goals.sweeps[row]:
                 self._improve(starts[row], goals, row, streams[row])
 
-        share_out(improve, len(starts), n_jobs if self.sweep_cycles * goals.sweeps.sum() > 5e7 else 1)
+        share_out(improve, len(starts), n_jobs if self.sweep_cycles * goals.sweeps.sum() > _LEAST_SHARED_CYCLES else 1)
         return is_done
 
-    def sweep(self, starts: Ints, aim: Aim, cooling: Cooling, stream: Stream) -> float:
+    def inherit(self, starts: Ints, parents: Ints, goals: Goals, random: np.random.Generator, n_jobs: int) -> None:
+        """Give each outage the better of its two starts in `parents`, (schedule, parent, outage), in place."""
+        streams, greedy = new_streams(random, len(starts)), self._cooling(_COLDEST, 1)
+
+        def choose(row: int) -> None:
+            self.sweep(starts[row], self._aim(goals, row), greedy, streams[row], np.ascontiguousarray(parents[row]))
+
+        share_out(choose, len(starts), n_jobs if self.sweep_cycles * len(starts) > _LEAST_SHARED_CYCLES else 1)
+
+    def sweep(self, starts: Ints, aim: Aim, cooling: Cooling, stream: Stream, parents: Ints = _NO_PARENTS) -> float:
         """Run sweeps on one schedule in place. Returns the change in merit that the last one predicted."""
         with self._workspaces.borrow() as work:
-            return anneal(self._fleet, self._rules, self._guide, aim, cooling, starts, stream, work)
+            return anneal(self._fleet, self._rules, self._guide, aim, cooling, parents, starts, stream, work)
 
     def _improve(self, starts: Ints, goals: Goals, row: int, stream: Stream) -> None:
         aim, heat, sweeps = self._aim(goals, row), float(goals.heat[row]), int(goals.sweeps[row])
@@ -145,11 +157,16 @@ class LocalSearch:
         )
 
     def _cooling(self, heat: float, sweeps: int) -> Cooling:
-        """Cool from `heat` while breaches grow tenfold dearer, then end greedily, with the rules first."""
+        """Cool from `heat` while breaches grow dearer, then end greedily, with the rules first.
+
+        A melted schedule finds better arrangements if it may pass through breaches. Any other must not: its last sweep
+        would have to undo them all at once, and would spoil the schedule.
+        """
         greedy = 1 if sweeps < 12 else 2
-        ramp = np.linspace(0, 1, sweeps - greedy)
-        temperature = np.r_[heat * (min(heat, _COLDEST) / heat) ** ramp, np.zeros(greedy)] / self._n_free
-        floor_rate = np.r_[0.3 * 10**ramp, np.full(greedy, 100.0)] / self._free_days
+        temperature = np.r_[np.geomspace(heat, min(heat, _COLDEST), sweeps - greedy), np.zeros(greedy)] / self._n_free
+        first_rate = _MELTED_RATE if heat >= 1 else _COLD_RATE * min(_COLDEST / heat, 1)
+        rates = np.geomspace(first_rate, _COLD_RATE, sweeps - greedy)
+        floor_rate = np.r_[rates, np.full(greedy, _GREEDY_RATE)] / self._free_days
         return Cooling(temperature, floor_rate, np.where(temperature > 0, 2, 100) * floor_rate, self._heat)
 
 
@@ -168,6 +185,20 @@ def local_search_of(model: Model) -> LocalSearch:
     return _searches[model]
 
 
+def goals_near(model: Model, starts: Ints, sweeps: int, random: np.random.Generator, n_jobs: int) -> Goals:
+    """For each schedule, a goal that is a little better than it in every objective."""
+    points, count = comparable(model.objectives, model.evaluate(starts, n_jobs)[0]), len(starts)
+    scale = np.maximum(np.ptp(points, axis=0), local_search_of(model).spread)
+    return Goals(
+        scale=scale,
+        share=random.dirichlet(np.ones(len(scale)), count),
+        target=np.maximum(points - scale * random.exponential(0.1, points.shape), model.least_possible),
+        is_steered=np.ones(count, bool),
+        heat=np.full(count, 0.05),
+        sweeps=np.full(count, sweeps),
+    )
+
+
 class BestStartSweep(Repair):
     """Local search for any pymoo algorithm: pass it as `repair=`. It includes `ScheduleRepair`.
 
@@ -184,18 +215,9 @@ class BestStartSweep(Repair):
 
     def _do(self, problem: Problem, X: Floats, random_state: np.random.Generator | None = None, **kwargs: Any) -> Ints:
         model = model_of(problem)
-        search, starts = local_search_of(model), model.starts(np.clip(np.asarray(X, float), problem.xl, problem.xu))
-        random, count = own_generator(random_state, starts), len(starts)
-        points = comparable(model.objectives, model.evaluate(starts, problem.n_jobs)[0])
-        scale = np.maximum(np.ptp(points, axis=0), search.spread)
-        goals = Goals(
-            scale=scale,
-            share=random.dirichlet(np.ones(problem.n_obj), count),
-            target=np.maximum(points - scale * random.exponential(0.1, points.shape), model.least_possible),
-            is_steered=np.ones(count, bool),
-            heat=np.full(count, 0.05),
-            sweeps=np.full(count, self.sweeps),
-        )
-        search.run(starts, goals, random, problem.n_jobs)
+        starts = model.starts(np.clip(np.asarray(X, float), problem.xl, problem.xu))
+        random = own_generator(random_state, starts)
+        goals = goals_near(model, starts, self.sweeps, random, problem.n_jobs)
+        local_search_of(model).run(starts, goals, random, problem.n_jobs)
         mend(model, starts, random, problem.n_jobs)
         return model.variables(starts)

@@ -10,7 +10,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE
-from gms_moo.engine.jit import step
+from gms_moo.engine.jit import inlined, step
 from gms_moo.operators.effects import Rates
 from gms_moo.problems.rules import RESERVE_SQ, SHIFT, Ledger, Rules
 
@@ -81,9 +81,15 @@ def linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
         total += aim.share[term]
     for term in range(len(rate)):
         aim.share[term] = max(aim.share[term] / total, _LEAST_SHARE) if aim.share[term] else 0.0
-        slope = 1 / (np.log(10) * (value[term] + aim.log_floor[term])) if aim.log_floor[term] else 1.0
+        slope = _log_slope(aim, term, value[term]) if aim.log_floor[term] else 1.0
         rate[term] = aim.share[term] * slope / aim.scale[term]
     return imbalance
+
+
+@inlined
+def _log_slope(aim: Aim, term: int, value: float) -> float:
+    """A risk below its target keeps the target's slope, or the safer a schedule grew, the harder it would be pushed."""
+    return 1 / (np.log(10) * max(value + aim.log_floor[term], 10 ** aim.target[term] if aim.pull > 0 else 0.0))
 
 
 @step

@@ -96,9 +96,20 @@ def new_sweep_work(fleet: Fleet, rules: Rules, guide: Guide) -> SweepWork:
 
 @kernel
 def anneal(
-    fleet: Fleet, rules: Rules, guide: Guide, aim: Aim, cooling: Cooling, starts: Ints, stream: Stream, work: SweepWork
+    fleet: Fleet,
+    rules: Rules,
+    guide: Guide,
+    aim: Aim,
+    cooling: Cooling,
+    parents: Ints,
+    starts: Ints,
+    stream: Stream,
+    work: SweepWork,
 ) -> float:
-    """Run the sweeps on `starts`. Returns the change in merit, penalties included, that the last sweep predicted."""
+    """Run the sweeps on `starts`. Returns the change in merit, penalties included, that the last sweep predicted.
+
+    `parents` has no rows, or two: then only their starts are taken.
+    """
     predicted, n_days = 0.0, len(work.daily)
     for sweep in range(len(cooling.temperature)):
         imbalance = _take_stock(fleet, rules, guide, aim, starts, sweep, work)
@@ -111,7 +122,7 @@ def anneal(
             pass_unit(guide, rates, runs, work.state)
             for outage in own:
                 first = rules.outages.first[outage]
-                if first == rules.outages.last[outage]:
+                if first == rules.outages.last[outage] or (len(parents) and parents[0, outage] == parents[1, outage]):
                     continue
                 book(rules, work.ledger, outage, starts[outage], -1.0)
                 by_day, prices = window_of(rules, outage, work.prices[0], work.prices[1])
@@ -124,6 +135,10 @@ def anneal(
                 if rates.balance_cost:
                     sum_windows(balances, fleet.duration[outage], rules.period, swings)
                     hold_balance(aim, imbalance - swings[current], swings, prices)
+                for index in range(len(prices) if len(parents) else 0):
+                    start = first + index * rules.period
+                    if start != parents[0, outage] and start != parents[1, outage]:
+                        prices[index] = np.inf
 
                 chosen = boltzmann(stream, prices, current, cooling.temperature[sweep] * cooling.heat[outage], by_day)
                 imbalance += swings[chosen] - swings[current] if rates.balance_cost else 0.0
