@@ -6,7 +6,8 @@ import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.problem import Problem
 
-from gms_moo.engine.arrays import Ints
+from gms_moo.engine.arrays import Flags, Ints
+from gms_moo.operators.local_search import goals_near, local_search_of
 from gms_moo.problems.problem import model_of
 
 
@@ -17,12 +18,17 @@ class SeasonCrossover(Crossover):
     together. A child takes from the other parent every outage that either of them has in the stretch: inside it the
     child is that parent, outside it mostly its own. Starts are only ever inherited, so they stay in their windows.
 
+    A trade made blindly breaks more than it mends unless a local search follows. So one sweep then gives the first
+    child, outage by outage, whichever parent's start is the better for it. The second child has the starts left over.
+
     Args:
         prob: the chance that a pair is crossed rather than copied.
+        priced: whether to make that sweep, which costs about as much as eight evaluations.
     """
 
-    def __init__(self, prob: float = 0.9) -> None:
+    def __init__(self, prob: float = 0.9, *, priced: bool = True) -> None:
         super().__init__(n_parents=2, n_offsprings=2, prob=prob)
+        self.priced = priced
 
     def _do(self, problem: Problem, X: Ints, *args: Any, random_state: np.random.Generator, **kwargs: Any) -> Ints:
         model = model_of(problem)
@@ -34,4 +40,15 @@ class SeasonCrossover(Crossover):
         centre = middle[0, np.arange(n_pairs), random_state.integers(problem.n_var, size=n_pairs)]
         reach = n_days * random_state.uniform(0.03, 0.3, (n_pairs, 1))
         is_traded = (np.abs(middle - centre[:, None]) <= reach).any(axis=0)
+        if self.priced:
+            is_traded = _priced_trades(problem, X, is_traded, random_state)
         return np.where(is_traded, X[::-1], X)
+
+
+def _priced_trades(problem: Problem, X: Ints, is_traded: Flags, random: np.random.Generator) -> Flags:
+    """Revise which starts the first child takes from the second parent, so that it improves on the first."""
+    model, inside = model_of(problem), np.clip(np.asarray(X, float), problem.xl, problem.xu)
+    own, other, child = map(model.starts, (*inside, np.where(is_traded, inside[1], inside[0])))
+    goals = goals_near(model, own, 1, random, problem.n_jobs)
+    local_search_of(model).inherit(child, np.stack([own, other], axis=1), goals, random, problem.n_jobs)
+    return (child != own)[:, model.movable]

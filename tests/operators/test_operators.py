@@ -37,11 +37,32 @@ def test_sampling_covers_the_window_and_leads_with_the_requested_plan():
     assert (X[0, 0], set(X[:, 0])) == (5, {3, 4, 5, 6})
 
 
-def test_crossover_only_trades_starts_between_the_parents(ruled):
+def cross(problem, parents, seed=1, **options):
+    crossover = SeasonCrossover(prob=1, **options)
+    return crossover.do(problem, parents, [[0, 1]], random_state=np.random.default_rng(seed)).get("X")
+
+
+@pytest.mark.parametrize("priced", [False, True])
+def test_crossover_only_trades_starts_between_the_parents(ruled, priced):
     parents = sample(ruled, 2)
-    one, other = SeasonCrossover(prob=1).do(ruled, parents, [[0, 1]], random_state=np.random.default_rng(1)).get("X")
+    one, other = cross(ruled, parents, priced=priced)
     assert np.array_equal(np.sort([one, other], axis=0), np.sort(parents.get("X"), axis=0))
     assert 0 < (one != parents[0].X).mean() < 1
+
+
+@pytest.mark.parametrize("objective", ["cost", "lole", "reserve_sq"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_child_takes_each_parents_better_start(objective, seed):
+    """Each parent has one outage on a peak. The lightest days, 2 and 5, are neither parent's."""
+    outages = [outage("A", 1, 0, 2), outage("B", 1, 3, 5)]
+    case = make_case([50, 50, 60], [100, 40, 10, 100, 40, 10], outages, forced_outage_rate=0.1)
+    parents = Population.new(X=np.array([[1, 3], [0, 4]]))
+    assert cross(MaintenanceProblem(case, objective), parents, seed).tolist() == [[1, 4], [0, 3]]
+
+
+def test_crossover_takes_parents_that_stray_from_their_windows(ruled):
+    wild = np.random.default_rng(1).integers(-500, 900, (2, ruled.n_var))
+    assert np.array_equal(np.sort(cross(ruled, Population.new(X=wild)), axis=0), np.sort(wild, axis=0))
 
 
 def test_mutation_moves_a_few_outages_within_their_windows(ruled):
@@ -54,10 +75,9 @@ def test_mutation_moves_a_few_outages_within_their_windows(ruled):
 def test_repair_makes_wild_schedules_feasible_and_then_leaves_them_alone(ruled):
     wild = Population.new(X=np.random.default_rng(1).uniform(-50, 400, (10, ruled.n_var)))
     X = ScheduleRepair().do(ruled, wild, random_state=np.random.default_rng(1)).get("X")
-    is_feasible = ruled.evaluate(X)[1].sum(axis=1) == 0
     assert is_in_windows(ruled, X)
-    assert is_feasible.sum() >= 8
-    assert np.array_equal(ScheduleRepair().do(ruled, Population.new(X=X[is_feasible])).get("X"), X[is_feasible])
+    assert not ruled.evaluate(X)[1].any()
+    assert np.array_equal(ScheduleRepair().do(ruled, Population.new(X=X)).get("X"), X)
 
 
 def test_repair_moves_no_further_than_it_must():
