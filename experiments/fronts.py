@@ -6,12 +6,14 @@ from collections.abc import Iterable
 import moocore
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import cdist
 
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.problems.objectives import OBJECTIVES, comparable, minimised
 
 REFERENCE = 1.1  # hypervolume is taken against this in every scaled objective
 _MOST_EXACT_DIMENSIONS = 5  # exact hypervolume grows exponentially dearer past this
+_SPACED = 0.4  # the share of a thinned front that is chosen for its spacing
 
 
 def points_of(table: pd.DataFrame, objectives: Iterable[str]) -> Floats:
@@ -58,13 +60,15 @@ def extremes(points: Floats) -> Ints:
 def thin(points: Floats, count: int, protected: Iterable[int] = ()) -> Ints:
     """The `count` of these non-dominated points that are left after dropping, one by one, the one that adds least.
 
-    The best point in each objective stays. What a point adds only grows as others go, so a stale figure is a lower
-    bound, and only the point that seems least need be measured again.
+    The best point in each objective stays, and so does an evenly spaced set: hypervolume alone would empty the parts
+    of a front where little is traded. What a point adds only grows as others go, so a stale figure is a lower bound,
+    and only the point that seems least need be measured again.
     """
     if len(points) <= count:
         return np.arange(len(points))
     unit, is_kept = scaled(points), np.ones(len(points), bool)
-    safe = list(dict.fromkeys([*extremes(points).tolist(), *protected]))[:count]
+    ends = list(dict.fromkeys([*extremes(points).tolist(), *protected]))[:count]
+    safe = set(_spaced(unit, ends, int(_SPACED * count)))
 
     def contribution(index: int) -> float:
         is_kept[index] = False
@@ -82,6 +86,15 @@ def thin(points: Floats, count: int, protected: Iterable[int] = ()) -> Ints:
         else:
             is_kept[index] = False
     return np.flatnonzero(is_kept)
+
+
+def _spaced(unit: Floats, first: list[int], count: int) -> list[int]:
+    """Add to `first` the point farthest from all that are taken, until there are `count`."""
+    taken, distance = list(first), cdist(unit[first], unit).min(axis=0)
+    while len(taken) < count:
+        taken.append(int(distance.argmax()))
+        distance = np.minimum(distance, np.linalg.norm(unit - unit[taken[-1]], axis=1))
+    return taken
 
 
 def gains(front: Floats, points: Floats) -> Floats:

@@ -28,3 +28,10 @@ def test_thinning_keeps_the_ends_and_drops_the_crowded(dimensions):
     x = np.array([0, 0.01, 0.5, 0.51, 0.99, 1])
     kept = thin(np.column_stack([x] + [1 - x] * (dimensions - 1)), 3).tolist()
     assert kept in ([0, 2, 5], [0, 3, 5])
+
+
+def test_thinning_leaves_no_hole_where_little_is_traded():
+    """Along the flat arm a point adds at most 1e-4, and along the steep one about 1e-3."""
+    steep, flat = np.linspace(0, 0.3, 60), np.linspace(0.31, 1, 60)
+    points = np.column_stack([np.r_[steep, flat], np.r_[1 - steep * 3.333, 1e-4 * (1 - flat)]])
+    assert np.diff(points[thin(points, 20), 0]).max() < 0.25
