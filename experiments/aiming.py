@@ -1,17 +1,19 @@
-"""Where in objective space the next schedules should be sent. All points here are in `comparable` form."""
+"""The goals that the local search is given for the next schedules. All points here are in `comparable` form."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.experiments.fronts import extremes, gains, non_dominated
+from gms_moo.engine.arrays import Flags, Floats, Ints
+from gms_moo.experiments.fronts import extremes, non_dominated
+from gms_moo.experiments.targets import across_holes, along_front, grafts
 from gms_moo.operators.local_search import Goals, local_search_of
 from gms_moo.problems.model import Model
 
-_TRIES = 4  # candidate targets for each that is taken
-_HOPE = 0.005  # of the front's range: how far beyond the front a target is supposed to reach
-_PIONEERS = 0.06  # the share of children sent to extend an end of the front
+_BRIDGES = 0.25  # the share of children sent into the front's holes
+_GRAFTS = 0.1  # the share sent after one parent's safety with the other's cost
+_PIONEERS = 0.06  # the share sent to extend an end of the front
+_FRESH = 0.4  # the share of those that start afresh, since heat seldom undoes the season in which big units are out
 _UNSWEPT = 0.2  # the share left as crossover and mutation made them; they cost next to nothing and reach fine gaps
 
 
@@ -21,6 +23,7 @@ class Brood:
 
     parent: Ints
     mate: Ints
+    is_fresh: Flags  # it starts from a random schedule instead
     goals: Goals
 
 
@@ -31,15 +34,17 @@ class Aimer:
         self._model, self._spread = model, local_search_of(model).spread
         self._n_obj = len(model.objectives)
         self._is_reserve = np.array([metric.objective == "reserve" for metric in model.objectives])
+        self._is_safety = self._is_reserve | [metric.log_floor is not None for metric in model.objectives]
         # Reserve is negated, so the highest floor is the least number. Both are zero if reserve is no objective.
         self._highest_floor = model.least_possible[self._is_reserve].sum()
         unbounded = self._highest_floor + 3 * self._spread[self._is_reserve].sum()
         self._lowest_floor = -100 * model.rules.floor if model.rules.floor > -1 else unbounded
 
     def founders(self, count: int, sweeps: int, random: np.random.Generator) -> Goals:
-        """Each objective alone, then random weights under floors from the lowest to the highest."""
+        """Half go after one objective alone, and half after random weights, under floors from lowest to highest."""
         share, strictness = random.dirichlet(np.full(self._n_obj, 0.5), count), random.random(count)
-        share[: self._n_obj] = np.eye(self._n_obj) + self._is_reserve[:, None]
+        alone = np.arange(max(count // 2, self._n_obj)) % self._n_obj
+        share[: len(alone)] = (np.eye(self._n_obj) + self._is_reserve[:, None])[alone]
         strictness[: self._n_obj] = self._is_reserve
         floor = self._lowest_floor + (self._highest_floor - self._lowest_floor) * strictness
         target = np.outer(floor, self._is_reserve)
@@ -52,20 +57,19 @@ class Aimer:
         is_best = non_dominated(points)
         scale = np.maximum(np.ptp(points[is_best], axis=0), self._spread * (0.05 if is_best.sum() > 2 else 1))
         unit = (points - points.min(axis=0)) / scale
-        candidates = np.flatnonzero(is_best) if is_best.sum() >= 8 else np.arange(len(points))
+        members = np.flatnonzero(is_best) if is_best.sum() >= 8 else np.arange(len(points))
+        among, front = unit[members], unit[is_best]
 
-        # A target lies on the line between two members, and is taken the more often the more it would add.
-        parent = random.choice(candidates, _TRIES * count)
-        mate = _neighbours(unit, parent, candidates, random)
-        place = unit[parent] + random.uniform(-0.2, 0.5, (len(parent), 1)) * (unit[mate] - unit[parent])
-        promise = gains(unit[is_best], np.maximum(place - _HOPE, 0)) ** 0.7 + 1e-12
-        taken = random.choice(len(parent), count, p=promise / promise.sum())
+        sites = [across_holes(among, round(_BRIDGES * count), random)]
+        sites.append(grafts(among, front, self._is_safety, round(_GRAFTS * count), random))
+        sites.append(along_front(among, front, count - sum(len(each.place) for each in sites), random))
+        parent, mate, place = map(np.concatenate, zip(*sites, strict=True))
 
-        target = points.min(axis=0) + scale * random.normal(place[taken], 0.01)
-        share = shares[parent[taken]] * random.lognormal(0, 0.1, target.shape)
+        target = points.min(axis=0) + scale * random.normal(place, 0.01)
+        share = shares[members[parent]] * random.lognormal(0, 0.1, target.shape)
         own_sweeps = np.where(random.random(count) < _UNSWEPT, 0, sweeps)
         goals = Goals(scale, share, target, np.ones(count, bool), _log_uniform(0.02, 0.2, count, random), own_sweeps)
-        brood = Brood(parent[taken], mate[taken], goals)
+        brood = Brood(members[parent], members[mate], np.zeros(count, bool), goals)
         for child in np.flatnonzero(random.random(count) < _PIONEERS).tolist():
             self._make_pioneer(brood, child, points, shares, 4 * sweeps, random)
         np.maximum(target, self._model.least_possible, out=target)
@@ -85,6 +89,8 @@ class Aimer:
         else:
             goals.share[child] = np.arange(self._n_obj) == objective
             goals.target[child] = self._lowest_floor if random.random() < 0.6 else points[origin] + 3 * step
+            if random.random() < _FRESH:
+                brood.is_fresh[child], goals.heat[child] = True, 1.0
 
     def _climbers(self, points: Floats, count: int, sweeps: int, random: np.random.Generator) -> Brood:
         """With one objective there is nowhere to aim but down; reheating by every degree keeps the members apart."""
@@ -92,16 +98,8 @@ class Aimer:
         target = points.min() - self._spread * _log_uniform(0.003, 0.3, count, random)[:, None]
         target = np.maximum(target, self._model.least_possible)
         heat, own_sweeps = _log_uniform(0.02, 1.0, count, random), np.full(count, sweeps)
-        return Brood(
-            parent, mate, Goals(self._spread, np.ones((count, 1)), target, np.zeros(count, bool), heat, own_sweeps)
-        )
-
-
-def _neighbours(unit: Floats, parent: Ints, candidates: Ints, random: np.random.Generator) -> Ints:
-    """For each parent a fellow: mostly a near one, now and then one across a gap."""
-    distance = sum((column[parent, None] - column[candidates]) ** 2 for column in unit.T)
-    rank = np.minimum(_log_uniform(1, len(candidates), len(parent), random).astype(int), len(candidates) - 1)
-    return candidates[np.argsort(distance, axis=1)[np.arange(len(parent)), rank]]
+        goals = Goals(self._spread, np.ones((count, 1)), target, np.zeros(count, bool), heat, own_sweeps)
+        return Brood(parent, mate, np.zeros(count, bool), goals)
 
 
 def _log_uniform(low: float, high: float, count: int, random: np.random.Generator) -> Floats:

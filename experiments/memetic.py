@@ -9,7 +9,7 @@ from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from gms_moo.engine.arrays import Floats
+from gms_moo.engine.arrays import Ints
 from gms_moo.experiments.aiming import Aimer
 from gms_moo.experiments.survival import Rule, ScaledSurvival
 from gms_moo.operators import ScheduleRepair, SeasonCrossover, StartMutation, StartSampling
@@ -41,7 +41,7 @@ class Memetic(GeneticAlgorithm):
         super().__init__(
             pop_size=effort.population,
             sampling=StartSampling(),
-            crossover=SeasonCrossover(),
+            crossover=SeasonCrossover(priced=False),  # the sweeps that follow price every start
             mutation=StartMutation(),
             repair=ScheduleRepair(),
             survival=ScaledSurvival(rule),
@@ -55,8 +55,8 @@ class Memetic(GeneticAlgorithm):
 
     def _initialize_infill(self) -> Population:
         effort, random, n_obj = self.effort, self.random_state, self.problem.n_obj
-        X = self.initialization.sampling(self.problem, effort.founders + 1, random_state=random).get("X")
-        requested = Population.new(X=X[:1], share=np.full((1, n_obj), 1 / n_obj))  # or a random one, if none is
+        X = self._drawn(effort.founders)
+        requested = Population.new(X=X[:1], share=np.full((1, n_obj), 1 / n_obj))
         founders = self._improved(X[1:], self._aimer.founders(effort.founders, effort.founder_sweeps, random))
         return self.repair.do(self.problem, Population.merge(requested, founders), random_state=random)
 
@@ -72,9 +72,15 @@ class Memetic(GeneticAlgorithm):
         is_mutated = (brood.goals.sweeps == 0) | (random.random(count) < _MUTATED)
         if is_mutated.any():
             children[is_mutated] = self.mating.mutation(problem, children[is_mutated], random_state=random)
-        return self.repair.do(problem, self._improved(children.get("X"), brood.goals), random_state=random)
+        X = children.get("X")
+        X[brood.is_fresh] = self._drawn(brood.is_fresh.sum())[1:]
+        return self.repair.do(problem, self._improved(X, brood.goals), random_state=random)
 
-    def _improved(self, X: Floats, goals: Goals) -> Population:
+    def _drawn(self, count: int) -> Ints:
+        """The requested schedule, or a random one if there is none, and then `count` random ones."""
+        return self.initialization.sampling(self.problem, count + 1, random_state=self.random_state).get("X")
+
+    def _improved(self, X: Ints, goals: Goals) -> Population:
         model, starts = self._model, self._model.starts(X)
         is_done = local_search_of(model).run(starts, goals, self.random_state, self.problem.n_jobs, self.is_late)
         return Population.new(X=model.variables(starts[is_done]), share=goals.share[is_done])

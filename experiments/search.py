@@ -110,7 +110,7 @@ def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | 
     else:  # nothing here may depend on the cores
         offspring = options.offspring or most_offspring
         affordable = (options.generations or 1) * offspring * sweeps
-    founders = int(np.clip(min(math.sqrt(affordable) / 6, affordable / 10 / scoring), problem.n_obj + 2, 48))
+    founders = int(np.clip(min(math.sqrt(affordable) / 4, affordable / 10 / scoring), problem.n_obj + 2, 48))
     return Effort(
         population=options.population or (16 if is_single else max(options.max_plans, 30)),
         founders=founders,
