@@ -2,7 +2,7 @@
 
 A unit's running time is a probability of shortage, a step function of the load. Until some hundred units have smoothed
 it, no short series follows the steps, and a year's cost is left uncertain in the seventh digit. Only an absolute error
-matters here, so single precision and a short tail of `P(O_i > y)` do, at a tenth of the exact engine's time.
+matters here, so single precision and a short tail of `P(O_i > y)` do, at a fraction of the exact engine's time.
 """
 
 from gms_moo.engine.arrays import Floats
