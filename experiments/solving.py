@@ -25,6 +25,7 @@ from gms_moo.experiments.search import (
 )
 from gms_moo.experiments.state import SearchState
 from gms_moo.operators import ScheduleRepair, StartSampling
+from gms_moo.operators.precompile import compile_on_two_cores
 from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.problem import model_of
 from gms_moo.problems.proofs import find_impossibilities
@@ -211,6 +212,8 @@ class _Run:
 
     def _evolve(self, state: SearchState) -> Iterator[tuple[SearchState, float]]:
         options, budget = self.options, self.budget
+        if self.problem.n_jobs > 1 and options.algorithm != "ga":
+            compile_on_two_cores(model_of(self.problem))
         seconds = budget.begin_search(self.problem)
 
         def is_late() -> bool:

@@ -45,21 +45,23 @@ class ScheduleRepair(Repair):
 
 def mend(model: Model, starts: Ints, random: np.random.Generator, n_jobs: int, passes: int = _PASSES) -> None:
     """Repair schedules whose starts lie in their windows, in place."""
-    fleet, rules, n_days = model.fleet, model.rules, model.case.n_days
-    streams, broken = (
-        new_streams(random, len(starts)),
-        np.flatnonzero(model.metrics(starts, engine=None)[1].any(axis=1)),
-    )
+    streams = new_streams(random, len(starts))
+    broken = np.flatnonzero(model.metrics(starts, engine=None)[1].any(axis=1))
 
     def mend_block(block: int) -> None:
         rows = broken[block * _BLOCK : (block + 1) * _BLOCK]
-        work = (*new_timeline(fleet, n_days), new_ledger(rules), new_pressure(rules))
-        scratch = (np.zeros(starts.shape[1], np.int64), np.zeros((3, max(n_days, WINDOW + 1))))
-        mended = starts[rows]
-        _mend_all(fleet, rules, mended, streams[rows], passes, *work, *scratch)
-        starts[rows] = mended
+        starts[rows] = mended(model, starts[rows], streams[rows], passes)
 
     share_out(mend_block, -(-len(broken) // _BLOCK), n_jobs if len(broken) * starts.shape[1] > 2000 else 1)
+
+
+def mended(model: Model, starts: Ints, streams: Stream, passes: int) -> Ints:
+    """Repaired copies of schedules, each made with its own stream."""
+    fleet, rules, n_days, schedules = model.fleet, model.rules, model.case.n_days, starts.copy()
+    work = (*new_timeline(fleet, n_days), new_ledger(rules), new_pressure(rules))
+    scratch = (np.zeros(starts.shape[1], np.int64), np.zeros((3, max(n_days, WINDOW + 1))))
+    _mend_all(fleet, rules, schedules, streams, passes, *work, *scratch)
+    return schedules
 
 
 @kernel

@@ -11,9 +11,11 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 from typing import Any, TypeVar, cast
 
 import numba
@@ -91,7 +93,13 @@ class _Compilation(event.Listener):
         self._began: float | None = None
 
     def on_start(self, compiling: Any) -> None:
-        if self._depth == 0 and compiling.data["dispatcher"].py_func.__module__.startswith("gms_moo."):
+        self.begin(is_ours=compiling.data["dispatcher"].py_func.__module__.startswith("gms_moo."))
+
+    def on_end(self, _: Any) -> None:
+        self.end()
+
+    def begin(self, *, is_ours: bool) -> None:
+        if self._depth == 0 and is_ours:
             if self.seconds == 0:
                 kept = "They are cached for later runs." if _cache_root() else "Set NUMBA_CACHE_DIR to keep them."
                 logging.getLogger("gms_moo").warning("Compiling the kernels, which takes up to half a minute. %s", kept)
@@ -99,7 +107,7 @@ class _Compilation(event.Listener):
             gc.disable()  # the compiler makes millions of objects, and collecting them costs a tenth of its time
         self._depth += 1
 
-    def on_end(self, _: Any) -> None:
+    def end(self) -> None:
         self._depth -= 1
         if self._depth == 0 and self._began is not None:
             self.seconds += time.monotonic() - self._began
@@ -115,3 +123,33 @@ event.register("numba:compile", _compilation)
 def compile_seconds() -> float:
     """The time that this process has spent compiling kernels, which a run's clock leaves out."""
     return _compilation.seconds
+
+
+def awaits_caching(compiled: Any) -> bool:
+    """Whether a kernel has a cache, and is neither in it nor loaded."""
+    folder, python = compiled.stats.cache_path, f"py{sys.version_info.major}{sys.version_info.minor}"
+    return bool(folder) and not compiled.signatures and not any(Path(folder).glob(f"*.{python}*.nbi"))
+
+
+@contextmanager
+def compiling_aside(module: str) -> Iterator[None]:
+    """Run a module that fills the cache in a second process, and wait for it at the end of the `with` block.
+
+    Numba compiles one function at a time in each process. If the second fails, its kernels compile on first use.
+    """
+    root, helper = _cache_root(), None
+    _compilation.begin(is_ours=True)
+    try:
+        if root and sys.executable and not getattr(sys, "frozen", False):
+            paths = {"NUMBA_CACHE_DIR": str(root.parent), "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+            with suppress(OSError):
+                command = [sys.executable, "-P", "-m", module]
+                helper = Popen(command, env=os.environ | paths, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+        yield
+        if helper:
+            helper.wait()
+    finally:
+        if helper:
+            helper.kill()
+            helper.wait()
+        _compilation.end()

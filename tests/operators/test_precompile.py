@@ -1,0 +1,52 @@
+import time
+
+import numpy as np
+import pytest
+
+import gms_moo
+from gms_moo.engine.jit import awaits_caching, compile_seconds, compiling_aside
+from gms_moo.operators import BestStartSweep, StartSampling
+from gms_moo.operators.precompile import compile_sweep
+from gms_moo.operators.sweep import anneal
+from gms_moo.problems import MaintenanceProblem
+
+
+def test_the_second_process_compiles_the_sweep_that_a_search_calls():
+    compile_sweep()
+    problem, random = MaintenanceProblem(gms_moo.load_case("korea-226")), np.random.default_rng(0)
+    BestStartSweep(1).do(problem, StartSampling().do(problem, 2, random_state=random), random_state=random)
+    assert len(anneal.signatures) == 1
+    assert not awaits_caching(anneal)
+
+
+@pytest.fixture
+def module(tmp_path, monkeypatch):
+    """Write a module that only this process's `sys.path` leads to."""
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def write(code):
+        (tmp_path / "aside.py").write_text(f"import pathlib, time\nhere = pathlib.Path(__file__).parent\n{code}")
+        return "aside"
+
+    return write
+
+
+def test_the_second_process_is_waited_for_off_the_clock(module, tmp_path):
+    before = compile_seconds()
+    with compiling_aside(module("time.sleep(0.2)\n(here / 'done').touch()")):
+        pass
+    assert (tmp_path / "done").exists()
+    assert compile_seconds() >= before + 0.2
+
+
+def test_a_second_process_that_fails_is_not_heard_of(module, capfd):
+    with compiling_aside(module("raise OSError('disk full')")):
+        pass
+    assert "disk full" not in capfd.readouterr().err
+
+
+def test_ctrl_c_ends_the_second_process(module, tmp_path):
+    with pytest.raises(KeyboardInterrupt), compiling_aside(module("time.sleep(0.3)\n(here / 'done').touch()")):
+        raise KeyboardInterrupt
+    time.sleep(0.6)
+    assert not (tmp_path / "done").exists()
