@@ -12,8 +12,8 @@ from gms_moo.problems.model import Model
 
 _BRIDGES = 0.25  # the share of children sent into the front's holes
 _GRAFTS = 0.1  # the share sent after one parent's safety with the other's cost
-_PIONEERS = 0.06  # the share sent to extend an end of the front
-_FRESH = 0.4  # the share of those that start afresh, since heat seldom undoes the season in which big units are out
+_PIONEERS = 0.1  # the share sent to extend an end of the front
+_FRESH = 0.6  # the share of those that start afresh, since heat seldom undoes the season in which big units are out
 _UNSWEPT = 0.2  # the share left as crossover and mutation made them; they cost next to nothing and reach fine gaps
 
 

@@ -97,7 +97,10 @@ def build_algorithm(
 
 
 def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | None) -> Effort:
-    """Divide the sweeps that the run affords: a tenth for the founders, the rest in small generations."""
+    """Divide the sweeps that the run affords: a tenth for the founders, the rest in small generations.
+
+    Many brief founders beat a few thorough ones: which season the big units settle in is largely chance.
+    """
     model, is_single = model_of(problem), problem.n_obj == 1
     sweep_cycles = local_search_of(model).sweep_cycles
     scoring = model.cycles(model.engine) / sweep_cycles  # in sweeps; where that is dear, each child is swept for longer
@@ -110,7 +113,7 @@ def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | 
     else:  # nothing here may depend on the cores
         offspring = options.offspring or most_offspring
         affordable = (options.generations or 1) * offspring * sweeps
-    founders = int(np.clip(min(math.sqrt(affordable) / 4, affordable / 10 / scoring), problem.n_obj + 2, 48))
+    founders = int(np.clip(min(math.sqrt(affordable) / 2, affordable / 10 / scoring), problem.n_obj + 2, 48))
     return Effort(
         population=options.population or (16 if is_single else max(options.max_plans, 30)),
         founders=founders,
