@@ -28,7 +28,7 @@ OBJECTIVES = ("reserve", "cost", "lole", "co2")
 ADDITIONS: dict[str, Callable[[], dict[str, Any]]] = {
     "Stock NSGA-II (SBX, polynomial mutation, rounding)": dict,
     "with `SeasonCrossover`": lambda: {"crossover": operators.SeasonCrossover()},
-    "with `StartMutation`": lambda: {"mutation": operators.StartMutation()},
+    "with `StartMutation(moves=1)`": lambda: {"mutation": operators.StartMutation(moves=1)},
     "with `ScheduleRepair`": lambda: {"repair": operators.ScheduleRepair()},
     "with `BestStartSweep`": lambda: {"repair": operators.BestStartSweep()},
 }
@@ -75,14 +75,14 @@ def stock_front(case: gms_moo.Case, seconds: float, seed: int, **replaced: Any) 
     return front.iloc[thin(points_of(front, OBJECTIVES), 300)]
 
 
-def ablation(seconds: float = 10) -> None:
+def ablation(seconds: float = 10, seeds: range = range(1, 5)) -> None:
     """Each operator alone in stock NSGA-II. The case with site rules is scored on korea-226's yardstick."""
     cases = {name: (gms_moo.load_case(source), name) for name, source in full_size_cases().items()}
     cases["korea-226 with site rules"] = (korea_with_site_rules(), "korea-226")
 
     def row(label: str, job: Callable[[gms_moo.Case, int], Any]) -> list[object]:
-        found = iter(Parallel(2)(job(case, seed) for case, _ in cases.values() for seed in (1, 2)))
-        scores = [np.mean([YARDSTICKS[name].score(next(found)) for _ in (1, 2)]) for _, name in cases.values()]
+        found = iter(Parallel(2)(job(case, seed) for case, _ in cases.values() for seed in seeds))
+        scores = [np.mean([YARDSTICKS[name].score(next(found)) for _ in seeds]) for _, name in cases.values()]
         return [label, *(f"{score:.2f}" for score in scores)]
 
     jobs: dict[str, Any] = {
@@ -90,7 +90,7 @@ def ablation(seconds: float = 10) -> None:
         for label, make in ADDITIONS.items()
     }
     jobs["`solve`"] = lambda case, seed: delayed(_own_front)(case, time=seconds, seed=seed)
-    table("Ablation", [f"Mean score of two seeds, {seconds:g} s", *cases], (row(*each) for each in jobs.items()))
+    table("Ablation", [f"Mean of {len(seeds)} seeds, {seconds:g} s", *cases], (row(*each) for each in jobs.items()))
 
 
 def _own_front(case: gms_moo.Case, **options: Any) -> pd.DataFrame:

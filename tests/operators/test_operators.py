@@ -72,6 +72,15 @@ def test_mutation_moves_a_few_outages_within_their_windows(ruled):
     assert 1 < (after != before.get("X")).sum(axis=1).mean() < 4
 
 
+def test_mutation_favours_moving_an_outage_off_the_tightest_day():
+    """Day 0 is the peak, and only the last of ten outages lies on it. A blind move picks that one time in ten."""
+    outages = [outage(name, 1) for name in "ABCDEFGHIJ"]
+    problem = MaintenanceProblem(make_case([10] * 10, [85] + [20] * 19, outages), "reserve")
+    before = Population.new(X=np.tile([*range(1, 10), 0], (200, 1)))
+    after = StartMutation(moves=1).do(problem, before, random_state=np.random.default_rng(1)).get("X")
+    assert (after != 0).all(axis=1).mean() > 0.4
+
+
 def test_repair_makes_wild_schedules_feasible_and_then_leaves_them_alone(ruled):
     wild = Population.new(X=np.random.default_rng(1).uniform(-50, 400, (10, ruled.n_var)))
     X = ScheduleRepair().do(ruled, wild, random_state=np.random.default_rng(1)).get("X")
