@@ -230,6 +230,7 @@ class _Run:
         )
         while not is_over() and (following := next(generations, None)):
             state = following
+            budget.take_pace()
             yield state, state.generation / options.generations if options.generations else budget.fraction()
 
     def _finish(self, state: SearchState, record: dict[str, Any]) -> Result:

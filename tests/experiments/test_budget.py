@@ -1,4 +1,7 @@
+import pytest
+
 from gms_moo import load_case
+from gms_moo.experiments import budget
 from gms_moo.experiments.budget import Budget
 from gms_moo.experiments.options import Options
 from gms_moo.problems import MaintenanceProblem
@@ -13,6 +16,19 @@ def plans(cycles, **options):
 
 def test_finishing_gets_a_fifth_of_the_time_but_never_leaves_a_handful_of_plans():
     assert (plans(A_SECOND, time=502), plans(A_SECOND, time=5), plans(0, time=5)) == (100, 12, 300)
+
+
+def search_seconds(monkeypatch, probe_seconds):
+    monkeypatch.setattr(budget, "probe_seconds", lambda: probe_seconds)
+    monkeypatch.setattr(Budget, "elapsed", lambda _: 0.0)
+    problem = MaintenanceProblem(load_case("gms-21"))
+    return Budget(Options.of(problem.case, {"time": 100}), origin=0, spare=9.6).begin_search(problem)
+
+
+@pytest.mark.parametrize(("probe_ms", "seconds"), [(0.1, 90), (1.3, 90), (2.6, 80), (130, 15)])
+def test_a_slow_machine_keeps_more_time_for_finishing_but_still_searches(monkeypatch, probe_ms, seconds):
+    """Ten seconds are kept at the usual pace: the caller's 9.6, and 0.4 for writing."""
+    assert search_seconds(monkeypatch, probe_ms / 1000) == pytest.approx(seconds, abs=0.1)
 
 
 def test_counted_generations_keep_every_plan_whatever_it_costs():
