@@ -27,6 +27,7 @@ from gms_moo.problems.rules import (
 )
 
 _BLOCK_CYCLES = 1e7  # the work in one block of a batch: long enough to bury the cost of calling a kernel
+_ENOUGH_BLOCKS = 16  # to share among threads; a larger batch takes larger blocks
 _MOST_BLOCK_DAYS = 100_000
 
 
@@ -95,7 +96,8 @@ class Model:
         """The metric columns (without an engine, only those that need none), and G."""
         starts = np.require(starts, np.int64, ["C", "W"])
         cycles = self.cycles(engine)
-        size = int(np.clip(_BLOCK_CYCLES / cycles, 1, max(_MOST_BLOCK_DAYS // self.case.n_days, 1)))
+        block_cycles = np.clip(cycles * len(starts) / _ENOUGH_BLOCKS, _BLOCK_CYCLES, 10 * _BLOCK_CYCLES)
+        size = int(np.clip(block_cycles / cycles, 1, max(_MOST_BLOCK_DAYS // self.case.n_days, 1)))
         measured = np.empty((len(starts), WINDOW + 1))
         totals: list[dict[str, Floats]] = [{} for _ in range(0, max(len(starts), 1), size)]
 

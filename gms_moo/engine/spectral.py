@@ -189,7 +189,7 @@ def _assess_days(fleet: Fleet, risk: Risk, timeline: Timeline, work: Products, t
     product, tilted, chunks = work.product, risk.tilted_chunks, work.product.shape[1]
     for chunk in range(chunks):
         store(product, (0, chunk), load(risk.full, (0, chunk)))
-    log_scale, mean_mw = 0.0, 0.0
+    log_scale, mean_mw, caught_up = 0.0, 0.0, timeline.first[0]
     for unit in range(len(work.state)):
         work.state[unit] = work.fourier_state[unit] = fleet.first_state[unit]
         log_scale += risk.log_scale[fleet.first_state[unit]]
@@ -204,7 +204,8 @@ def _assess_days(fleet: Fleet, risk: Risk, timeline: Timeline, work: Products, t
             _exchange(risk.factor, risk.inverse, entered, left, ZERO, tilted, product)
         log_bound = risk.log_peak[day] + log_scale
         is_tilted = log_bound <= LARGEST_LOG_BOUND
-        for unit in range(0 if is_tilted else len(work.state)):
+        while not is_tilted and caught_up < timeline.first[day + 1]:
+            unit, caught_up = fleet.unit[timeline.entered[caught_up]], caught_up + 1
             if work.state[unit] != work.fourier_state[unit]:
                 _exchange(
                     risk.factor, risk.inverse, work.state[unit], work.fourier_state[unit], tilted, chunks, product
