@@ -121,20 +121,21 @@ def _scaled_cases() -> dict[str, gms_moo.Case]:
 
 
 def growth() -> None:
-    """Tenfold units and tenfold years, against korea-226."""
-    cases = _scaled_cases()
-    measured = {}
-    for name, case in cases.items():
+    """Tenfold units and tenfold years, against korea-226. The cases take turns, since a machine's speed drifts."""
+    problems, megabytes = {}, {}
+    for name, case in _scaled_cases().items():
         sweep_seconds(MaintenanceProblem(case), 1)  # loads the kernels, which are not the case's memory
         tracemalloc.start()
-        problem = MaintenanceProblem(case)
+        problems[name] = problem = MaintenanceProblem(case)
         problem.evaluate(random_X(problem, 1))
         for_evaluation = tracemalloc.get_traced_memory()[0] / 1e6
         sweep_seconds(problem, 1)
         for_sweeps = tracemalloc.get_traced_memory()[0] / 1e6 - for_evaluation
         tracemalloc.stop()
-        times = [1000 * evaluation_seconds(problem, 100), 1000 * sweep_seconds(problem, 20)]
-        measured[name] = np.array([*times, for_evaluation, for_sweeps])
+        megabytes[name] = [for_evaluation, for_sweeps]
+    rounds = [[(evaluation_seconds(p, 100), sweep_seconds(p, 12)) for p in problems.values()] for _ in range(5)]
+    times = dict(zip(problems, 1000 * np.median(rounds, axis=0), strict=True))
+    measured = {name: np.r_[times[name], megabytes[name]] for name in problems}
     rows = (
         [name, *(f"{value:.3g} ({value / base:.1f}x)" for value, base in zip(each, measured["korea-226"], strict=True))]
         for name, each in measured.items()

@@ -16,7 +16,7 @@ from gms_moo.engine.spectral import new_spectral_work, transform_all
 from gms_moo.engine.spectrum import LARGEST_LOG_BOUND, Resolution, build_spectrum, choose_lines
 from gms_moo.engine.timeline import states_on, timeline_through
 
-_LADDER = (16, 24, 32, 40, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
+_LADDER = (16, 24, 32, 40, 48, 56, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
 _TIGHT_DAYS, _RANDOM_DAYS = 3, 14  # of each probe
 _SAMPLE_CYCLES = 4e9  # huge fleets get fewer random days
 _MOST_TABLE_BYTES = 600e6
