@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.jit import step
 
-Stream = NDArray[np.uint64]  # one element: the state of a SplitMix64 generator
+Stream = NDArray[np.uint64]  # its first element is the state of a SplitMix64 generator
+
+_SPACING = 16  # elements between states: threads that write to one cache line take it from each other at every draw
 
 
 def new_streams(random: np.random.Generator, count: int) -> Stream:
     """One stream for each of `count` tasks."""
-    return random.integers(0, 2**64, (count, 1), np.uint64)
+    return np.pad(random.integers(0, 2**64, (count, 1), np.uint64), ((0, 0), (0, _SPACING - 1)))
 
 
 @step
