@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Generic, TypeVar
@@ -9,6 +10,8 @@ from typing import Generic, TypeVar
 import joblib
 
 Work = TypeVar("Work")
+
+_HANDOVER_SECONDS = 2e-4  # for the last thread to report to joblib, which would otherwise sleep before asking again
 
 
 def core_count(n_jobs: int | None) -> int:
@@ -38,6 +41,7 @@ def share_out(task: Callable[[int], None], count: int, n_jobs: int) -> None:
     try:
         for _ in range(threads):  # joblib's own wait polls every 10 ms, a fair part of a small batch
             finished.acquire()
+        time.sleep(_HANDOVER_SECONDS)
     finally:
         abandoned.set()
         list(outcomes)
