@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 
 from gms_moo.engine.arrays import Flags, Ints
 from gms_moo.operators.local_search import goals_near, local_search_of
-from gms_moo.problems.problem import model_of
+from gms_moo.problems.problem import model_of, starts_within
 
 
 class SeasonCrossover(Crossover):
@@ -47,8 +47,8 @@ class SeasonCrossover(Crossover):
 
 def _priced_trades(problem: Problem, X: Ints, is_traded: Flags, random: np.random.Generator) -> Flags:
     """Revise which starts the first child takes from the second parent, so that it improves on the first."""
-    model, inside = model_of(problem), np.clip(np.asarray(X, float), problem.xl, problem.xu)
-    own, other, child = map(model.starts, (*inside, np.where(is_traded, inside[1], inside[0])))
+    model = model_of(problem)
+    own, other, child = (starts_within(problem, rows) for rows in (*X, np.where(is_traded, X[1], X[0])))
     goals = goals_near(model, own, 1, random, problem.n_jobs)
     local_search_of(model).inherit(child, np.stack([own, other], axis=1), goals, random, problem.n_jobs)
     return (child != own)[:, model.movable]

@@ -23,7 +23,7 @@ from gms_moo.operators.repair import mend
 from gms_moo.operators.sweep import Cooling, anneal, new_sweep_work
 from gms_moo.problems.model import Model
 from gms_moo.problems.objectives import comparable, minimised
-from gms_moo.problems.problem import model_of
+from gms_moo.problems.problem import model_of, starts_within
 
 _COLDEST = 0.006  # the last temperature before the greedy sweeps
 _MELTED_RATE, _COLD_RATE, _GREEDY_RATE = 0.1, 500.0, 1000.0  # for a day's breach: when melted, at the coldest, at zero
@@ -214,8 +214,7 @@ class BestStartSweep(Repair):
         self.sweeps = sweeps
 
     def _do(self, problem: Problem, X: Floats, random_state: np.random.Generator | None = None, **kwargs: Any) -> Ints:
-        model = model_of(problem)
-        starts = model.starts(np.clip(np.asarray(X, float), problem.xl, problem.xu))
+        model, starts = model_of(problem), starts_within(problem, X)
         random = own_generator(random_state, starts)
         goals = goals_near(model, starts, self.sweeps, random, problem.n_jobs)
         local_search_of(model).run(starts, goals, random, problem.n_jobs)

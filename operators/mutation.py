@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.problems.model import Model
-from gms_moo.problems.problem import model_of
+from gms_moo.problems.problem import model_of, starts_within
 
 _RELIEVED = 0.5  # the share of schedules whose first move is off the tightest day
 _TRIES = 4  # starts drawn for that move, of which the roomiest is taken
@@ -31,7 +31,7 @@ class StartMutation(Mutation):
         self, problem: Problem, X: NDArray[Any], *args: Any, random_state: np.random.Generator, **kwargs: Any
     ) -> Ints:
         model, random = model_of(problem), random_state
-        X = model.variables(model.starts(X)).clip(model.lower, model.upper)
+        X = model.variables(starts_within(problem, X))
         if not problem.n_var:
             return X
         remaining = 1 + random.poisson(max(self.moves - 1, 0), len(X))

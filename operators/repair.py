@@ -14,7 +14,7 @@ from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timelin
 from gms_moo.operators.draws import Stream, below, boltzmann, new_streams, own_generator
 from gms_moo.operators.penalties import Pressure, book, charge_rules, new_pressure, update_pressure, window_of
 from gms_moo.problems.model import Model
-from gms_moo.problems.problem import model_of
+from gms_moo.problems.problem import model_of, starts_within
 from gms_moo.problems.rules import FLOOR, WINDOW, Ledger, Rules, measure, new_ledger
 
 _PASSES = 100  # a tightly packed site can take dozens, while the breach is handed from outage to outage
@@ -37,8 +37,7 @@ class ScheduleRepair(Repair):
         self.passes = passes
 
     def _do(self, problem: Problem, X: Floats, random_state: np.random.Generator | None = None, **kwargs: Any) -> Ints:
-        model = model_of(problem)
-        starts = model.starts(np.clip(np.asarray(X, float), problem.xl, problem.xu))
+        model, starts = model_of(problem), starts_within(problem, X)
         mend(model, starts, own_generator(random_state, starts), problem.n_jobs, self.passes)
         return model.variables(starts)
 

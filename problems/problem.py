@@ -70,3 +70,8 @@ def model_of(problem: Problem) -> Model:
     if not isinstance(problem, MaintenanceProblem):
         raise TypeError(f"this operator needs a MaintenanceProblem, not {type(problem).__name__}")
     return problem._model
+
+
+def starts_within(problem: Problem, X: ArrayLike) -> Ints:
+    """The starts for rows of X that another's operator may have left outside the bounds."""
+    return model_of(problem).starts(np.clip(np.asarray(X, float), problem.xl, problem.xu))
