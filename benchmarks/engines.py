@@ -163,8 +163,12 @@ def start_up() -> None:
         subprocess.run(command, env=os.environ | environment, capture_output=True, check=True)
         return time.perf_counter() - began
 
-    with tempfile.TemporaryDirectory() as cache:
-        run = ("solve", "korea-226", "--out", f"{cache}/run", "--generations", "1", "--force")
-        first, second = (seconds(*run, NUMBA_CACHE_DIR=cache) for _ in range(2))
-    helping = min(seconds("--help") for _ in range(5))
-    table("Start-up", ["Step", "Seconds"], [("`--help`", f"{helping:.2f}"), ("Compilation", f"{first - second:.0f}")])
+    def compilation(case: str, jobs: int) -> tuple[str, str]:
+        with tempfile.TemporaryDirectory() as cache:
+            run = ("solve", case, "--out", f"{cache}/run", "--generations", "1", "--force", "--jobs", str(jobs))
+            first, second = (seconds(*run, NUMBA_CACHE_DIR=cache) for _ in range(2))
+        return f"Compilation for {case}, `--jobs {jobs}`", f"{first - second:.0f}"
+
+    rows = [("`--help`", f"{min(seconds('--help') for _ in range(5)):.2f}")]
+    rows += [compilation("korea-226", 2), compilation("gms-21", 2), compilation("korea-226", 1)]
+    table("Start-up", ["Step", "Seconds"], rows)

@@ -20,7 +20,7 @@ from gms_moo.operators.effects import build_guide
 from gms_moo.operators.exchange import Prices, by_weeks, exchange
 from gms_moo.operators.merit import TERMS, Aim
 from gms_moo.operators.repair import mend
-from gms_moo.operators.sweep import Cooling, anneal, new_sweep_work
+from gms_moo.operators.sweep import NO_PARENTS, Cooling, anneal, new_sweep_work
 from gms_moo.problems.model import Model
 from gms_moo.problems.objectives import comparable, minimised
 from gms_moo.problems.problem import model_of, starts_within
@@ -30,7 +30,6 @@ _MELTED_RATE, _COLD_RATE, _GREEDY_RATE = 0.1, 500.0, 1000.0  # for a day's breac
 _PULL, _STIFFNESS = 3.0, 2.0  # of a steered search; see `Aim`
 _EXCHANGES_PER_START = 20  # the exchange moves that stand for one sweep
 _LEAST_SHARED_CYCLES = 5e7  # less work than this is not worth a second thread
-_NO_PARENTS = np.zeros((0, 0), np.int64)
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,7 @@ class LocalSearch:
 
         share_out(choose, len(starts), n_jobs if self.sweep_cycles * len(starts) > _LEAST_SHARED_CYCLES else 1)
 
-    def sweep(self, starts: Ints, aim: Aim, cooling: Cooling, stream: Stream, parents: Ints = _NO_PARENTS) -> float:
+    def sweep(self, starts: Ints, aim: Aim, cooling: Cooling, stream: Stream, parents: Ints = NO_PARENTS) -> float:
         """Run sweeps on one schedule in place. Returns the change in merit that the last one predicted."""
         with self._workspaces.borrow() as work:
             return anneal(self._fleet, self._rules, self._guide, aim, cooling, parents, starts, stream, work)

@@ -59,12 +59,12 @@ def mended(model: Model, starts: Ints, streams: Stream, passes: int) -> Ints:
     fleet, rules, n_days, schedules = model.fleet, model.rules, model.case.n_days, starts.copy()
     work = (*new_timeline(fleet, n_days), new_ledger(rules), new_pressure(rules))
     scratch = (np.zeros(starts.shape[1], np.int64), np.zeros((3, max(n_days, WINDOW + 1))))
-    _mend_all(fleet, rules, schedules, streams, passes, *work, *scratch)
+    mend_all(fleet, rules, schedules, streams, passes, *work, *scratch)
     return schedules
 
 
 @kernel
-def _mend_all(
+def mend_all(
     fleet: Fleet,
     rules: Rules,
     schedules: Ints,

@@ -44,6 +44,8 @@ from gms_moo.operators.penalties import (
 )
 from gms_moo.problems.rules import WINDOW, Ledger, Rules, items, measure, new_ledger
 
+NO_PARENTS = np.zeros((0, 0), np.int64)
+
 _GROWTH, _DECAY = 1.3, 0.9  # of the pressure on a rule, each sweep
 _MEMORY = 0.3  # the part of a correction that the weights keep
 
@@ -108,7 +110,7 @@ def anneal(
 ) -> float:
     """Run the sweeps on `starts`. Returns the change in merit, penalties included, that the last sweep predicted.
 
-    `parents` has no rows, or two: then only their starts are taken.
+    `parents` is `NO_PARENTS`, or has two rows: then only their starts are taken.
     """
     predicted, n_days = 0.0, len(work.daily)
     for sweep in range(len(cooling.temperature)):

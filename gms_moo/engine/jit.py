@@ -132,7 +132,7 @@ def awaits_caching(compiled: Any) -> bool:
 
 
 @contextmanager
-def compiling_aside(module: str) -> Iterator[None]:
+def compiling_aside(module: str, *arguments: str) -> Iterator[None]:
     """Run a module that fills the cache in a second process, and wait for it at the end of the `with` block.
 
     Numba compiles one function at a time in each process. If the second fails, its kernels compile on first use.
@@ -143,7 +143,7 @@ def compiling_aside(module: str) -> Iterator[None]:
         if root and sys.executable and not getattr(sys, "frozen", False):
             paths = {"NUMBA_CACHE_DIR": str(root.parent), "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
             with suppress(OSError):
-                command = [sys.executable, "-P", "-m", module]
+                command = [sys.executable, "-P", "-m", module, *arguments]
                 helper = Popen(command, env=os.environ | paths, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
         yield
         if helper:

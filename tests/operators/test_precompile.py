@@ -5,18 +5,28 @@ import pytest
 
 import gms_moo
 from gms_moo.engine.jit import awaits_caching, compile_seconds, compiling_aside
-from gms_moo.operators import BestStartSweep, StartSampling
-from gms_moo.operators.precompile import compile_sweep
+from gms_moo.operators import BestStartSweep, ScheduleRepair, StartSampling
+from gms_moo.operators.precompile import compile_repair, compile_sweep
+from gms_moo.operators.repair import mend_all
 from gms_moo.operators.sweep import anneal
 from gms_moo.problems import MaintenanceProblem
+from gms_moo.problems.model import Model
 
 
 def test_the_second_process_compiles_the_sweep_that_a_search_calls():
-    compile_sweep()
+    compile_sweep(Model(gms_moo.load_case("rts-79"), objectives=()))
     problem, random = MaintenanceProblem(gms_moo.load_case("korea-226")), np.random.default_rng(0)
     BestStartSweep(1).do(problem, StartSampling().do(problem, 2, random_state=random), random_state=random)
     assert len(anneal.signatures) == 1
     assert not awaits_caching(anneal)
+
+
+def test_the_second_process_compiles_the_repair_that_a_weekly_search_calls():
+    compile_repair(Model(gms_moo.load_case("rts-79"), objectives=()))
+    problem, random = MaintenanceProblem(gms_moo.load_case("gms-21")), np.random.default_rng(0)
+    ScheduleRepair().do(problem, StartSampling().do(problem, 8, random_state=random), random_state=random)
+    assert len(mend_all.signatures) == 1
+    assert not awaits_caching(mend_all)
 
 
 @pytest.fixture
@@ -37,6 +47,12 @@ def test_the_second_process_is_waited_for_off_the_clock(module, tmp_path):
         pass
     assert (tmp_path / "done").exists()
     assert compile_seconds() >= before + 0.2
+
+
+def test_the_second_process_is_told_what_to_compile(module, tmp_path):
+    with compiling_aside(module("import sys\n(here / sys.argv[1]).touch()"), "repair"):
+        pass
+    assert (tmp_path / "repair").exists()
 
 
 def test_a_second_process_that_fails_is_not_heard_of(module, capfd):
