@@ -62,6 +62,7 @@ class Solved:
 
     result: gms_moo.Result
     seconds: float
+    processor_seconds: float
     peak_mb: float
 
 
@@ -78,7 +79,8 @@ def solve(case: str | gms_moo.Case, *options: object, keep: Path | None = None) 
             seconds = time.perf_counter() - began
         if os.waitstatus_to_exitcode(status) > 1:
             sys.exit(Path(scratch, "log").read_text())
-        return Solved(gms_moo.load_run(out), seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+        peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return Solved(gms_moo.load_run(out), seconds, usage.ru_utime + usage.ru_stime, peak_mb)
 
 
 def least_seconds(task: Callable[[], object], repeats: int = 5) -> float:

@@ -112,13 +112,21 @@ def feasibility() -> None:
 
 
 def cores() -> None:
-    """The whole command, on one core and on two."""
-    one, two = (solve("korea-226", "--generations", 120, "--jobs", jobs, "--no-report") for jobs in (1, 2))
-    is_same = one.result.schedules.equals(two.result.schedules)
-    row = ["korea-226, 120 generations", f"{one.seconds:.1f}", f"{two.seconds:.1f}", f"{one.seconds / two.seconds:.2f}"]
-    table(
-        "Cores", ["Run", "One core, s", "Two cores, s", "Speed-up", "Same plans"], [[*row, "yes" if is_same else "NO"]]
-    )
+    """The whole command on one core and on two, in turns, since a shared machine's speed drifts."""
+
+    def row(name: str, source: str, generations: int) -> list[object]:
+        options = ("--generations", generations, "--no-report")
+        rounds = [[solve(source, *options, "--jobs", jobs) for jobs in (1, 2)] for _ in range(3)]
+        seconds = [f"{median(run.seconds for run in runs):.1f}" for runs in zip(*rounds, strict=True)]
+        least, middle, most = sorted(one.seconds / two.seconds for one, two in rounds)
+        busy = median(two.processor_seconds / two.seconds for _, two in rounds)
+        is_same = all(one.result.schedules.equals(two.result.schedules) for one, two in rounds)
+        speed_up = [f"{middle:.2f}", f"{least:.2f} to {most:.2f}", f"{busy:.2f}"]
+        return [name, generations, *seconds, *speed_up, "yes" if is_same else "NO"]
+
+    runs = [(name, source, 60) for name, source in full_size_cases().items()] + [("gms-32", "gms-32", 6)]
+    header = ["Case", "Generations", "One core, s", "Two cores, s", "Speed-up", "Range", "Cores busy", "Same plans"]
+    table("Cores", header, (row(*run) for run in runs))
 
 
 def replanning() -> None:
