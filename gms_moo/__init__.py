@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gms_moo import _checkout
 from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
@@ -48,3 +49,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+_checkout.find_folders_beside()
