@@ -83,5 +83,5 @@ def _outages_as_written(case: Case, keep_empty: bool = False) -> pd.DataFrame:
     outages["crew"] = text_column([" ".join(map(as_text, crew)) for crew in outages["crew"]])
     if not outages["min_gap_days"].any():
         outages["min_gap_days"] = float("nan")
-    empty = [name for name in outages.columns[3:] if (outages[name].isna() | outages[name].isin([""])).all()]
+    empty = [name for name in outages.columns[3:] if (outages[name].isna() | outages[name].eq("")).all()]
     return outages if keep_empty else outages.drop(columns=empty)

@@ -60,7 +60,7 @@ class Workbook:
         with self._opened() as book:
             sheet = book.get_sheet_by_name(sheet_name)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.end else []
-            merged = getattr(sheet, "merged_cell_ranges", None) or []
+            merged = sheet.merged_cell_ranges or []
         for (row, column), text in unreadable.items():
             _put(rows, row, column, text)
         for (top, left), (bottom, _) in merged:  # a value merged down holds for each of its rows

@@ -85,7 +85,7 @@ class Network:
         """The hourly weighted sum of an attribute, be it static or a series."""
         varying = self.varying(component, attribute, table)
         static = (table[attribute] * weights).drop(varying.columns).sum()
-        return pd.Series(varying.to_numpy(float) @ weights[varying.columns].to_numpy(float) + static, self.hours)
+        return pd.Series(varying.to_numpy(float) @ weights.loc[varying.columns].to_numpy(float) + static, self.hours)
 
     def mean(self, component: str, attribute: str, table: pd.DataFrame) -> pd.Series:
         """An attribute as one number per asset: a series or a piecewise curve gives its mean."""
