@@ -4,7 +4,8 @@ import sys
 
 import numpy as np
 
-from gms_moo.engine.jit import awaits_caching, compiling_aside
+from gms_moo.engine.jit import compiling_aside
+from gms_moo.engine.kernel_cache import awaits_caching
 from gms_moo.engine.spectrum import Resolution, build_spectrum, choose_lines
 from gms_moo.io import load_case
 from gms_moo.operators.draws import Stream, new_streams

@@ -54,6 +54,11 @@ def _parts(builder: Any, value: Any) -> tuple[Any, Any]:
     return builder.extract_value(value, 0), builder.extract_value(value, 1)
 
 
+def _opaque(builder: Any, pointer: Any) -> Any:
+    """The same address without a pointee's type. llvmlite drops such a cast as idle; LLVM drops this selection."""
+    return builder.select(cgutils.false_bit, ir.Constant(ir.PointerType(), None), pointer)
+
+
 def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
     """Pointers to the real and the imaginary half of the chunk `array[index]`."""
     array_type, index_type = signature.args[:2]
@@ -66,9 +71,10 @@ def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> li
         for length, position in zip(cgutils.unpack_tuple(builder, array.shape)[1:-1], rest, strict=True):
             chunk = builder.add(builder.mul(chunk, length), position)
         first = builder.mul(chunk, chunk.type(2 * WIDTH))
-    pointer = ir.VectorType(context.get_value_type(array_type.dtype), WIDTH).as_pointer()
+    real = context.get_value_type(array_type.dtype)
+    data = _opaque(builder, array.data)
     halves = (first, builder.add(first, first.type(WIDTH)))
-    return [builder.bitcast(builder.gep(array.data, [half]), pointer) for half in halves]
+    return [builder.gep(data, [half], source_etype=real) for half in halves]
 
 
 @intrinsic
@@ -76,7 +82,9 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """The chunk `array[index]` of a C-contiguous array. Of a flat array, the 16 numbers from `index` on."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        halves = [builder.load(address, align=4) for address in _addresses(context, builder, signature, arguments)]
+        vector = ir.VectorType(context.get_value_type(array.dtype), WIDTH)
+        addresses = _addresses(context, builder, signature, arguments)
+        halves = [builder.load(address, align=4, typ=vector) for address in addresses]
         return cgutils.make_anonymous_struct(builder, halves)
 
     return (Lanes(array.dtype)(array, index), generate) if array.layout == "C" else None

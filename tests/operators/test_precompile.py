@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import gms_moo
-from gms_moo.engine.jit import awaits_caching, compile_seconds, compiling_aside
+from gms_moo.engine.jit import compile_seconds, compiling_aside
+from gms_moo.engine.kernel_cache import awaits_caching
 from gms_moo.operators import BestStartSweep, ScheduleRepair, StartSampling
 from gms_moo.operators.precompile import compile_repair, compile_sweep
 from gms_moo.operators.repair import mend_all
