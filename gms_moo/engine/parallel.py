@@ -2,16 +2,14 @@
 
 import itertools
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from queue import SimpleQueue
 from typing import Generic, TypeVar
 
 import joblib
 
 Work = TypeVar("Work")
-
-_HANDOVER_SECONDS = 2e-4  # for the last thread to report to joblib, which would otherwise sleep before asking again
 
 
 def core_count(n_jobs: int | None) -> int:
@@ -22,29 +20,41 @@ def core_count(n_jobs: int | None) -> int:
 
 def share_out(task: Callable[[int], None], count: int, n_jobs: int) -> None:
     """Run `task(0)` to `task(count - 1)`. Each thread takes the next index when it is free."""
-    tickets, abandoned, threads = itertools.count(), threading.Event(), min(n_jobs, count)
-    finished = threading.Semaphore(0)
+    threads = min(n_jobs, count)
+    if threads < 2:
+        for index in range(count):
+            task(index)
+        return
+    tickets, abandoned = itertools.count(), threading.Event()
+    endings: SimpleQueue[BaseException | None] = SimpleQueue()
 
     def serve() -> None:
-        try:
-            while not abandoned.is_set() and (index := next(tickets)) < count:
-                task(index)
-        finally:
-            abandoned.set()  # the tickets have run out, or a task has failed
-            finished.release()
+        while not abandoned.is_set() and (index := next(tickets)) < count:
+            task(index)
 
-    if threads < 2:
-        serve()
-        return
-    pool = joblib.Parallel(threads, backend="threading", return_as="generator", pre_dispatch="all")
-    outcomes = pool(joblib.delayed(serve)() for _ in range(threads))
+    def report(work: Callable[[], object]) -> None:
+        try:
+            work()
+            endings.put(None)
+        except BaseException as error:  # noqa: BLE001
+            endings.put(error)
+
+    def dispatch() -> None:
+        pool = joblib.Parallel(threads, backend="threading", pre_dispatch="all")
+        pool(joblib.delayed(report)(serve) for _ in range(threads))
+
+    # joblib polls for its results, which would cost a small batch a fair part of its time. So it waits in a thread of
+    # its own, and the workers report here directly.
+    dispatcher = threading.Thread(target=report, args=(dispatch,))
+    dispatcher.start()
     try:
-        for _ in range(threads):  # joblib's own wait polls every 10 ms, a fair part of a small batch
-            finished.acquire()
-        time.sleep(_HANDOVER_SECONDS)
-    finally:
+        for _ in range(threads):
+            if error := endings.get():
+                raise error
+    except BaseException:
         abandoned.set()
-        list(outcomes)
+        dispatcher.join()
+        raise
 
 
 class Workspaces(Generic[Work]):
