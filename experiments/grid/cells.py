@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ from gms_moo.io import BUNDLED, load_case
 from gms_moo.problems.objectives import choose_objectives
 
 _BUDGET = ("time", "generations")
+MOST_CELLS = 100_000
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]")  # no folder can have these names there
 _LONGEST_SLUG = 60  # characters of up to four bytes each, where file systems allow 255 bytes
 
 
@@ -67,7 +70,8 @@ class Grid:
 
 def slug(name: str) -> str:
     """A name as one part of a path, which cannot lead out of its folder and is the same on every file system."""
-    return re.sub(r"\W+", "-", name.casefold()).strip("-")[:_LONGEST_SLUG] or "unnamed"
+    words = re.sub(r"\W+", "-", name.casefold()).strip("-")[:_LONGEST_SLUG] or "unnamed"
+    return f"{words}-" if _WINDOWS_DEVICE.fullmatch(words) else words
 
 
 def load_grid(source: Source, *, time: float | None = None, generations: int | None = None) -> Grid:
@@ -99,6 +103,7 @@ class _Builder:
         self.cases: dict[tuple[str, str | None], Case | None] = {}
 
     def cells(self) -> tuple[Cell, ...]:
+        self._check_size()
         self._check_names()
         self._raise_findings()
         cells: dict[str, Cell] = {}
@@ -123,6 +128,22 @@ class _Builder:
             yield
         except InputError as error:
             self.findings += [f"{self.place}{where}: {finding}" for finding in error.findings]
+
+    def _check_size(self) -> None:
+        count = sum(map(self._count_cells, self.document.block or [Block()]))
+        if count > MOST_CELLS:
+            raise InputError(
+                f"{self.place}: the axes multiply to {count:,} cells, and a grid may have {MOST_CELLS:,}. "
+                "List fewer values, or give each [[block]] only the axes that it compares."
+            )
+
+    def _count_cells(self, block: Block) -> int:
+        top = self.document
+        problems = len(block.cases or top.cases) * len(block.scenarios or self.scenarios)
+        objective_sets = len(block.objectives or top.objectives) or 1
+        variants = sum(algorithm.variant_count for algorithm in block.algorithms or top.algorithms) or 1
+        seeds = len(block.seeds or top.seeds) or 1
+        return problems * objective_sets * variants * seeds
 
     def _check_names(self) -> None:
         names = [scenario.name for scenario in self.document.scenario]
@@ -192,6 +213,7 @@ class _Builder:
 def _clashes(key: str, names: Iterable[str]) -> Iterator[str]:
     seen: dict[str, str] = {}
     for name in names:
-        if slug(name) in seen:
-            yield f"{key}: {seen[slug(name)]!r} and {name!r} would share the folder {slug(name)!r}. Rename one."
-        seen[slug(name)] = name
+        folder = unicodedata.normalize("NFC", slug(name))  # macOS takes a composed letter and its parts for one name
+        if folder in seen:
+            yield f"{key}: {seen[folder]!r} and {name!r} would share the folder {folder!r}. Rename one."
+        seen[folder] = name

@@ -1,12 +1,10 @@
-"""Cells on a Dask cluster, through joblib's Dask backend. Cases travel to the workers, and results travel back."""
+"""Cells on a Dask cluster. Cases travel to the workers, and results travel back."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError, Future
-from typing import Any
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from itertools import islice
 
-import joblib
-from distributed import Client, KilledWorker
-from joblib._dask import DaskDistributedBackend
+from distributed import Client, Future, KilledWorker, as_completed
 
 from gms_moo.errors import InputError
 from gms_moo.experiments.grid.work import Outcome, Task, explain, solve_cell
@@ -44,14 +42,28 @@ def _with_second_chance(client: Client, tasks: Sequence[Task]) -> Iterator[Outco
 
 
 def _outcomes(client: Client, tasks: Sequence[Task]) -> Iterator[Outcome]:
-    parallel = joblib.Parallel(
-        n_jobs=-1,
-        backend=_Backend(client=client),
-        batch_size=1,
-        pre_dispatch=max(2 * sum(client.nthreads().values()), _LEAST_QUEUED),
-        return_as="generator_unordered",
-    )
-    yield from parallel(joblib.delayed(solve_cell)(task) for task in tasks)
+    waiting = iter(tasks)
+    names: dict[Future, str] = {}
+    running = as_completed(loop=client.loop)
+
+    def submit(count: int) -> None:
+        for task in islice(waiting, count):
+            future = client.submit(solve_cell, task, pure=False)
+            names[future] = task.cell.name
+            running.add(future)
+
+    submit(max(2 * sum(client.nthreads().values()), _LEAST_QUEUED))
+    for future in running:
+        yield _outcome_of(future, names.pop(future))
+        submit(1)
+
+
+def _outcome_of(future: Future, name: str) -> Outcome:
+    if future.status == "error":
+        error = future.exception()
+        return Outcome(name, failure=_KILLED if isinstance(error, KilledWorker) else explain(error))
+    outcome: Outcome = future.result()
+    return outcome
 
 
 def _connect(address: str) -> Client:
@@ -72,24 +84,3 @@ def _wait_for_workers(client: Client, address: str) -> set[str]:
     except TimeoutError:
         raise InputError(f"The scheduler has no workers. Start some with `dask worker {address}`.") from None
     return set(client.nthreads())
-
-
-class _Backend(DaskDistributedBackend):
-    """joblib's backend, with two gaps closed."""
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        """Told of a single worker, joblib would run the cells here instead."""
-        return max(2, sum(self.client.nthreads().values()))
-
-    def submit(self, func: Any, callback: Callable[[list[Outcome]], None]) -> Future[Any]:
-        """When Dask gives up on a task, the backend does not call back, and the grid would wait for ever."""
-        [(_, (task,), _)] = func.items
-
-        def report_failure(future: Future[Any]) -> None:
-            if error := future.exception():
-                failure = _KILLED if isinstance(error, KilledWorker) else explain(error)
-                callback([Outcome(task.cell.name, failure=failure)])
-
-        future: Future[Any] = super().submit(func, callback)
-        future.add_done_callback(report_failure)
-        return future

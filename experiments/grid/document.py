@@ -1,6 +1,7 @@
 """The grid file: its keys, and how it is found and read."""
 
 import itertools
+import math
 import tomllib
 from collections.abc import Iterator, Mapping
 from os import PathLike
@@ -55,6 +56,11 @@ class Algorithm(Section):
     max_plans: Annotated[tuple[Count, ...], OneOrMany] = ()
     time: Annotated[tuple[Seconds, ...], OneOrMany] = ()
     generations: Annotated[tuple[Count, ...], OneOrMany] = ()
+
+    @property
+    def variant_count(self) -> int:
+        """How many combinations of values there are."""
+        return math.prod(len(values) or 1 for values in self.model_dump(exclude={"name"}).values())
 
     def variants(self) -> Iterator[tuple[str, dict[str, Any]]]:
         """A label and the options for each combination of values."""

@@ -1,87 +1,123 @@
-"""Cells in joblib's worker processes on this machine.
+"""Cells in worker processes on this machine.
 
-`joblib.Parallel` shares one pool among its workers, and ends them all when one dies. Here each worker is a pool of its
-own, so a death costs one cell and says which.
+A pool ends all its workers when one dies. Here each worker stands alone, so a death costs one cell and says which.
+A worker reads tasks on its standard input and answers on its standard output.
 """
 
 import os
-import signal
+import pickle
+import subprocess
+import sys
 import threading
-import time
 from collections import deque
 from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from functools import cache
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import IO
 
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+import cloudpickle
 
-from gms_moo.experiments.grid.work import Outcome, Task, solve_cell
+from gms_moo.experiments.grid.work import Outcome, Task, explain, solve_cell
 
 # The cores are already shared out, so the numerical libraries are to start no threads of their own.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _DIED = "Its worker process died, perhaps killed for want of memory."
+_WAKE_SECONDS = 0.2  # on Windows, Ctrl-C cannot interrupt a wait without a time limit
 
 
 def run_in_processes(tasks: Sequence[Task], count: int) -> Generator[Outcome, None, None]:
     """Yield outcomes as they come. Closing the generator kills the workers, whose cells keep their checkpoints."""
     waiting, workers = deque(tasks), [_Worker() for _ in range(count)]
-    running: dict[Future[Outcome], tuple[_Worker, Task]] = {}
+    running: dict[Future[Outcome], _Worker] = {}
 
     def feed(worker: _Worker) -> None:
         if waiting:
-            task = waiting.popleft()
-            running[worker.submit(task)] = worker, task
+            worker.start()
+            running[listeners.submit(worker.solve, waiting.popleft())] = worker
 
-    try:
-        for worker in workers:
-            feed(worker)
-        while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                worker, task = running.pop(future)
+    with ThreadPoolExecutor(count) as listeners:
+        try:
+            for worker in workers:
                 feed(worker)
-                has_died = isinstance(future.exception(), BrokenProcessPool)
-                yield Outcome(task.cell.name, failure=_DIED) if has_died else future.result()
-    finally:
-        for worker in workers:
-            worker.stop()
+            while running:
+                for future in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
+                    feed(running.pop(future))
+                    yield future.result()
+        finally:
+            for worker in workers:
+                worker.stop()
 
 
 class _Worker:
     """One process, which is replaced if it has died."""
 
     def __init__(self) -> None:
-        self._pool = _new_pool()
+        self._process: subprocess.Popen[bytes] | None = None
 
-    def submit(self, task: Task) -> Future[Outcome]:
+    def start(self) -> None:
+        """Ctrl-C is the parent's to handle, so the worker leaves the terminal's group."""
+        if self._process and self._process.poll() is None:
+            return
+        self.stop()
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+
+    def solve(self, task: Task) -> Outcome:
+        process = self._process
+        assert process and process.stdin and process.stdout
+        message = (task.cell.name, cloudpickle.dumps(task))
         try:
-            return self._pool.submit(_serve, task, os.getpid())
-        except BrokenProcessPool:
+            pickle.dump(message, process.stdin)
+            process.stdin.flush()
+            outcome: Outcome = pickle.load(process.stdout)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             self.stop()
-            self._pool = _new_pool()
-            return self._pool.submit(_serve, task, os.getpid())
+            return Outcome(task.cell.name, failure=_DIED)
+        return outcome
 
     def stop(self) -> None:
-        self._pool.shutdown(kill_workers=True)
+        if process := self._process:
+            process.kill()
+            process.wait()
+            for pipe in filter(None, (process.stdin, process.stdout)):
+                with suppress(OSError):
+                    pipe.close()
 
 
-def _new_pool() -> ProcessPoolExecutor:
-    """Ctrl-C reaches every process of the terminal's group, and is the parent's to handle."""
-    return ProcessPoolExecutor(1, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN), env=_ONE_THREAD)
+def serve() -> None:
+    """Solve the tasks that the parent sends, for as long as it lives."""
+    requests, answers = _private_pipes()
+    messages: SimpleQueue[tuple[str, bytes]] = SimpleQueue()
+
+    def listen() -> None:
+        """A worker that outlived a killed grid would hold a core, and write over the next sitting's checkpoints."""
+        try:
+            while True:
+                messages.put(pickle.load(requests))
+        finally:
+            os._exit(1)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        name, task = messages.get()
+        try:
+            outcome = solve_cell(pickle.loads(task))
+        except Exception as error:  # noqa: BLE001
+            outcome = Outcome(name, failure=explain(error))
+        pickle.dump(outcome, answers)
+        answers.flush()
 
 
-def _serve(task: Task, parent: int) -> Outcome:
-    _end_with(parent)
-    return solve_cell(task)
-
-
-@cache
-def _end_with(parent: int) -> None:
-    """A worker that outlived a killed grid would hold a core, and write over the checkpoints of the next sitting."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
-
-    if os.name == "posix":  # elsewhere the id of the parent does not change when it dies
-        threading.Thread(target=watch, daemon=True).start()
+def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Take the pipes off the standard streams, so that what a cell prints cannot get among the answers."""
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return requests, answers

@@ -146,3 +146,14 @@ def test_the_papers_grid_has_its_cases_and_fits_its_time():
             assert case.units["capacity_mw"].sum() == capacity
             assert len(case.outages) == len(case.units)
             assert (case.settings.wind.capacity_mw, case.settings.solar.capacity_mw) == renewables
+
+
+def test_a_grid_of_too_many_cells_is_refused_before_any_is_built():
+    algorithm = {"name": "nsga2", "population": list(range(10, 110)), "offspring": list(range(1, 101))}
+    with pytest.raises(InputError, match="10,000,000 cells, and a grid may have 100,000"):
+        load_grid({"cases": ["rts-79"], "seeds": range(1000), "algorithms": [algorithm]})
+
+
+def test_no_folder_takes_a_name_that_windows_reserves():
+    grid = load_grid({"cases": {"CON": "gms-21"}, "scenario": [{"name": "aux"}, {"name": "Com1"}, {"name": "coal"}]})
+    assert [cell.name.split("/")[:2] for cell in grid.cells] == [["con-", "aux-"], ["con-", "com1-"], ["con-", "coal"]]

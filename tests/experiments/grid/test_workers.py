@@ -1,4 +1,4 @@
-"""Cells in other processes: joblib's, and those of a Dask cluster on loopback."""
+"""Cells in other processes: on this machine, and those of a Dask cluster on loopback."""
 
 import logging
 import os
