@@ -2,16 +2,28 @@
 
 import atexit
 import gc
+import io
+import sys
 import time
+import traceback
 
 STARTED = time.monotonic()  # `solve --time` counts from here
+FAULT = 3  # the exit status of an unforeseen error; Python's own, 1, means infeasible here
 
 __all__ = ["main"]
 
 
 def main() -> None:
     """Run the command line."""
-    from gms_moo.cli.app import run
-
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for names that the output's code page lacks
     atexit.register(gc.freeze)  # collecting Numba's and pandas' objects on the way out takes half a second
-    run()
+    try:
+        from gms_moo.cli.app import run
+
+        run()
+    except Exception:  # noqa: BLE001
+        traceback.print_exc()
+        print("error: this is a fault in gms-moo. Please report it, with the lines above.", file=sys.stderr)
+        sys.exit(FAULT)

@@ -17,6 +17,8 @@ from gms_moo.cli.report import report
 from gms_moo.cli.solve import solve
 from gms_moo.errors import InfeasibleError, InputError
 
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report those signals
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(solve)
 app.command()(pick)
@@ -55,7 +57,15 @@ def run() -> None:
         place = f"{error.filename}: " if error.filename else ""
         _fail("error", (f"{place}{error.strerror or error}",), status=2)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(_INTERRUPTED)
+    except SystemExit as leaving:
+        # Typer and rich answer a closed pipe, and Typer a file that ends too soon, with the status of infeasibility.
+        cause = leaving.__context__
+        if isinstance(cause, BrokenPipeError):
+            sys.exit(_PIPE_CLOSED)
+        if isinstance(cause, typer.Abort):
+            raise RuntimeError("the command was aborted") from cause
+        raise
 
 
 def _fail(label: str, findings: tuple[str, ...], status: int) -> NoReturn:
