@@ -73,12 +73,21 @@ class Model:
         """Their objectives."""
         return None if self.requested is None else self.evaluate(self.requested[None])[0][0]
 
-    def starts(self, X: ArrayLike) -> Ints:
-        """The starts that rows of pymoo's X stand for."""
+    def checked(self, X: ArrayLike) -> Floats:
+        """pymoo's X as numbers. Any other shape would be broadcast into wrong schedules."""
         variables = np.asarray(X, float)
+        if variables.ndim != 2 or variables.shape[1] != len(self.movable):
+            raise InputError(
+                f"X has the shape {variables.shape}, but each row needs a start for each of the {len(self.movable)} "
+                "movable outages. Give an array of (schedule, outage)."
+            )
         if np.isnan(variables).any():
             raise InputError("X holds NaN, which is no start. Give whole numbers within xl and xu.")
-        variables = np.rint(variables.clip(-1e6, 1e6)).astype(np.int64)
+        return variables
+
+    def starts(self, X: ArrayLike) -> Ints:
+        """The starts that rows of pymoo's X stand for."""
+        variables = np.rint(self.checked(X).clip(-1e6, 1e6)).astype(np.int64)
         starts = np.tile(self.rules.outages.first, (len(variables), 1))
         starts[:, self.movable] = variables * self.rules.period
         return starts

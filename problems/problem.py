@@ -12,6 +12,7 @@ from pymoo.core.problem import Problem
 from gms_moo.case import Case, schedule_starts, schedule_table
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.parallel import core_count
+from gms_moo.errors import InputError
 from gms_moo.problems.model import Model
 from gms_moo.problems.objectives import choose_objectives
 from gms_moo.problems.rules import CONSTRAINTS
@@ -47,7 +48,15 @@ class MaintenanceProblem(Problem):
 
     def schedule(self, x: ArrayLike) -> pd.DataFrame:
         """The table of `id`, `unit`, `start` and `end` that one row of X stands for."""
-        return schedule_table(self.case, self._model.starts(np.atleast_2d(x))[0])
+        if x is None:
+            raise InputError("x is None, which is pymoo's word for no feasible schedule. Search longer, or repair.")
+        row = np.atleast_2d(x)
+        if row.shape != (1, self.n_var):
+            raise InputError(
+                f"x has the shape {np.shape(x)}, but a schedule is one row of {self.n_var} starts. With one objective "
+                "pymoo's result.X is that row itself; np.atleast_2d(result.X)[0] serves for any number."
+            )
+        return schedule_table(self.case, self._model.starts(row)[0])
 
     def encode(self, schedule: pd.DataFrame) -> Ints:
         """The row of X for a table with the columns `id` and `start`."""
@@ -74,4 +83,5 @@ def model_of(problem: Problem) -> Model:
 
 def starts_within(problem: Problem, X: ArrayLike) -> Ints:
     """The starts for rows of X that another's operator may have left outside the bounds."""
-    return model_of(problem).starts(np.clip(np.asarray(X, float), problem.xl, problem.xu))
+    model = model_of(problem)
+    return model.starts(np.clip(model.checked(X), problem.xl, problem.xu))

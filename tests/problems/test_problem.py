@@ -99,3 +99,9 @@ def test_nan_never_reaches_a_kernel():
 def test_a_name_in_place_of_a_case_is_told_the_cure():
     with pytest.raises(TypeError, match="load_case"):
         MaintenanceProblem("rts-79")
+
+
+@pytest.mark.parametrize("x", [7, [7], np.zeros(20), np.zeros((2, 21)), np.zeros((21, 1)), None])
+def test_only_one_whole_row_of_x_is_a_schedule(x):
+    with pytest.raises(InputError, match=r"one row of 21 starts|no feasible schedule"):
+        MaintenanceProblem(load_case("gms-21")).schedule(x)
