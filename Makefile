@@ -1,5 +1,10 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := .venv/Scripts
+else
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+BIN := .venv/bin
+endif
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
 .PHONY: demo test lint test-install benchmark
@@ -17,22 +22,22 @@ lint: .venv/has-tools
 	rm -rf build && $(BIN)/python -m build --quiet --wheel --outdir build/wheel
 	$(BIN)/python -m zipfile --extract build/wheel/*.whl build/unpacked
 	cp -r benchmarks examples scripts pyproject.toml build/unpacked
-	cd build/unpacked && $(BIN)/mypy --cache-dir $(CURDIR)/.mypy_cache gms_moo benchmarks examples scripts
-	cd build/unpacked && $(BIN)/lint-imports --no-cache
+	cd build/unpacked && ../../$(BIN)/mypy --cache-dir ../../.mypy_cache gms_moo benchmarks examples scripts
+	cd build/unpacked && ../../$(BIN)/lint-imports --no-cache
 
 test-install: .venv/has-tools
-	bash scripts/check_install.sh $(BIN)/python
+	bash scripts/check_install.sh "$(CURDIR)/$(BIN)/python"
 
 benchmark: .venv/has-tools
 	$(BIN)/python benchmarks/run.py
 
-$(BIN)/python:
+.venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-.venv/has-package: pyproject.toml constraints.txt | $(BIN)/python
+.venv/has-package: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) .
 	touch $@
 
-.venv/has-tools: pyproject.toml constraints.txt | $(BIN)/python
+.venv/has-tools: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) '.[dev]'
 	touch $@ .venv/has-package
