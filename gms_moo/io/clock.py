@@ -39,9 +39,27 @@ class Timeline(NamedTuple):
     positions: NDArray[np.int64]
     step: int
     column: int
+    offset: float | None = None  # seconds ahead of UTC, where known
+    changes_step: bool = False
 
     def keep(self, wanted: NDArray[np.bool_]) -> "Timeline":
         return self._replace(begins=self.begins[wanted], positions=self.positions[wanted])
+
+
+class Change(NamedTuple):
+    """The local hour since 1970 that a clock skips or doubles, and the seconds that undo it for the hours after."""
+
+    hour: float
+    shift: float
+
+
+def zone_offset(zone: str, utc: float) -> float:
+    moment = datetime.fromtimestamp(min(max(utc, 0), 2**33), UTC).astimezone(ZoneInfo(zone))
+    return (moment.replace(tzinfo=UTC) - moment).total_seconds()
+
+
+def utc_name(offset: float) -> str:
+    return f"UTC{offset / HOUR:+g}"
 
 
 def spelt(seconds: float) -> str:
@@ -58,35 +76,36 @@ def is_clock_change_day(days: Floats) -> NDArray[np.bool_]:
 def timeline_of(sheet: Sheet, stamps: Stamps, options: SeriesOptions) -> Timeline:
     if np.isnan(stamps.seconds).all():
         raise sheet.error(f"no time could be read in the column {sheet.headers[stamps.column]!r}.")
-    seconds = np.round(stamps.seconds / 60) * 60  # Excel's times drift by milliseconds
-    seconds = _on_one_offset(sheet, seconds, stamps.offsets, options.timezone)
+    written = np.round(stamps.seconds / 60) * 60  # Excel's times drift by milliseconds
+    seconds, offset = _on_one_offset(sheet, written, stamps.offsets, options.timezone)
     step, longest_step = _steps(seconds)
     seconds = _on_grid(sheet, stamps.column, seconds, step)
     ending = stamps.ending if stamps.is_settled or options.stamps is None else options.stamps == "ending"
     if ending is None:
-        first, last = np.fmin.reduce(seconds) % DAY, np.fmax.reduce(seconds) % DAY
-        ending = bool(0 < first <= longest_step and last == 0)
+        ending = _seem_to_end(seconds, written, longest_step)
     if ending:
         sheet.note('each time marks the end of its interval (stamps = "beginning" changes that).')
-    return Timeline(seconds - step * ending, np.arange(len(seconds)), step, stamps.column)
+    return Timeline(seconds - step * ending, np.arange(len(seconds)), step, stamps.column, offset, longest_step > step)
 
 
-def _on_one_offset(sheet: Sheet, seconds: Floats, offsets: Floats, zone: str | None) -> Floats:
+def _seem_to_end(local: Floats, written: Floats, step: int) -> bool:
+    """Stamps that run from 01:00 to 00:00. Whole days of UTC do so too once they are an hour east, and do not count."""
+    first, last = np.fmin.reduce(local) % DAY, np.fmax.reduce(local) % DAY
+    return bool(0 < first <= step and last == 0 and np.fmin.reduce(written) % DAY != 0)
+
+
+def _on_one_offset(sheet: Sheet, seconds: Floats, offsets: Floats, zone: str | None) -> tuple[Floats, float | None]:
     """Stamps that state their offset move to that of the first, so that no hour is lost or doubled."""
-    if np.isnan(offsets[~np.isnan(seconds)]).any():
-        if zone:
-            sheet.note("its times name no zone and are taken as local, so timezone changes nothing.")
-        return seconds
+    stated = ~np.isnan(offsets[~np.isnan(seconds)])
+    if not stated.all():
+        if stated.any():
+            sheet.warn("only some of its times name a zone, so all are taken as written. Give each a zone, or none.")
+        return seconds, None
     utc = seconds - offsets
     first = int(np.nanargmin(utc))
-    offset = offsets[first]
-    if zone:
-        moment = datetime.fromtimestamp(float(np.clip(utc[first], 0, 2**33)), UTC).astimezone(ZoneInfo(zone))
-        offset = (moment.replace(tzinfo=UTC) - moment).total_seconds()
-    sheet.note(
-        f"days begin at midnight in UTC{offset / HOUR:+g} throughout{'' if zone else ' (timezone changes that)'}."
-    )
-    return utc + offset
+    offset = zone_offset(zone, utc[first]) if zone else float(offsets[first])
+    sheet.note(f"days begin at midnight in {utc_name(offset)} throughout{'' if zone else ' (timezone changes that)'}.")
+    return utc + offset, offset
 
 
 def _steps(seconds: Floats) -> tuple[int, int]:
@@ -109,22 +128,26 @@ def _on_grid(sheet: Sheet, column: int, seconds: Floats, step: int) -> Floats:
     return np.where(stray, np.nan, rounded)
 
 
-def without_clock_changes(sheet: Sheet, timeline: Timeline, has_value: NDArray[np.bool_]) -> Timeline:
-    """Undo summer time where skipped and doubled hours alternate, which keeps every reading and the energy.
-
-    A skipped hour may be present as rows without values. Those get the time NaN.
-    """
+def changes_shown(timeline: Timeline, has_value: NDArray[np.bool_]) -> list[Change]:
+    """The hours that are skipped or doubled in a night on which clocks may change."""
     begins = timeline.begins
     hours = np.unique(begins[has_value & ~np.isnan(begins)] // HOUR)
     again = repeats(np.where(has_value, begins, np.nan))
     skipped, doubled = hours[:-1][np.diff(hours) == 2] + 1, np.unique(begins[again] // HOUR)
-    changes = sorted(
-        (hour, shift)
+    return sorted(
+        Change(hour, shift)
         for found, shift in ((skipped, -HOUR), (doubled, HOUR))
         for hour in found[is_clock_change_hour(found)].tolist()
     )
-    if len(changes) < 2 or 0 in np.diff([shift for _, shift in changes]):
-        return timeline
+
+
+def without_changes(sheet: Sheet, timeline: Timeline, has_value: NDArray[np.bool_], changes: list[Change]) -> Timeline:
+    """Undo summer time, which keeps every reading and the energy.
+
+    A skipped hour may be present as rows without values. Those get the time NaN.
+    """
+    begins = timeline.begins
+    again = repeats(np.where(has_value, begins, np.nan))
     steady = begins.copy()
     for hour, shift in changes:
         within = begins // HOUR == hour

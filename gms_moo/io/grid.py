@@ -1,5 +1,6 @@
 """The cells of a file before anything is made of them, and the bounds on a file's size."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,9 @@ MAX_FILE_BYTES = 500 * 2**20
 MAX_CELLS = 25_000_000
 # Above the limits of a case, as a file may hold rows that `where`, `from` and `to` leave out, or several an hour.
 MAX_ROWS = {"units": 100_000, "outages": 500_000, "schedule": 500_000, "series": 2_500_000}
+HEADER_SEARCH_ROWS = 100
+
+Cell = tuple[int, int]  # row and column, from 0
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,13 @@ class Grid:
     name: str
     rows: list[list[Any]]
     separator: str | None = None
+    is_hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    unreadable: Collection[Cell] = ()  # errors, and formulas that were never calculated
+    doubtful_zeros: Collection[Cell] = ()
+    counts_from_1904: bool = False
+    sheet_hint: str = ""  # for messages, where the sheet was a guess
 
 
 def check_file(path: Path) -> None:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from gms_moo.case.log import counted, listing
 from gms_moo.case.sizes import MAX_DAYS
 from gms_moo.io.clock import DAY, HOUR, Floats, Timeline, is_clock_change_hour, repeats, spelt
-from gms_moo.io.dates import day_number
+from gms_moo.io.dates import as_dates, day_number
 from gms_moo.io.options import SeriesOptions
 from gms_moo.io.sheet import Sheet
 
@@ -34,6 +34,16 @@ def horizon_hours(sheet: Sheet, begins: Floats, options: SeriesOptions) -> range
     elif first < start or last >= stop:
         sheet.note(f"{covered}; {spelt(start * HOUR)[:10]} to {spelt(stop * HOUR - DAY)[:10]} is used.")
     return range(start, stop)
+
+
+def on_whole_days(begins: Floats, options: SeriesOptions) -> SeriesOptions:
+    """For a file from another zone, whose days seldom begin with those of the case: its part days are left out."""
+    first, last = int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
+    start, stop = (first + 23 - LONGEST_GAP_HOURS) // 24, (last + 1 + LONGEST_GAP_HOURS) // 24
+    if options.first_day or options.last_day or stop <= start:
+        return options
+    first_day, last_day = as_dates(np.array([start, stop - 1], dtype=float)).tolist()
+    return options.model_copy(update={"first_day": first_day, "last_day": last_day})
 
 
 def check_repeats(sheet: Sheet, timeline: Timeline) -> None:
@@ -68,7 +78,7 @@ def hourly_values(sheet: Sheet, timeline: Timeline, values: Floats, hours: range
     means = np.bincount(slots[given], values[given], size) / np.where(counts, counts, np.nan)
     if partial := int(((counts > 0) & (counts < HOUR // timeline.step))[margin:-margin].sum()):
         sheet.warn(f"{header} lacks some readings in {counted(partial, 'hour')}; the others are averaged.")
-    gaps = _gaps(np.isnan(means[margin:-margin]))
+    gaps = runs(np.isnan(means[margin:-margin]))
     known = np.flatnonzero(counts)
     filled = np.interp(np.arange(size), known, means[known])[margin:-margin]
     short = [gap for gap in gaps if len(gap) <= LONGEST_GAP_HOURS]
@@ -80,8 +90,9 @@ def hourly_values(sheet: Sheet, timeline: Timeline, values: Floats, hours: range
     return filled
 
 
-def _gaps(missing: NDArray[np.bool_]) -> list[range]:
-    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
+def runs(holds: NDArray[np.bool_]) -> list[range]:
+    """The stretches of positions in which something holds."""
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False))
     return [range(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 

@@ -12,15 +12,19 @@ from gms_moo.case.log import Log, listing, quoted
 from gms_moo.case.sizes import MAX_NUMBER
 from gms_moo.case.table import DATETIME, out_of_range
 from gms_moo.errors import InputError
-from gms_moo.io.clock import HOUR, Floats, Timeline, without_clock_changes
+from gms_moo.io.clock import HOUR, Floats, Timeline
 from gms_moo.io.dates import day_number
-from gms_moo.io.headers import Binding, Vocabulary, bind, stated_unit
-from gms_moo.io.hourly import LONGEST_GAP_HOURS, check_repeats, horizon_hours, hourly_values
+from gms_moo.io.headers import Binding, Vocabulary, bind
+from gms_moo.io.hourly import LONGEST_GAP_HOURS, check_repeats, horizon_hours, hourly_values, on_whole_days
 from gms_moo.io.numerals import Numbers, read_numbers
 from gms_moo.io.options import SeriesOptions
+from gms_moo.io.outliers import warn_of_outliers
+from gms_moo.io.series_units import check_unit, in_power
 from gms_moo.io.sheet import Sheet, Source, chosen_rows, read_sheet
+from gms_moo.io.study_year import check_year_length, in_own_years, over_study_year
 from gms_moo.io.tables import TOTAL, skipping_totals
 from gms_moo.io.timeline import TimeColumns, clock_of, hour_columns, period_of
+from gms_moo.io.zones import CaseClock, on_case_clock
 
 VALUE_COLUMNS = ("load_mw", *FACTORS, "wind_mw", "solar_mw")
 _TIME_COLUMNS: dict[str, Kind] = dict.fromkeys(("time", "date", "hour", "minute", "year", "month", "day"), "time")
@@ -40,10 +44,13 @@ _SUMMARY = re.compile(r"(average|avg|mean|max(imum)?|min(imum)?|peak|평균|최�
 _STANDSTILL_DRAW = 0.02  # of the peak: idle wind and solar plants are metered slightly below zero
 
 
-def read_series(source: Source, wanted: Sequence[str], log: Log) -> tuple[pd.DataFrame, str]:
+def read_series(
+    source: Source, wanted: Sequence[str], log: Log, clock: CaseClock | None = None
+) -> tuple[pd.DataFrame, str]:
     """`time` and those of the wanted columns that the file has, and the file's name for findings.
 
-    The first wanted column is what a row a day holds, unless `scale` names another.
+    The first wanted column is what a row a day holds, unless `scale` names another. The series of one case share
+    a `clock`.
     """
     options = source.options
     assert isinstance(options, SeriesOptions)
@@ -55,18 +62,34 @@ def read_series(source: Source, wanted: Sequence[str], log: Log) -> tuple[pd.Dat
     findings_before = len(log.findings)
     sources = {name: binding.columns[name] for name in wanted if name in binding}
     by_hour = {} if sources else hour_columns(sheet, binding)
+    times = TimeColumns(sheet, binding, options)
     if by_hour:
         sources = {next((name for name in wanted if name in options.scale), wanted[0]): list(by_hour)}
-        timeline = TimeColumns(sheet, binding, options).by_day(by_hour)
+        timeline = times.by_day(by_hour)
     else:
-        timeline = TimeColumns(sheet, binding, options).by_row()
+        timeline = times.by_row()
         _check_columns(sheet, binding, wanted)
     time_is_sound = len(log.findings) == findings_before
     numbers = read_numbers(sheet, {at: name for name, ats in sources.items() for at in ats}, _LAYOUT)
     sources = {name: ats for name, ats in sources.items() if name == "load_mw" or _is_filled(numbers, ats)}
     if not sources:
         raise sheet.error(f"there are no values for {' or '.join(wanted)}. Fill them in.")
-    frame = _hourly_frame(sheet, timeline, sources, numbers, options, bool(by_hour), time_is_sound)
+    readings = {
+        name: _readings(sheet, timeline, name, {at: numbers[at] for at in ats}) for name, ats in sources.items()
+    }
+    has_value = _has_value(readings)
+    if np.isnan(timeline.begins[has_value]).all():
+        raise sheet.error("no row has both a time and a value. Fill them in.")
+    is_first = clock is None or clock.file is None
+    timeline = on_case_clock(sheet, timeline, has_value, options.timezone, clock or CaseClock())
+    if not is_first and timeline.offset is not None:
+        options = on_whole_days(timeline.begins[has_value], options)
+    options = in_own_years(options, timeline.begins[has_value])
+    frame = _hourly_frame(sheet, timeline, sources, numbers, readings, options, time_is_sound)
+    if options.year and times.counts_through_the_year:
+        check_year_length(sheet, len(frame), options.year)
+    elif options.year:
+        frame = over_study_year(sheet, frame, options.year)
     return frame, sheet.origin.name
 
 
@@ -102,7 +125,8 @@ def _check_columns(sheet: Sheet, binding: Binding, wanted: Sequence[str]) -> Non
     if not any(name in binding for name in needed):
         cure = sheet.origin.cure("Add it", f'columns.{needed[0]} = "its header"')
         missing = " or ".join(map(repr, needed))
-        raise sheet.error(f"the column {missing} is missing (found: {listing(sheet.headers, most=30)}). {cure}")
+        found = listing(sheet.headers, most=30)
+        raise sheet.error(f"the column {missing} is missing (found: {found}). {cure}{sheet.sheet_hint}")
 
 
 def _hourly_frame(
@@ -110,19 +134,16 @@ def _hourly_frame(
     timeline: Timeline,
     sources: dict[str, list[int]],
     numbers: dict[int, Numbers],
+    readings: dict[str, Floats],
     options: SeriesOptions,
-    row_a_day: bool,
     time_is_sound: bool,
 ) -> pd.DataFrame:
-    readings = {name: _readings([numbers[at] for at in ats], row_a_day) for name, ats in sources.items()}
-    has_value = np.logical_or.reduce([~np.isnan(values) for values in readings.values()])
-    timeline = without_clock_changes(sheet, timeline, has_value)
-    if np.isnan(timeline.begins[has_value]).all():
-        raise sheet.error("no row has both a time and a value. Fill them in.")
+    has_value = _has_value(readings)
     used = _between(timeline, options) & has_value
     used_rows = np.bincount(timeline.positions[used], minlength=len(sheet)) > 0
     for name, ats in sources.items():
         for at in ats:
+            check_unit(sheet, at, name)
             _check_values(sheet, at, name, numbers[at], used_rows)
     check_repeats(sheet, timeline.keep(used))
     if not time_is_sound:  # an unreadable time would be reported again as a gap
@@ -132,16 +153,33 @@ def _hourly_frame(
         sheet.note(f"readings of {timeline.step // 60} minutes are averaged into hours.")
     frame = {"time": np.arange(hours.start, hours.stop).astype("datetime64[h]").astype(DATETIME)}
     for name, ats in sources.items():
-        header = sheet.headers[ats[0]] if len(ats) == 1 else name
-        values = np.maximum(readings[name][used], 0) * _energy_to_power(sheet, ats[0], name, timeline.step)
+        header = sheet.headers[ats[0]] if len(ats) == 1 else _joint_header(sheet, ats)
+        values = np.maximum(readings[name][used], 0)
         frame[name] = hourly_values(sheet, timeline.keep(used), values, hours, header)
+        # An unreadable cell would be reported again as a zero, and an importer reads any output as load_mw.
+        if sheet.origin.section and not sheet.log.findings:
+            warn_of_outliers(sheet, timeline.keep(used), frame[name], hours, name, header)
     return pd.DataFrame(frame)
 
 
-def _readings(columns: list[Numbers], row_a_day: bool) -> Floats:
+def _joint_header(sheet: Sheet, columns: list[int]) -> str:
+    """Columns that are added up, or the hours of a row a day."""
+    headers = [sheet.headers[at] for at in columns]
+    return " + ".join(headers) if len(headers) < 24 else f"{headers[0]} to {headers[-1]}"
+
+
+def _has_value(readings: dict[str, Floats]) -> NDArray[np.bool_]:
+    has_value: NDArray[np.bool_] = np.logical_or.reduce([~np.isnan(values) for values in readings.values()])
+    return has_value
+
+
+def _readings(sheet: Sheet, timeline: Timeline, name: str, columns: dict[int, Numbers]) -> Floats:
     """One value per reading. An unreadable cell is reported as that, so it counts as 0 here and not as a gap."""
-    values = np.array([np.where(column.unreadable, 0, column.values) for column in columns])
-    return values.T.ravel() if row_a_day else values.sum(axis=0)
+    values = {at: np.where(column.unreadable, 0, column.values) for at, column in columns.items()}
+    if len(timeline.begins) > len(sheet):  # a row a day
+        return in_power(sheet, next(iter(values)), name, np.array(list(values.values())).T.ravel(), timeline)
+    total: Floats = np.sum([in_power(sheet, at, name, own, timeline) for at, own in values.items()], axis=0)
+    return total
 
 
 def _between(timeline: Timeline, options: SeriesOptions) -> NDArray[np.bool_]:
@@ -167,10 +205,3 @@ def _check_values(sheet: Sheet, at: int, name: str, numbers: Numbers, rows: NDAr
     sheet.reject(((values < least) | (values > most)) & rows, at, lambda row: out_of_range(values[row], 0, most))
     if least and (values[rows] < 0).any():
         sheet.note(f"slightly negative values of {sheet.headers[at]} count as 0.")
-
-
-def _energy_to_power(sheet: Sheet, at: int, name: str, step: int) -> float:
-    if step == HOUR or name in sheet.options.scale or not stated_unit(sheet, at).endswith("wh"):
-        return 1
-    sheet.warn(f"{sheet.headers[at]} is read as energy per {step // 60} minutes (scale.{name} = 1 reads it as MW).")
-    return HOUR / step

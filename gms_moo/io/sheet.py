@@ -1,7 +1,7 @@
 """A table found in a file: its header, and its rows without the titles, blanks and footnotes around them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -15,12 +15,14 @@ from gms_moo.case.log import Log, Origin, counted, listing, quoted, suggestion
 from gms_moo.case.table import as_text
 from gms_moo.errors import InputError
 from gms_moo.io.delimited import read_delimited
-from gms_moo.io.grid import MAX_ROWS, Grid, check_file, column_letter
+from gms_moo.io.grid import HEADER_SEARCH_ROWS, MAX_ROWS, Grid, check_file, column_letter
 from gms_moo.io.options import TableOptions
+from gms_moo.io.sheet_choice import likeliest_grid, warn_of_the_unseen
 from gms_moo.io.workbook import Workbook, is_workbook
 from gms_moo.io.writing import unescaped
 
-_HEADER_SEARCH_ROWS = 100
+_DAYS_FROM_1900_TO_1904 = 1462
+_SERIALS = (10_000, 100_000)  # other numbers in a column of dates are hours, years, or like 20250131
 _REMARK = re.compile(r"(# |#$|```|\*|※|(foot)?notes?\b.*:|sources? ?:|quelle ?:|출처|자료 ?:|주\) )", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%/ ]+|([$€£₩]|k?[a-z]{3}|t|tco2|kg)?/?([kmg]wh?|h|hr)|[$€£₩]|days?|weeks?|d|p\.?u\.?|date|text"
@@ -51,6 +53,8 @@ class Sheet:
     separator: str | None
     options: TableOptions
     log: Log
+    counts_from_1904: bool = False
+    sheet_hint: str = ""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -66,6 +70,15 @@ class Sheet:
         texts = [as_text(cell) for cell in self.columns[column]]
         return [unescaped(text) for text in texts] if self.separator else texts
 
+    def with_serials_from_1900(self, date_columns: Collection[int]) -> "Sheet":
+        """A workbook may count its days from 1904, which a date that is formatted as a bare number does not show."""
+        if not self.counts_from_1904:
+            return self
+        columns = [
+            list(map(_from_1900, cells)) if at in date_columns else cells for at, cells in enumerate(self.columns)
+        ]
+        return replace(self, columns=columns, counts_from_1904=False)
+
     def find(self, header: str, setting: str) -> int:
         """The column that a setting names."""
         for spelling in (as_text, squeezed):
@@ -75,7 +88,9 @@ class Sheet:
             if found:
                 raise self.error(f"{setting} names {header!r}, but {len(found)} columns are called so. Rename them.")
         hint = suggestion(header, self.headers) or f" It has {listing(self.headers, most=30)}."
-        raise self.error(f"there is no column {header!r}, which {self.origin.section} {setting} names.{hint}")
+        raise self.error(
+            f"there is no column {header!r}, which {self.origin.section} {setting} names.{hint}{self.sheet_hint}"
+        )
 
     def reject(self, bad: ArrayLike, column: int, explain: Callable[[int], str]) -> None:
         """Log a finding for each row where `bad` holds; `explain` gets the row's position."""
@@ -103,7 +118,7 @@ def read_sheet(source: Source, familiarity: Callable[[str], float], log: Log) ->
         text = as_text(cell)[:200]
         return 1 if squeezed(text) in named else familiarity(text)
 
-    return sheet_in(_read_grid(source, is_header, log), source.section, options, is_header, log)
+    return sheet_in(_read_grid(source, named, is_header, log), source.section, options, is_header, log)
 
 
 def sheet_in(grid: Grid, section: str, options: TableOptions, is_header: Callable[[Any], float], log: Log) -> Sheet:
@@ -126,7 +141,12 @@ def sheet_in(grid: Grid, section: str, options: TableOptions, is_header: Callabl
     headers = [unescaped(as_text(cell)) or f"column {column_letter(at)}" for at, cell in enumerate(header[:width])]
     padded = (row if len(row) == width else _padded(row, width) for row in body.values())
     columns: list[Sequence[Any]] = list(zip(*padded, strict=True)) or [()] * width
-    return Sheet(origin, headers, _padded(units, width), columns, list(body), grid.separator, options, log)
+    ignored = {squeezed(header) for header in options.ignore}
+    warn_of_the_unseen(
+        grid, list(body), {at: own for at, own in enumerate(headers) if squeezed(own) not in ignored}, log
+    )
+    sheet = Sheet(origin, headers, _padded(units, width), columns, list(body), grid.separator, options, log)
+    return replace(sheet, counts_from_1904=grid.counts_from_1904, sheet_hint=grid.sheet_hint)
 
 
 def chosen_rows(sheet: Sheet) -> Sheet:
@@ -144,7 +164,7 @@ def chosen_rows(sheet: Sheet) -> Sheet:
     return sheet
 
 
-def _read_grid(source: Source, is_header: Callable[[Any], float], log: Log) -> Grid:
+def _read_grid(source: Source, named: Collection[str], is_header: Callable[[Any], float], log: Log) -> Grid:
     path, options, most_rows = source.path, source.options, MAX_ROWS[source.table]
     check_file(path)
     origin = Origin(path.name, section=source.section)
@@ -153,17 +173,12 @@ def _read_grid(source: Source, is_header: Callable[[Any], float], log: Log) -> G
     book = Workbook(path)
     if name := book.require(options.sheet) if options.sheet else book.find(source.table):
         return book.grid(name, most_rows)
-    grids = (book.grid(name, most_rows) for name in book.names)
-    grid = max(grids, key=lambda grid: _promise(grid, is_header), default=Grid(path.name, []))
-    if len(book.names) > 1:
-        cure = origin.cure("If that is wrong, put the right one first", "sheet")
-        log.warnings.append(f"{grid.name}: read this one of the sheets {listing(book.names)}. {cure}")
-    return grid
+    return likeliest_grid(book, named, is_header, most_rows, source.section, log)
 
 
-def _promise(grid: Grid, is_header: Callable[[Any], float]) -> tuple[bool, bool]:
-    """A sheet with known headers comes before a cover page, and that before an empty sheet."""
-    return any(sum(map(is_header, row)) >= 1 for row in grid.rows[:_HEADER_SEARCH_ROWS]), bool(grid.rows)
+def _from_1900(cell: Any) -> Any:
+    is_serial = isinstance(cell, int | float) and _SERIALS[0] < cell < _SERIALS[1]
+    return cell + _DAYS_FROM_1900_TO_1904 if is_serial else cell
 
 
 def _has_content(cell: Any) -> bool:
@@ -176,7 +191,7 @@ def _padded(row: list[Any], width: int) -> list[Any]:
 
 def _header_row(filled: dict[int, list[Any]], is_header: Callable[[Any], float]) -> int:
     """The row with the most known names, among those wide enough not to be a title; else the first of these."""
-    head = {number: filled[number] for number, _ in zip(filled, range(_HEADER_SEARCH_ROWS), strict=False)}
+    head = {number: filled[number] for number, _ in zip(filled, range(HEADER_SEARCH_ROWS), strict=False)}
     widths = {number: sum(map(_has_content, row)) for number, row in head.items()}
     scores = {number: sum(map(is_header, set(row))) for number, row in head.items()}
     best = max(head, key=lambda number: (scores[number], widths[number]))

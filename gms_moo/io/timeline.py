@@ -21,6 +21,7 @@ _PERIOD = re.compile(r"(?:hour|hr|he|hb|h|period|p|sp|t)?_?(?:ending_|beginning_
 _ENDING = re.compile(r"(^|_)((hour|time|interval)?end(ing|time)?|he|to)(_|$)|종료")
 _BEGINNING = re.compile(r"(^|_)((hour|time|interval)?(begin(ning)?|start(ing|time)?)|hb|from)(_|$)|시작")
 _UTC = re.compile(r"(^|_)(utc|gmt)(_|$)")
+_OFFSET = re.compile(r"(?:utc|gmt) ?([-+\u2212]) ?(\d\d?)(?::?(\d\d))?", re.IGNORECASE)
 _EXCEL_DAY_ONE = date(1900, 1, 1).toordinal()
 
 
@@ -78,9 +79,23 @@ class TimeColumns:
     def by_row(self) -> Timeline:
         """For one reading a row."""
         stamps = self._stamps()
-        if _UTC.search(column_key(self.sheet.headers[stamps.column])):
-            stamps = stamps._replace(offsets=np.nan_to_num(stamps.offsets))
+        if (offset := self._offset_in_headers(stamps.column)) is not None:
+            stamps = stamps._replace(offsets=np.nan_to_num(stamps.offsets, nan=offset))
         return timeline_of(self.sheet, stamps, self.options)
+
+    @property
+    def counts_through_the_year(self) -> bool:
+        return not any(name in self.binding for name in ("date", "month", "year"))
+
+    def _offset_in_headers(self, column: int) -> float | None:
+        """As in `time_utc` or "Date (UTC+01:00)"."""
+        for at in (column, *self.binding.columns.get("date", ())):
+            header = f"{self.sheet.headers[at]} {self.sheet.units[at]}"
+            if match := _OFFSET.search(header):
+                return (1 if match[1] == "+" else -1) * (int(match[2]) * HOUR + int(match[3] or 0) * 60)
+            if _UTC.search(column_key(header)):
+                return 0
+        return None
 
     def _sort_out_columns(self) -> None:
         """Go by content, as "Time" may hold only the hour and "Hour_End" a whole date. The dates end up as `date`."""
@@ -133,7 +148,9 @@ class TimeColumns:
     def _moments(self) -> Moments:
         """Of two valid orders of day and month, a series means the one whose days follow each other."""
         at = self.binding["date"]
-        return read_moments(self.sheet, [at], lambda days: float((np.diff(days) > 1).sum()))[at]
+        return read_moments(
+            self.sheet.with_serials_from_1900([at]), [at], lambda days: float((np.diff(days) > 1).sum())
+        )[at]
 
     def _require(self, at: int, values: Floats, what: str) -> Floats:
         cells = self.sheet.columns[at]
@@ -166,7 +183,8 @@ class TimeColumns:
             return self._days_from_parts(), binding["day"]
         setting = "year = 2025" if "day" in binding or "hour" in binding else 'columns.time = "its header"'
         found = listing(sheet.headers, most=20)
-        raise sheet.error(f"the column 'time' is missing (found: {found}). {sheet.origin.cure('Add it', setting)}")
+        cure = sheet.origin.cure("Add it", setting)
+        raise sheet.error(f"the column 'time' is missing (found: {found}). {cure}{sheet.sheet_hint}")
 
     def _days_from_parts(self) -> Floats:
         """Without a month, the day counts through the year."""

@@ -1,6 +1,5 @@
 """Reads the sheets of a workbook into grids."""
 
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,13 +13,12 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from gms_moo.case.columns import squeezed
 from gms_moo.case.log import listing, suggestion
 from gms_moo.errors import InputError
-from gms_moo.io.grid import MAX_FILE_BYTES, Grid, check_extent, check_file
+from gms_moo.io.grid import MAX_FILE_BYTES, Grid, check_file
+from gms_moo.io.sheet_xml import Inspection, inspect, inspect_ods
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
-_ERROR_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]* t="e"[^>]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)')
-_UNCALCULATED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"(?: s="\d+")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
+_TRUE = ("1", "true")
 
 
 def is_workbook(path: Path) -> bool:
@@ -35,11 +33,15 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         check_file(path)
         self.path = path
-        with self._failures_explained():
-            self._parts = self._sheet_parts() if zipfile.is_zipfile(path) else {}
+        self._parts: dict[str, str] = {}  # the file in the archive for each sheet of an .xlsx
+        self._counts_from_1904 = self._awaits_calculation = self._is_ods = False
+        if zipfile.is_zipfile(path):
+            with self._failures_explained():
+                self._read_contents()
         with self._opened() as book:
             sheets = sorted(book.sheets_metadata, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
             self.names = [sheet.name for sheet in sheets]
+            self._hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
 
     def find(self, *names: str) -> str | None:
         """The sheet with one of these names, whatever its case, and with or without `.csv`."""
@@ -56,7 +58,10 @@ class Workbook:
     def grid(self, sheet_name: str, most_rows: int) -> Grid:
         name = f"{self.path.name}, sheet {sheet_name}"
         with self._failures_explained():
-            unreadable = self._inspect(sheet_name, name, most_rows)
+            found = self._inspect(sheet_name, name, most_rows)
+        # A program that cannot calculate stores 0 for each formula, and marks the workbook to be calculated on opening.
+        zeros = found.zero_formulas if self._awaits_calculation else {}
+        unreadable = found.unreadable if found.has_results else found.unreadable | zeros
         with self._opened() as book:
             sheet = book.get_sheet_by_name(sheet_name)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.end else []
@@ -66,10 +71,18 @@ class Workbook:
         for (top, left), (bottom, _) in merged:  # a value merged down holds for each of its rows
             for row in range(top + 1, min(bottom + 1, len(rows))):
                 _put(rows, row, left, rows[top][left] if left < len(rows[top]) else "")
-        return Grid(name, rows)
+        return Grid(
+            name,
+            rows,
+            is_hidden=sheet_name in self._hidden,
+            hidden_rows=found.hidden_rows,
+            hidden_columns=found.hidden_columns,
+            unreadable=unreadable.keys(),
+            doubtful_zeros=zeros.keys() - unreadable.keys(),
+            counts_from_1904=self._counts_from_1904,
+        )
 
-    def _sheet_parts(self) -> dict[str, str]:
-        """The file in the archive for each sheet of an .xlsx; none for other formats."""
+    def _read_contents(self) -> None:
         with zipfile.ZipFile(self.path) as archive:
             if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
                 raise InputError(
@@ -77,41 +90,34 @@ class Workbook:
                     " Keep only the sheets, rows and columns that the case needs."
                 )
             if "xl/workbook.xml" not in archive.namelist():
-                return {}
+                self._is_ods = "content.xml" in archive.namelist()
+                return
             links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-            sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")
+            contents = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+        self._counts_from_1904 = any(part.get("date1904") in _TRUE for part in contents)
+        self._awaits_calculation = any(part.get("fullCalcOnLoad") in _TRUE for part in contents)
         targets = {link.get("Id"): link.get("Target", "").lstrip("/").removeprefix("xl/") for link in links}
-        return {
+        self._parts = {
             sheet.get("name", ""): f"xl/{targets[value]}"
-            for sheet in sheets
+            for sheet in contents.findall(".//{*}sheet")
             for key, value in sheet.items()
             if key.endswith("}id")
         }
 
-    def _inspect(self, sheet_name: str, name: str, most_rows: int) -> dict[tuple[int, int], str]:
-        """Measure a sheet before calamine allocates its whole rectangle, and find the cells it would call empty.
-
-        Those are errors such as #REF! and formulas that were never calculated.
-        """
-        unreadable: dict[tuple[int, int], str] = {}
-        height = width = 0
-        for chunk in self._chunks(sheet_name):
-            if cells := _FILLED_CELL.findall(chunk):
-                height = max(height, int(cells[-1][1]))
-                width = max(width, *map(_column_number, {letters for letters, _ in cells}))
-                check_extent(name, height, height * width, most_rows)
-            for pattern, marker, prefix in ((_ERROR_CELL, b't="e"', ""), (_UNCALCULATED_CELL, b"<f>", "=")):
-                for letters, row, text in pattern.findall(chunk) if marker in chunk else ():
-                    unreadable[int(row) - 1, _column_number(letters) - 1] = prefix + text.decode(errors="replace")
-        return unreadable
+    def _inspect(self, sheet_name: str, name: str, most_rows: int) -> Inspection:
+        if self._is_ods:
+            with zipfile.ZipFile(self.path) as archive:
+                return inspect_ods(archive.read("content.xml"), sheet_name)
+        return inspect(self._chunks(sheet_name), name, most_rows)
 
     def _chunks(self, sheet_name: str) -> Iterator[bytes]:
         if sheet_name in self._parts:
             with zipfile.ZipFile(self.path) as archive, archive.open(self._parts[sheet_name]) as part:
-                tail = b""
-                while chunk := part.read(2**22):
-                    yield tail + chunk
-                    tail = chunk[-1000:]  # a cell may straddle two chunks
+                rest = b""
+                while more := part.read(2**22):
+                    chunk, end, rest = (rest + more).rpartition(b"row>")  # so that no cell is cut in two
+                    yield chunk + end
+                yield rest
 
     @contextmanager
     def _opened(self) -> Iterator[CalamineWorkbook]:
@@ -131,10 +137,6 @@ class Workbook:
             raise InputError(
                 f"{self.path.name} is damaged or is no workbook ({error}). Open it and save it again as .xlsx."
             ) from None
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
 def _put(rows: list[list[Any]], row: int, column: int, value: Any) -> None:
