@@ -11,6 +11,9 @@ from gms_moo.case.log import Log, Origin, listing, quoted
 from gms_moo.errors import InputError
 from gms_moo.io.grid import check_file
 
+BLANKS = ("", "NA", "nan", "NaN")
+_TRUTH = {"True": "1", "TRUE": "1", "true": "1", "False": "0", "FALSE": "0", "false": "0"}
+
 
 def read_foreign(path: Path, required: Collection[str] = (), **options: Any) -> pd.DataFrame:
     """All cells as text, so that names such as 001 and NA stay names."""
@@ -24,14 +27,21 @@ def read_foreign(path: Path, required: Collection[str] = (), **options: Any) -> 
     return frame.fillna("")
 
 
-def with_numbers(frame: pd.DataFrame, defaults: Mapping[str, float], file_name: str) -> pd.DataFrame:
-    """The table with these columns as floats. A column or cell that is absent takes its default."""
+def as_numbers(cells: pd.Series) -> pd.Series:
+    """Floats, with true as 1 and false as 0, and NaN for any other text."""
+    return pd.to_numeric(cells.replace(_TRUTH), errors="coerce").astype(float)
+
+
+def with_numbers(
+    frame: pd.DataFrame, defaults: Mapping[str, float], file_name: str, unbounded: Collection[str] = ()
+) -> pd.DataFrame:
+    """The table with these columns as floats, finite unless `unbounded`. What is absent takes its default."""
     log, numbers = Log(), {}
     for name, default in defaults.items():
         cells = frame[name] if name in frame else pd.Series("", index=frame.index, dtype=str)
-        texts = cells.replace({"True": "1", "False": "0", "NA": "", "nan": ""})
-        values = pd.to_numeric(texts, errors="coerce").astype(float)
-        bad = ((values.isna() | ((values.abs() == math.inf) & (default != math.inf))) & (texts != "")).to_numpy()
+        values = as_numbers(cells)
+        infinite = (values.abs() == math.inf) & (name not in unbounded)
+        bad = ((values.isna() & ~cells.isin(BLANKS)) | infinite).to_numpy()
         rows, bad_cells = (bad.nonzero()[0] + 2).tolist(), cells[bad].tolist()
         messages = [f"{quoted(cell)} is not a finite number. Correct it." for cell in bad_cells]
         log.reject(Origin(file_name), rows, name, messages.__getitem__)

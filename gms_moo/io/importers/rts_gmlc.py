@@ -10,12 +10,14 @@ from gms_moo.case import Case
 from gms_moo.case.log import Log, counted, listing
 from gms_moo.errors import InputError
 from gms_moo.io.importers.foreign import read_foreign, with_numbers
+from gms_moo.io.importers.resources import Kind, Resource, series_and_sections
 from gms_moo.io.options import SeriesOptions
 from gms_moo.io.series_file import read_series
 from gms_moo.io.sheet import Source
 
 _THERMAL = ("CT", "STEAM", "CC", "NUCLEAR")
-_RESOURCES = {"wind": ("WIND",), "solar": ("PV", "RTPV"), "hydro": ("HYDRO", "ROR")}
+# The source gives each hydro plant one series as both its least and its most output.
+_RESOURCES: dict[Kind, tuple[str, ...]] = {"wind": ("WIND",), "solar": ("PV", "RTPV"), "fixed": ("HYDRO", "ROR")}
 _REASONS = {
     "CSP": "its series is inflow to its store, not output",
     "STORAGE": "the data do not say how much it runs",
@@ -35,24 +37,22 @@ def import_rts_gmlc(source: str | Path) -> Case:
     pointers = read_foreign(folder / "timeseries_pointers.csv", ("Simulation", "Object", "Parameter", "Data File"))
     pointers = pointers[pointers["Simulation"] == "DAY_AHEAD"]
     load = _total(folder, pointers[pointers["Parameter"] == "MW Load"], "load", log)
-    series = pd.DataFrame({"load_mw": load})
     settings: dict[str, Any] = {"name": "rts-gmlc", "currency": "USD"}
     settings["description"] = "The RTS-GMLC test system (DOE/NREL/ALLIANCE), as one node"
     capacities = with_numbers(generators, {"PMax MW": 0}, "gen.csv")["PMax MW"]
     # Hydro and rooftop solar are listed under PMin MW as well. Taking one parameter counts each once.
     outputs = pointers[pointers["Parameter"] == "PMax MW"]
-    for resource, kinds in _RESOURCES.items():
-        members = generators["Unit Type"].isin(kinds)
+    resources = []
+    for kind, types in _RESOURCES.items():
+        members = generators["Unit Type"].isin(types)
         if capacity := round(capacities[members].sum(), 6):
-            output = _total(folder, outputs[outputs["Object"].isin(generators["GEN UID"][members])], resource, log)
-            series[f"{resource}_cf"] = (output / capacity).clip(upper=1).round(9)
-            settings[resource] = {"capacity_mw": capacity}
-            log.notes.append(
-                f"{resource}: {counted(members.sum(), 'plant')} of {capacity:,g} MW in all, as one series."
-            )
+            output = _total(folder, outputs[outputs["Object"].isin(generators["GEN UID"][members])], types[0], log)
+            name = f"{counted(members.sum(), 'plant')} of type {' or '.join(types)}"
+            resources.append(Resource(name, kind, capacity, output / capacity))
+    series, sections = series_and_sections(load, resources, log)
     _note_omissions(generators, capacities, log)
     units, outages = _fleet(thermal, log)
-    return Case(units, outages, series, settings, log=log)
+    return Case(units, outages, series, settings | sections, log=log)
 
 
 def _source_data(source: Path) -> Path:
@@ -122,6 +122,6 @@ def _note_omissions(generators: pd.DataFrame, capacities: pd.Series, log: Log) -
         reason = _REASONS.get(str(kind), "this type is not known")
         log.notes.append(f"Dropped {listing(group['GEN UID'])} ({capacities[group.index].sum():,g} MW): {reason}.")
     log.notes += [
-        "The areas' day-ahead loads are added up. Hydro keeps each day's energy, and shaves that day's peak.",
+        "The areas' day-ahead loads are added up. Hydro is fixed hour by hour, as in the source.",
         "Dropped: the network, reserve products, start costs, ramps, minimum outputs, and outages of hydro plants.",
     ]

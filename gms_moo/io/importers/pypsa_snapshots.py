@@ -1,0 +1,107 @@
+"""PyPSA's snapshots and their weightings, as the hours of whole days."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case.log import Log
+from gms_moo.case.sizes import MAX_DAYS
+from gms_moo.errors import InputError
+from gms_moo.io.importers.foreign import read_foreign, with_numbers
+
+_UNDATED_START = pd.Timestamp("2030-01-01")
+_HOUR = pd.Timedelta(hours=1)
+_PURPOSES = ("objective", "stores", "generators")
+
+
+class Snapshots:
+    """Of several investment periods, the first is taken."""
+
+    def __init__(self, path: Path, log: Log) -> None:
+        self._log = log
+        snapshots = read_foreign(path)
+        if snapshots.empty:
+            raise InputError("snapshots.csv has no rows. Set the network's snapshots, and export it again.")
+        weightings = _weightings(snapshots)
+        self.count = len(snapshots)
+        # The hours over which PyPSA spends a generator's energy limit, and a store's first charge.
+        self.generator_hours = float(weightings["generators"].sum())
+        self.store_hours = float(weightings["stores"].sum())
+        self.period = math.nan
+        if "period" in snapshots and "timestep" in snapshots:
+            periods = with_numbers(snapshots, {"period": 0}, "snapshots.csv")["period"]
+            self.period = periods.iloc[0]
+            log.warnings.append(f"Of the investment periods, only {self.period:g} is imported.")
+            snapshots, weightings = snapshots[periods == self.period], weightings[periods == self.period]
+        self._rows = snapshots.index
+        self._edges = self._snapshot_edges(snapshots, weightings["generators"].to_numpy())
+        self.hours = self._whole_days()
+        self.weight_per_hour = self._weight_per_hour(weightings)
+
+    def hourly(self, values: np.ndarray) -> np.ndarray:
+        """Differences of the running energy, which serves snapshots both longer and shorter than an hour."""
+        edges = np.asarray((self._edges - self.hours[0]) / _HOUR)
+        energy = np.r_[0, np.cumsum(values[self._rows] * np.diff(edges))]
+        return np.diff(np.interp(np.arange(len(self.hours) + 1), edges, energy)).round(6)
+
+    def _weight_per_hour(self, weightings: pd.DataFrame) -> float:
+        """How many of PyPSA's hours an hour of the calendar stands for."""
+        weights = weightings["generators"].to_numpy()
+        spans = np.asarray((self._edges[1:] - self._edges[:-1]) / _HOUR)
+        before_leap_day = (self._edges[:-1].strftime("%m-%d") == "02-28") & np.isclose(spans, weights + 24)
+        spans = spans - 24 * before_leap_day
+        for name in ("objective", "stores"):
+            if not np.allclose(weightings[name], weights):
+                self._log.warnings.append(
+                    f"snapshots.csv: the {name} weightings differ from those of the generators. Every hour counts once."
+                )
+        if np.allclose(spans, weights):
+            return 1.0
+        self._log.warnings.append(
+            f"snapshots.csv: the weightings add up to {weights.sum():,.6g} hours, where the dates span"
+            f" {spans.sum():,.6g}. The case follows the dates, so its totals are unweighted, and each"
+            " maintenance_duration and energy limit keeps its share of the horizon. Export every hour to plan by it."
+        )
+        return float(weights.sum() / spans.sum())
+
+    def _snapshot_edges(self, snapshots: pd.DataFrame, weights: np.ndarray) -> pd.DatetimeIndex:
+        """When each snapshot begins, and when the last ends."""
+        column = next((name for name in ("timestep", "snapshot", "name") if name in snapshots), snapshots.columns[0])
+        if (weights <= 0).any() or weights.sum() > 24 * MAX_DAYS:
+            raise InputError("snapshots.csv: the weightings must be positive, and add up to at most 20 years.")
+        labels = snapshots[column]
+        if not labels.str.match(r"\d{4}-\d\d-\d\d").all():
+            self._log.warnings.append(
+                f"The snapshots have no dates. They follow each other from {_UNDATED_START.date()}."
+            )
+            return _UNDATED_START + pd.to_timedelta([0, *weights.cumsum().tolist()], unit="h")
+        begins = pd.DatetimeIndex(pd.to_datetime(labels.str[:19], format="ISO8601", errors="coerce"))
+        steps = np.asarray((begins[1:] - begins[:-1]) / _HOUR)
+        usual = float(np.median(steps)) if len(steps) else weights[0]
+        longest = np.maximum(weights[:-1], min(usual, 168)) + 24 * (begins[:-1].strftime("%m-%d") == "02-28")
+        if begins.hasnans or (steps <= 0).any() or (steps > longest + 1e-6).any() or steps.sum() > 24 * MAX_DAYS:
+            raise InputError(
+                "snapshots.csv: the snapshots do not follow each other without gaps, as with representative days."
+                " Maintenance needs a continuous calendar: export the network before its time is sampled."
+            )
+        last = weights[-1] if np.allclose(steps, weights[:-1]) else usual
+        if not np.allclose(steps, 1):
+            self._log.notes.append("Each snapshot's values hold until the next, and are averaged into hours.")
+        return pd.DatetimeIndex([*begins, begins[-1] + last * _HOUR])
+
+    def _whole_days(self) -> pd.DatetimeIndex:
+        first, end = self._edges[0].ceil("D"), self._edges[-1].round("s").floor("D")
+        if end <= first:
+            raise InputError("snapshots.csv: the snapshots cover no whole day. Export a longer period.")
+        if (first, end) != (self._edges[0], self._edges[-1].round("s")):
+            self._log.warnings.append("Hours before the first and after the last whole day are left out.")
+        return pd.date_range(first, end, freq="h", inclusive="left", name="time")
+
+
+def _weightings(snapshots: pd.DataFrame) -> pd.DataFrame:
+    """Old exports have one column for all three purposes."""
+    table = with_numbers(snapshots, {"weightings": 1, **dict.fromkeys(_PURPOSES, math.nan)}, "snapshots.csv")
+    generators = table["generators"].fillna(table["weightings"])
+    return pd.DataFrame({purpose: table[purpose].fillna(generators) for purpose in _PURPOSES})
