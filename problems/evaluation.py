@@ -1,7 +1,7 @@
 """The exact metrics and the broken rules of one schedule."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gms_moo.case import Case, schedule_starts, schedule_table
-from gms_moo.case.log import listing
+from gms_moo.case import Case, schedule_starts, schedule_table, with_durations
+from gms_moo.case.log import Log, listing
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.system import System
@@ -31,6 +31,7 @@ class Evaluation(Mapping[str, Any]):
         schedule: `id`, `unit`, `start` and `end` of every outage.
         days: each day's peak, maintenance, reserve, risk, cost and CO2.
         units: each unit's labels, maintenance days, expected energy and CO2.
+        notes: what was assumed in reading the schedule, such as an `end` that replaces a duration.
     """
 
     def __init__(
@@ -40,7 +41,9 @@ class Evaluation(Mapping[str, Any]):
         schedule: pd.DataFrame,
         days: pd.DataFrame,
         units: pd.DataFrame,
+        notes: Sequence[str] = (),
     ) -> None:
+        self.notes = tuple(notes)
         self.metrics, self.violations, self.schedule, self.days, self.units = metrics, violations, schedule, days, units
         self.feasible = not violations
         self._entries = {**metrics, "feasible": self.feasible, "violations": violations}
@@ -62,7 +65,8 @@ class Evaluation(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         metrics = ", ".join(f"{name}={value:.10g}" for name, value in self.metrics.items())
-        return f"Evaluation({metrics}, feasible={self.feasible}, {len(self.violations)} violations)"
+        notes = "".join(f"\nNote: {note}" for note in self.notes)
+        return f"Evaluation({metrics}, feasible={self.feasible}, {len(self.violations)} violations){notes}"
 
     def to_dict(self) -> dict[str, Any]:
         """The form that JSON can hold. The boundless reserve of a system without net load becomes None."""
@@ -77,16 +81,20 @@ def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = N
         case: the case.
         schedule: a table or a file with the columns `id` and `start`, in which fixed outages may be left out;
             `requested_schedule(case)` gives the owners' one. None evaluates the system with no maintenance at all.
+            An `end` (the last day out) that differs from the case's duration replaces it, and `notes` says so.
     """
     require_case(case)
+    log = Log()
+    if schedule is not None:
+        schedule = schedule if isinstance(schedule, pd.DataFrame) else read_schedule(Path(schedule), case, log=log)
+        case = with_durations(case, schedule, log=log)
     system = System(case)
     checker = Checker(case, system.peak_mw)
     if schedule is None:
         starts, table = system.no_maintenance, schedule_table(case, case.windows.first).iloc[:0]
         violations = checker.by_day(starts)
     else:
-        given = schedule if isinstance(schedule, pd.DataFrame) else read_schedule(Path(schedule), case)
-        starts = np.array(schedule_starts(case, given), np.int64)
+        starts = np.array(schedule_starts(case, schedule), np.int64)
         table, violations = schedule_table(case, starts), checker.violations(starts)
 
     daily, energy_mwh = system.exact.days_and_energy(starts)
@@ -102,7 +110,7 @@ def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = N
     if "co2_t_per_mwh" in units:
         units["co2_t"] = units["co2_t_per_mwh"] * energy_mwh
     metrics = {metric.column: values[metric.column] for metric in available_metrics(case)}
-    return Evaluation(metrics, violations, table, days, units)
+    return Evaluation(metrics, violations, table, days, units, list(dict.fromkeys([*log.warnings, *log.notes])))
 
 
 def requested_schedule(case: Case) -> pd.DataFrame:

@@ -25,12 +25,16 @@ def squeezed(header: Hashable) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """The known columns of one table. `lookalikes` are other words for them, too loose to be taken on trust."""
+    """The known columns of one table. `lookalikes` are other words for them, too loose to be taken on trust.
+
+    `stand_ins` are the settings by which a file can do without a required column.
+    """
 
     table: str
     kinds: Mapping[str, Kind]
     required: tuple[str, ...]
     lookalikes: Mapping[str, str] = field(default_factory=dict)
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
 
     def known(self, header: Hashable) -> str | None:
         """The column that a header names, whatever its case and spacing."""
@@ -98,6 +102,7 @@ OUTAGES = Layout(
         "after": "predecessor",
         "min_gap_days": "gap gap_days min_gap",
     },
+    stand_ins={"duration_days": "columns.start and columns.end"},
 )
 FACTORS = ("wind_cf", "solar_cf", "hydro_cf", "pumped_cf")
 SERIES = Layout(
@@ -105,4 +110,4 @@ SERIES = Layout(
     {"time": "time", "load_mw": "number", **dict.fromkeys(FACTORS, "fraction")},
     required=("time", "load_mw"),
 )
-SCHEDULE = Layout("schedule", {"id": "text", "start": "date"}, required=("id", "start"))
+SCHEDULE = Layout("schedule", {"id": "text", "start": "date", "end": "date"}, required=("id", "start"))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gms_moo.case.columns import squeezed
 from gms_moo.case.log import Log, listing, suggestion
+from gms_moo.case.names import matched
 from gms_moo.case.outages import Horizon
 from gms_moo.case.settings import Limit, Settings
 from gms_moo.case.table import as_number, as_text
@@ -85,7 +86,8 @@ def _chosen_rows(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> lis
         if (column := _column(key, units, place, log)) is None:
             return []
         keys = _keys(column)
-        matches = {value: (keys == _key(column, value)).to_numpy(dtype=bool) for value in values}
+        wanted = matched([as_text(value) for value in values], column) if column.name == "name" else values
+        matches = {value: (keys == _key(column, value)).to_numpy(dtype=bool) for value in wanted}
         chosen &= np.any([np.zeros_like(chosen), *matches.values()], axis=0)
         unmatched += [
             f" No unit has {column.name} {value!r}.{suggestion(value, map(as_text, column.unique()))}"

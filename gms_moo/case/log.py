@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 from gms_moo.errors import InputError
 
+MOST_ITEMS_LISTED = 8
 MOST_ROWS_LISTED = 50  # of one kind of mistake in one column
 
 
@@ -64,7 +65,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
 
 
-def listing(items: Iterable[object], most: int = 8) -> str:
+def listing(items: Iterable[object], most: int = MOST_ITEMS_LISTED) -> str:
     """The first few items, and a count of the rest."""
     words = [str(item) for item in items]
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""

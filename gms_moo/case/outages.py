@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,8 +47,8 @@ def clean_outages(
     if len(table):
         table.check_columns()
     if table.other_columns:
-        table.note(f"columns not used: {listing(table.other_columns)}.")
-    names = table.texts("unit")
+        table.note(f"columns not used: {listing(map(table.header, table.other_columns))}.")
+    names = table.known_names("unit", units["name"])
     capacity = _unit_capacities(table, names, units)
     ids = _ids(table, names)
     dropped = frozenset(name for name, megawatts in zip(ids, capacity, strict=True) if megawatts == 0)
@@ -91,15 +92,24 @@ def _unit_capacities(table: Table, names: list[str], units: pd.DataFrame) -> NDA
     capacity_of = dict(zip(units["name"], units["capacity_mw"], strict=True))
     table.require("unit", "Name the unit.")
     if any(capacity_of):  # where the units have no names, that mistake is enough
-        source = table.log.origin("units").name
-        table.reject(
-            [bool(name) and name not in capacity_of for name in names],
-            "unit",
-            lambda at: (
-                f"unknown unit {quoted(names[at])}.{suggestion(names[at], capacity_of)} Use a name from {source}."
-            ),
-        )
+        _reject_unknown_units(table, names, capacity_of)
     return np.array([capacity_of.get(name, np.nan) for name in names], dtype=float)
+
+
+def _reject_unknown_units(table: Table, names: list[str], known: Collection[str]) -> None:
+    """Once for each name, at its first row."""
+    n_rows = Counter(name for name in names if name and name not in known)
+    first_rows = {name: at for at, name in reversed(list(enumerate(names))) if name in n_rows}
+
+    def explain(at: int) -> str:
+        name = names[at]
+        cure = table.origin.cure(
+            f"Use a name from {table.log.origin('units').name}",
+            'rename = { "this" = "that" } or unknown_units = "skip"',
+        )
+        return f"unknown unit {quoted(name)} ({counted(n_rows[name], 'row')}).{suggestion(name, known)} {cure}"
+
+    table.reject(np.isin(np.arange(len(names)), list(first_rows.values())), "unit", explain)
 
 
 def _ids(table: Table, unit_names: list[str]) -> list[str]:
@@ -120,7 +130,8 @@ def _derates(table: Table, capacity: NDArray[np.float64]) -> NDArray[np.float64]
         lambda at: f"{derate[at]:g} is more than the unit's {capacity[at]:g} MW. Leave it empty for the whole unit.",
     )
     if zeros := int((derate == 0).sum()):
-        table.warn(f"derate_mw is 0 in {counted(zeros, 'row')}, so no MW go out. Leave it empty for the whole unit.")
+        header = table.header("derate_mw")
+        table.warn(f"{header} is 0 in {counted(zeros, 'row')}, so no MW go out. Leave it empty for the whole unit.")
     return derate
 
 
@@ -155,7 +166,7 @@ def _crews(table: Table, duration: NDArray[np.float64], period_days: int) -> lis
 
 
 def _predecessors(table: Table, ids: list[str], dropped: frozenset[str]) -> list[str]:
-    after, known = table.texts("after"), set(ids)
+    after, known = table.known_names("after", ids), set(ids)
     table.reject(
         [bool(name) and name not in known for name in after],
         "after",
@@ -175,8 +186,8 @@ def _check_windows(
         backwards,
         "latest_start",
         lambda at: (
-            f"the window of {outages['id'].iloc[at]!r} is empty: {latest[at]} is before earliest_start,"
-            f" {earliest[at]}. Correct one of them."
+            f"the window of {outages['id'].iloc[at]!r} is empty: {latest[at]} is before"
+            f" {table.header('earliest_start')}, {earliest[at]}. Correct one of them."
         ),
     )
     if horizon is None:

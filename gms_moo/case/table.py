@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, Final
 
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gms_moo.case.columns import Layout, column_key
 from gms_moo.case.log import Log, listing, quoted
+from gms_moo.case.names import matched, respellings
 from gms_moo.case.sizes import MAX_NUMBER
 from gms_moo.errors import InputError
 
@@ -94,6 +95,10 @@ class Table:
     def other_columns(self) -> list[str]:
         return [name for name in self.frame.columns if name not in self.layout.kinds]
 
+    def header(self, column: str) -> str:
+        """What the user's file calls a column."""
+        return self.origin.headers.get(column, column)
+
     def fault(self, message: str) -> None:
         """Log a mistake of the table as a whole."""
         self.log.findings.append(f"{self.origin.name}: {message}")
@@ -108,6 +113,14 @@ class Table:
         """Log a finding for each row where `bad` holds; `explain` gets the row's position."""
         positions = np.flatnonzero(np.asarray(bad)).tolist()
         self.log.reject(self.origin, self.frame.index[positions].tolist(), column, lambda at: explain(positions[at]))
+
+    def known_names(self, column: str, known: Iterable[str]) -> list[str]:
+        """The column's names, in their known spelling where they differ only in letter case, width or spacing."""
+        texts = self.texts(column)
+        names = matched(texts, known)
+        if changes := respellings(texts, names):
+            self.note(f"in {self.header(column)}, read {listing(changes)}.")
+        return names
 
     def reject_repeats(self, column: str, texts: Sequence[str], cure: str) -> None:
         first: dict[str, int] = {}
@@ -127,15 +140,16 @@ class Table:
         meant = {name: self.layout.nearly(name, self.frame.columns) for name in self.other_columns}
         for name, known in meant.items():
             if known:
-                header = self.origin.headers.get(name, name)
+                header = self.header(name)
                 cure = self.origin.cure("Rename it", f'columns.{known} = "{header}" or ignore = ["{header}"]')
                 self.log.findings.append(
                     f"{self.origin.place(column=name)}: this is not a known column. Did you mean {known!r}? {cure}"
                 )
-        found = listing((self.origin.headers.get(name, name) for name in self.frame.columns), most=20)
+        found = listing(dict.fromkeys(map(self.header, self.frame.columns)), most=20)
         for name in self.layout.required:
             if name not in self and name not in meant.values():
-                cure = self.origin.cure("Add it", f'columns.{name} = "its header"')
+                otherwise = f" (or {self.layout.stand_ins[name]})" if name in self.layout.stand_ins else ""
+                cure = self.origin.cure("Add it", f'columns.{name} = "its header"{otherwise}')
                 self.fault(f"the column {name!r} is missing (found: {found or 'none'}). {cure}")
 
     def blank(self, column: str) -> NDArray[np.bool_]:

@@ -57,12 +57,12 @@ def _optional_numbers(table: Table, column: str, running: NDArray[np.bool_]) -> 
     values = table.numbers(column, *_RANGES[column])
     blank = table.blank(column)
     if blank[running].all():
-        table.note(f"the column {column} is empty and counts as absent.")
+        table.note(f"the column {table.header(column)} is empty and counts as absent.")
         return None
     if column not in _ZERO_WHEN_BLANK:
         table.require(column, "Give a value for every unit (0 if that is meant), or remove the column.", among=running)
     elif column == "no_load_cost_per_h" and blank[running].any():
-        table.warn(f"took {counted(int(blank[running].sum()), 'empty cell')} of {column} as 0.")
+        table.warn(f"took {counted(int(blank[running].sum()), 'empty cell')} of {table.header(column)} as 0.")
     return np.where(blank, 0.0, values)
 
 

@@ -13,7 +13,7 @@ from gms_moo.errors import InputError
 def evaluate(
     case: CaseArgument,
     schedule: Annotated[
-        Path | None, typer.Argument(metavar="[SCHEDULE]", help="A table with the columns id and start.")
+        Path | None, typer.Argument(metavar="[SCHEDULE]", help="A table with the columns id, start and perhaps end.")
     ] = None,
     requested: Annotated[bool, typer.Option("--requested", help="Evaluate the requested starts.")] = False,
     no_maintenance: Annotated[bool, typer.Option("--no-maintenance", help="Evaluate with no outage at all.")] = False,
@@ -32,6 +32,8 @@ def evaluate(
 
     loaded = open_case(case, settings)
     evaluation = problems.evaluate(loaded, problems.requested_schedule(loaded) if requested else schedule)
+    for note in evaluation.notes:
+        messages.print(f"note: {note}")
     if out is not None:
         from gms_moo.report import write_evaluation
 

@@ -1,12 +1,14 @@
 """Matches a sheet's headers to the columns that a reader wants, and reads the unit that a header states."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from gms_moo.case.columns import Layout, column_key, squeezed
 from gms_moo.case.log import listing, suggestion
+from gms_moo.io.measures import measure_of
 from gms_moo.io.sheet import Sheet
 
 MEGAWATTS_PER = {"kw": 1e-3, "kwh": 1e-3, "mw": 1.0, "mwh": 1.0, "gw": 1e3, "gwh": 1e3}
@@ -15,6 +17,8 @@ _BRACKETED = re.compile(r"(.+?)\s*[(\[](.*?)[)\]]")
 _TRAILING_UNIT = re.compile(rf"(.+?)_(?:in_)?({'|'.join([*MEGAWATTS_PER, *PERCENT])})")
 # What may stand in brackets after a known name without changing its meaning.
 _HARMLESS = re.compile(r"|p_?u|0_1|fraction|optional|required|days?|일|k?(usd|eur|gbp|krw)(_mwh|_h)?|[ymdh_]{6,}")
+_CLOCK_NAME = re.compile(r"(.+?)_(utc|gmt|local|local_time|[a-z]{1,2}[sde]t)(_[a-z]{1,3}[sd]t|_\d\d?(_?\d\d)?)?")
+_JOINABLE = ("name", "unit", "id")
 
 
 @dataclass(frozen=True)
@@ -29,10 +33,41 @@ class Vocabulary:
     def _by_synonym(self) -> dict[str, str]:
         return {squeezed(word): name for name, words in self.synonyms.items() for word in words.split()}
 
+    @cached_property
+    def _by_subject(self) -> dict[str, str]:
+        """Beside a unit of measure that fits, even a lookalike can be taken on trust."""
+        names = {**self.layout.lookalikes, **self.synonyms}.keys() | self.layout.kinds.keys()
+        return {
+            squeezed(measure_of(word).subject): name
+            for name in sorted(names, reverse=True)
+            for word in (name, *self.layout.lookalikes.get(name, "").split(), *self.synonyms.get(name, "").split())
+            if not name.endswith("_share")
+        }
+
+    def as_measured(self, name: str, header: str, below: str = "") -> str:
+        """A column of MW whose header says percent is the column of shares, where the table has one."""
+        share = f"{name.removesuffix('_mw')}_share"
+        return share if share in self.layout.kinds and measure_of(header, below).states("share") else name
+
     def loosely(self, header: str) -> str | None:
-        """The column that a header names by a synonym, or with a unit after it."""
-        if name := self._by_synonym.get(squeezed(header)):
-            return name
+        """The column that a header names by a synonym, or with a unit or a clock after it."""
+        return self._by_synonym.get(squeezed(header)) or self._with_unit(header) or self._converted(header)
+
+    def _converted(self, header: str) -> str | None:
+        """A header in clean form stays a label, as a saved case may have it for one."""
+        if self.layout.table == "series" or (self.has_labels and header == column_key(header)):
+            return None
+        if clock := _CLOCK_NAME.fullmatch(column_key(header)):
+            name = self.layout.known(clock[1]) or self._by_synonym.get(squeezed(clock[1]))
+            if name and (self.layout.kinds[name] == "date" or name.endswith("_time")):
+                return name
+        measure = measure_of(header)
+        if measure.subject and (name := self._by_subject.get(squeezed(measure.subject))):
+            name = self.as_measured(name, header)
+            return name if measure.is_whole_unit_of(name) else None
+        return None
+
+    def _with_unit(self, header: str) -> str | None:
         base, unit = split_unit(header)
         name = self.layout.known(base) or self._by_synonym.get(squeezed(base))
         if name is None and unit in MEGAWATTS_PER:  # a bare "wind" could be MW or a factor
@@ -64,10 +99,14 @@ def stated_unit(sheet: Sheet, column: int) -> str:
 
 @dataclass
 class Binding:
-    """Which of a sheet's columns stand for each wanted one. Several are added up. `spare` holds the rest."""
+    """Which of a sheet's columns stand for each wanted one. Several are added up. `spare` holds the rest.
+
+    `labels` are the names that the setting `columns` gives to columns that are not ours.
+    """
 
     columns: dict[str, list[int]]
     spare: list[int]
+    labels: frozenset[str] = frozenset()
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -86,6 +125,7 @@ def bind(sheet: Sheet, vocabulary: Vocabulary) -> Binding:
     used = {at for columns in mapped.values() for at in columns}
     used |= {sheet.find(header, "ignore") for header in sheet.options.ignore}
     binding = Binding(dict(mapped), [at for at in range(len(sheet.headers)) if at not in used])
+    binding.labels = frozenset(mapped.keys() - vocabulary.layout.kinds.keys())
     for at in list(binding.spare):
         header = sheet.headers[at]
         name = vocabulary.layout.known(header)
@@ -111,10 +151,32 @@ def _mapped(sheet: Sheet, vocabulary: Vocabulary) -> dict[str, list[int]]:
         if name not in layout.kinds and not vocabulary.has_labels:
             hint = suggestion(key, layout.kinds) or f" The columns are {listing(layout.kinds, most=30)}."
             raise sheet.error(f"{sheet.origin.section} columns.{key} is no known column.{hint} Ours goes on the left.")
-        if len(headers) > 1 and not name.endswith("_mw"):
-            raise sheet.error(f"{sheet.origin.section} columns.{key} names several columns, but only MW add up.")
-        mapped[name] = [sheet.find(header, f"columns.{key}") for header in headers]
+        if len(headers) > 1 and not name.endswith("_mw") and name not in _JOINABLE:
+            raise sheet.error(
+                f"{sheet.origin.section} columns.{key} names several columns, but only MW add up and only names join."
+            )
+        ats = [sheet.find(header, f"columns.{key}") for header in headers]
+        mapped[vocabulary.as_measured(name, sheet.headers[ats[0]], sheet.units[ats[0]])] = ats
     return mapped
+
+
+def with_column(sheet: Sheet, binding: Binding, name: str, header: str, cells: Sequence[Any]) -> Sheet:
+    """The sheet with one more column, worked out from its own, which from now on stands for `name`."""
+    binding.columns[name] = [len(sheet.headers)]
+    return replace(sheet, headers=[*sheet.headers, header], units=[*sheet.units, ""], columns=[*sheet.columns, cells])
+
+
+def with_joined_names(sheet: Sheet, binding: Binding, vocabulary: Vocabulary) -> Sheet:
+    """A name given in several columns is their texts with spaces between. In a table with labels, these stay."""
+    for name in _JOINABLE:
+        if len(parts := binding.columns.get(name, [])) > 1:
+            names = [" ".join(filter(None, texts)) for texts in zip(*map(sheet.texts, parts), strict=True)]
+            sheet = with_column(sheet, binding, name, " + ".join(sheet.headers[at] for at in parts), names)
+            if vocabulary.has_labels:
+                taken = {*vocabulary.layout.kinds, *binding.columns}
+                free = [at for at in parts if [at] not in binding.columns.values()]
+                binding.spare += [at for at in free if column_key(sheet.headers[at]) not in taken]
+    return sheet
 
 
 def _bind_synonyms(sheet: Sheet, vocabulary: Vocabulary, binding: Binding) -> None:

@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from gms_moo.case import Case, WeatherYear, schedule_starts
+from gms_moo.case import Case, WeatherYear, with_durations
 from gms_moo.case.log import Log, Origin, listing
+from gms_moo.case.names import matched
 from gms_moo.case.outages import clean_outages
 from gms_moo.case.settings import validate, with_overrides
-from gms_moo.case.table import DATETIME
+from gms_moo.case.table import DATETIME, text_column
 from gms_moo.case.units import clean_units
 from gms_moo.case.weather import aligned, check_weather_count
 from gms_moo.errors import InputError
@@ -23,7 +24,8 @@ from gms_moo.io.renewables import RESOURCES, as_factors, base_capacity
 from gms_moo.io.series_file import VALUE_COLUMNS, read_series
 from gms_moo.io.settings_sheets import read_settings_sheets
 from gms_moo.io.sheet import Source
-from gms_moo.io.tables import read_starts, read_units
+from gms_moo.io.tables import read_starts
+from gms_moo.io.units_file import Fleet, read_units
 from gms_moo.io.workbook import Workbook
 
 _SHEETS = ("settings", "case", "case.toml", "limits", "limit", "weather", "units", "outages", "series")
@@ -41,13 +43,22 @@ def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) ->
     raise InputError(*dict.fromkeys(log.findings))
 
 
-def read_schedule(path: str | Path, case: Case) -> pd.DataFrame:
-    """The columns `id` and `start` of a CSV file or workbook, checked against the case's outages."""
-    log = Log()
+def read_schedule(path: str | Path, case: Case, *, log: Log | None = None) -> pd.DataFrame:
+    """The columns `id` and `start` of a CSV file or workbook, checked against the case's outages.
+
+    Where an `end` in the file differs from the case's duration, there is a column `end` too, empty in the other rows.
+    What was assumed goes to the `log`.
+    """
+    log = log or Log()
     with _gathering(log):
         frame = read_starts(Source(Path(path), "schedule", "", TableOptions()), set(case.outages["id"]), case.days, log)
-        schedule_starts(case, frame, log=log)
-        return frame[["id", "start"]].astype({"id": str, "start": DATETIME}).reset_index(drop=True)
+        before, after = case.outages, with_durations(case, frame, log=log).outages
+        schedule = frame[["id", "start"]].astype({"start": DATETIME}).reset_index(drop=True)
+        schedule["id"] = text_column(matched(frame["id"].tolist(), [*before["id"], *case._dropped_ids]))
+        is_changed = schedule["id"].isin(before["id"][before["duration_days"] != after["duration_days"]])
+        if is_changed.any():
+            schedule["end"] = frame["end"].astype(DATETIME).reset_index(drop=True).where(is_changed)
+        return schedule
     raise InputError(*dict.fromkeys(log.findings))
 
 
@@ -95,13 +106,16 @@ class _CaseReader:
         units = outages = series = None
         weather: list[WeatherYear] = []
         with _gathering(log):
-            units = read_units(self.location.source("units", "[units]", self.file.units), log)
-        with _gathering(log):
             series = self._main_series()
+        days = None if series is None else pd.DatetimeIndex(series["time"].iloc[::24])
+        fleet = Fleet(pd.DataFrame())
         with _gathering(log):
-            names = set(units["name"]) if units is not None and "name" in units else set()
-            days = None if series is None else pd.DatetimeIndex(series["time"].iloc[::24])
-            outages = read_outages(self.location.source("outages", "[outages]", self.file.outages), names, days, log)
+            fleet = read_units(self.location.source("units", "[units]", self.file.units), days, self._netted(), log)
+            units = fleet.units
+        with _gathering(log):
+            zone = self.file.outages.timezone or self.file.series.timezone
+            register = self.file.outages.model_copy(update={"timezone": zone})
+            outages = read_outages(self.location.source("outages", "[outages]", register), fleet, days, log)
         check_weather_count(len(self.file.weather))
         for number, options in enumerate(self.file.weather, start=1):
             with _gathering(log):
@@ -110,6 +124,11 @@ class _CaseReader:
             return Case(units, outages, series, self.file.settings(self.capacities), weather, log=log)
         self._check_what_was_read(units, outages)
         raise InputError
+
+    def _netted(self) -> list[str]:
+        """The resources that are taken off the load."""
+        capacities = self.capacities | {"hydro": self.file.hydro.capacity_mw, "pumped": self.file.pumped.capacity_mw}
+        return [name for name, megawatts in capacities.items() if megawatts]
 
     def _check_what_was_read(self, units: pd.DataFrame | None, outages: pd.DataFrame | None) -> None:
         fleet = pd.DataFrame({"name": [], "capacity_mw": []}) if units is None else clean_units(units, self.log)

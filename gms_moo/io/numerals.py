@@ -14,6 +14,7 @@ from gms_moo.case.columns import Layout
 from gms_moo.case.log import quoted
 from gms_moo.case.table import as_number
 from gms_moo.io.headers import MEGAWATTS_PER, PERCENT, stated_unit
+from gms_moo.io.measures import Measure, measure_of, our_unit
 from gms_moo.io.sheet import Sheet
 
 NOT_GIVEN = frozenset({"", "-", "--", "\u2013", "—", "na", "n/a", "n.a.", "n/e", "nan", "nat", "null", "none"})
@@ -22,6 +23,7 @@ _FORMS = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(([,' ])\d{3})(\3\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}(([.' ])\d{3})(\3\d{3})*)(,\d*)?"),
 }
+_PERCENT_FACTOR = 0.01
 _MONEY = r"([$€£₩¥원]|k?(usd|eur|gbp|krw))"
 _SUFFIXES = {  # by the end of the column's name
     "_days": re.compile(r"d|days?|일"),
@@ -55,7 +57,7 @@ def read_numbers(sheet: Sheet, names: Mapping[int, str], layout: Layout) -> dict
     plain = {at: values for at, values in columns.items() if values is not None}
     if len(plain) == len(names) and not _needs_a_mark(sheet, plain.values()):
         result = {at: Numbers(values, np.isinf(values)) for at, values in plain.items()}
-        return {at: _scaled(sheet, at, names[at], layout, numbers, False) for at, numbers in result.items()}
+        return {at: _scaled(sheet, at, names, layout, numbers, False) for at, numbers in result.items()}
     numerals = {
         at: {
             cell: _numeral(cell, name, layout.kinds.get(name) == "fraction")
@@ -66,10 +68,10 @@ def read_numbers(sheet: Sheet, names: Mapping[int, str], layout: Layout) -> dict
     }
     table_marks = _marks_shown(numeral for column in numerals.values() for numeral in column.values())
     result = {}
-    for at, name in names.items():
+    for at in names:
         numbers = _under_mark(sheet.columns[at], numerals[at], _decimal_mark(sheet, at, numerals[at], table_marks))
         has_units = any(numeral.has_unit for numeral in numerals[at].values())
-        result[at] = _scaled(sheet, at, name, layout, numbers, has_units)
+        result[at] = _scaled(sheet, at, names, layout, numbers, has_units)
     return result
 
 
@@ -107,7 +109,7 @@ def _numeral(cell: str, name: str, is_fraction: bool) -> _Numeral:
             by_mark[mark] = float(f"{sign}{inner_sign}{bare}e{int(exponent or 0) + shift}")
     if (is_fraction or exponent) and len(by_mark) == 2:  # neither has thousands
         by_mark = {mark: value for mark, value in by_mark.items() if mark in digits} or by_mark
-    return _Numeral(by_mark, bool(suffix))
+    return _Numeral(by_mark, bool(suffix) and not re.fullmatch(_MONEY, suffix))
 
 
 def _power_of_ten(suffix: str, name: str, is_fraction: bool) -> int | None:
@@ -163,11 +165,14 @@ def _typed(cell: Any) -> float:
     return math.inf if math.isnan(value := as_number(cell)) else value
 
 
-def _scaled(sheet: Sheet, at: int, name: str, layout: Layout, numbers: Numbers, cells_have_units: bool) -> Numbers:
+def _scaled(
+    sheet: Sheet, at: int, names: Mapping[int, str], layout: Layout, numbers: Numbers, cells_have_units: bool
+) -> Numbers:
     """The setting `scale` comes first, then a unit in the cells, then one in the header."""
+    name = names[at]
     values = np.where(numbers.unreadable, np.nan, numbers.values)
     factor = sheet.options.scale.get(name) or (
-        1 if cells_have_units else _header_factor(sheet, at, name, layout, values)
+        1 if cells_have_units else _header_factor(sheet, at, names, layout, values)
     )
     if factor != 1:
         sheet.note(f"the column {sheet.headers[at]!r} is multiplied by {factor:g} to give {name}.")
@@ -175,16 +180,39 @@ def _scaled(sheet: Sheet, at: int, name: str, layout: Layout, numbers: Numbers, 
     return Numbers(values, numbers.unreadable)
 
 
-def _header_factor(sheet: Sheet, at: int, name: str, layout: Layout, values: NDArray[np.float64]) -> float:
-    unit = stated_unit(sheet, at)
-    if name.endswith("_mw"):
-        return MEGAWATTS_PER.get(unit, 1)
-    if name.endswith("_days") and sheet.units[at].lower().startswith("week"):
-        return 7
-    if layout.kinds.get(name) != "fraction" or unit not in PERCENT:
+def column_measure(sheet: Sheet, at: int) -> Measure:
+    return measure_of(sheet.headers[at], sheet.units[at])
+
+
+def _stated_factor(sheet: Sheet, at: int, names: Mapping[int, str]) -> float:
+    """For a unit list or a register. A unit of measure that no factor converts is refused."""
+    name, measure = names[at], column_measure(sheet, at)
+    factor = measure.factor(name)
+    if factor is None:
+        cure = sheet.origin.cure("Convert it and correct the header", f"scale.{name} to the factor (1 for none)")
+        place = sheet.origin.place(column=sheet.headers[at])
+        sheet.log.findings.append(f"{place}: its unit cannot be converted to {our_unit(name)}. {cure}")
         return 1
+    costs = [column for column in names if "cost" in names[column]]
+    if at in costs and all(column_measure(sheet, column).is_in_thousands for column in costs):
+        return factor / 1000  # thousands are the case's currency
+    return factor
+
+
+def _header_factor(
+    sheet: Sheet, at: int, names: Mapping[int, str], layout: Layout, values: NDArray[np.float64]
+) -> float:
+    name = names[at]
+    if layout.table != "series":
+        factor = _stated_factor(sheet, at, names)
+    elif name.endswith("_mw"):
+        factor = MEGAWATTS_PER.get(stated_unit(sheet, at), 1)
+    else:
+        factor = _PERCENT_FACTOR if layout.kinds.get(name) == "fraction" and stated_unit(sheet, at) in PERCENT else 1
+    if layout.kinds.get(name) != "fraction" or factor != _PERCENT_FACTOR:
+        return factor
     if (values > 0).any() and not (values > 1).any():  # Excel shows 0.05 as 5%
         cure = sheet.origin.cure("Write a % after each", f"scale.{name} = 0.01 (percent) or 1 (fractions)")
         place = sheet.origin.place(column=sheet.headers[at])
         sheet.log.findings.append(f"{place}: the header says percent, but no value is above 1. {cure}")
-    return 0.01
+    return factor

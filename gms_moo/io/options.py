@@ -1,11 +1,12 @@
 """The keys of `case.toml` that say where the tables are and how to read them."""
 
 import codecs
+import re
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from gms_moo.case.settings import Amount, Number, Renewable, Section, Settings
 
@@ -14,6 +15,15 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"{name!r} is no known time zone; write it like Asia/Seoul or Europe/Zurich") from None
+    return name
+
+
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -43,7 +53,18 @@ class TableOptions(Section):
         return name and codecs.lookup(name).name
 
 
-class OutageOptions(TableOptions):
+class ListOptions(TableOptions):
+    """For the units and the outages."""
+
+    where_not: dict[str, Texts] = Field(default_factory=dict)
+
+
+class OutageOptions(ListOptions):
+    rename: dict[str, str] = Field(default_factory=dict)
+    name_noise: re.Pattern[str] | None = None
+    unknown_units: Literal["refuse", "skip"] = "refuse"
+    derates: Literal["deepest", "add"] | None = None
+    timezone: ZoneName | None = None
     end_inclusive: bool | None = None
     move_days: Annotated[int, Field(ge=0, le=10_000)] = 0
 
@@ -52,17 +73,8 @@ class SeriesOptions(TableOptions):
     first_day: date | None = Field(default=None, alias="from")
     last_day: date | None = Field(default=None, alias="to")
     stamps: Literal["beginning", "ending"] | None = None
-    timezone: str | None = None
+    timezone: ZoneName | None = None
     year: Annotated[int, Field(ge=1900, le=2200)] | None = None
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str | None) -> str | None:
-        try:
-            ZoneInfo("UTC" if name is None else name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"{name!r} is no known time zone; write it like Asia/Seoul or Europe/Zurich") from None
-        return name
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -97,7 +109,7 @@ class WeatherOptions(SeriesOptions):
 class CaseFile(Settings):
     """All of `case.toml`, checked in one pass so that its mistakes are reported together."""
 
-    units: TableOptions = TableOptions()
+    units: ListOptions = ListOptions()
     outages: OutageOptions = OutageOptions()
     series: SeriesOptions = SeriesOptions()
     wind: ResourceOptions = ResourceOptions()

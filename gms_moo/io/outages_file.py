@@ -1,34 +1,45 @@
-"""Reads outages, also where they are given by start and end dates or in weeks."""
+"""Reads outages, also from a register with its own names, dates, times and MW."""
 
-from collections.abc import Callable, Collection
+import re
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gms_moo.case.columns import OUTAGES, Kind, Layout
-from gms_moo.case.log import Log, counted, quoted
-from gms_moo.case.sizes import MAX_OUTAGE_DAYS
-from gms_moo.case.table import as_number
-from gms_moo.io.dates import Moments, as_dates, day_number, read_moments
-from gms_moo.io.headers import Binding, Vocabulary, bind
+from gms_moo.case.columns import OUTAGES, Kind, Layout, column_key
+from gms_moo.case.log import MOST_ITEMS_LISTED, Log, counted, listing
+from gms_moo.case.names import matched, respellings
+from gms_moo.case.table import as_text
+from gms_moo.io.dates import read_moments
+from gms_moo.io.derates import DERATE_FORMS, fixed_days, lost_megawatts, with_stacked_derates
+from gms_moo.io.headers import Binding, Vocabulary, bind, with_column, with_joined_names
 from gms_moo.io.numerals import NOT_GIVEN
 from gms_moo.io.options import OutageOptions
-from gms_moo.io.sheet import Sheet, Source, chosen_rows, read_sheet
-from gms_moo.io.stamps import parse_stamp
+from gms_moo.io.outage_spans import ENDS, STARTS, Spans, in_whole_days
+from gms_moo.io.outage_times import on_case_clock, with_open_ends, with_split_ranges
+from gms_moo.io.sheet import Sheet, Source, read_sheet
+from gms_moo.io.statuses import VOID_OUTAGE, latest_versions, wanted_rows, warn_of_void_rows
 from gms_moo.io.tables import date_cells, far_from, frame_of, number_cells, without_totals
+from gms_moo.io.units_file import Fleet
 
-Floats = NDArray[np.float64]
-
-_STARTS = ("earliest_start", "latest_start", "requested_start", "start")
-_ENDS = ("end", "latest_end")
-_OTHER_FORMS: dict[str, Kind] = {
-    **dict.fromkeys(("start", *_ENDS), "date"),
+_TIME_FORMS: dict[str, Kind] = {
+    **dict.fromkeys(("start", *ENDS), "date"),
     **dict.fromkeys(("start_time", "end_time"), "text"),
-    **dict.fromkeys(("duration_weeks", *(f"{name}_week" for name in (*_STARTS, *_ENDS))), "number"),
+    **dict.fromkeys(("duration_weeks", *(f"{name}_week" for name in (*STARTS, *ENDS))), "number"),
 }
-_LAYOUT = Layout("outages", {**OUTAGES.kinds, **_OTHER_FORMS}, ("unit",))
+_LAYOUT = Layout(
+    "outages", {**OUTAGES.kinds, **_TIME_FORMS, **DERATE_FORMS, "version": "text"}, ("unit",), OUTAGES.lookalikes
+)
+_DERIVED_FROM = {
+    "duration_days": ("end", "end_week", "duration_weeks"),
+    "earliest_start": ("earliest_start_week", "start", "start_week"),
+    "latest_start": ("latest_start_week", "latest_end", "latest_end_week", "start", "start_week"),
+    "requested_start": ("requested_start_week", "start", "start_week"),
+    "derate_mw": tuple(DERATE_FORMS),
+}
 _VOCABULARY = Vocabulary(
     _LAYOUT,
     {
@@ -36,8 +47,8 @@ _VOCABULARY = Vocabulary(
         "unit": "unit_name generator generator_name 발전기명",
         "duration_days": "days duration_d",
         "duration_weeks": "weeks",
-        "start": "start_date first_day 시작일",
-        "end": "end_date last_day finish finish_date 종료일",
+        "start": "start_date first_day outage_start outage_period unavailability_period 시작일",
+        "end": "end_date last_day finish finish_date outage_end 종료일",
         "start_time": "시작시간",
         "end_time": "종료시간",
         "earliest_start": "earliest_start_date",
@@ -47,31 +58,101 @@ _VOCABULARY = Vocabulary(
         "earliest_start_week": "earliest_week",
         "latest_start_week": "latest_week",
         "crew": "crew_by_week crew_by_day",
+        "derate_mw": "unavailable_mw unavailable_capacity mw_loss mw_lost lost_mw loss_mw reduction_mw mw_reduction",
+        "available_mw": "available_capacity remaining_mw remaining_capacity mw_available mw_remaining",
+        "available_share": "p_max_pu",
+        "version": "revision revision_number version_number",
     },
 )
 
 
-def read_outages(source: Source, units: Collection[str], horizon: pd.DatetimeIndex | None, log: Log) -> pd.DataFrame:
+def read_outages(source: Source, fleet: Fleet, horizon: pd.DatetimeIndex | None, log: Log) -> pd.DataFrame:
+    options, capacity_of = source.options, fleet.capacity_of
+    assert isinstance(options, OutageOptions)
     sheet = read_sheet(source, _VOCABULARY.familiarity, log)
     binding = bind(sheet, _VOCABULARY)
-    sheet = chosen_rows(without_totals(sheet, binding, "unit", units))
+    sheet = without_totals(with_joined_names(sheet, binding, _VOCABULARY), binding, "unit", capacity_of)
+    sheet = wanted_rows(latest_versions(sheet, binding))  # in this order: the latest version may be the cancellation
+    if "unit" in binding and capacity_of:
+        sheet = _with_known_units(sheet, binding, fleet, options)
+    warn_of_void_rows(sheet, binding, VOID_OUTAGE)
     for name in ("start", "end"):  # a column called end_time may hold the date too
         if name not in binding and f"{name}_time" in binding:
             binding.columns[name] = binding.columns.pop(f"{name}_time")
-    dated = {name: binding[name] for name in binding.columns if _LAYOUT.kinds[name] == "date"}
-    moments = read_moments(sheet, dated.values(), far_from(horizon))
-    typed = number_cells(sheet, binding, _LAYOUT)
-    typed |= {name: date_cells(sheet, at, moments[at]) for name, at in dated.items()}
-    if "crew" in binding:
-        typed["crew"] = np.array([_crew(text, sheet) for text in sheet.texts(binding["crew"])], dtype=object)
-    if _OTHER_FORMS.keys() & binding.columns.keys():
-        assert isinstance(source.options, OutageOptions)
-        forms = _OtherForms(sheet, binding, typed, {name: moments[at] for name, at in dated.items()}, horizon)
-        typed = {name: cells for name, cells in typed.items() if name not in _OTHER_FORMS} | forms.resolve(
-            source.options
+    sheet = with_open_ends(with_split_ranges(sheet, binding), binding)
+    units = sheet.texts(binding["unit"]) if "unit" in binding else [""] * len(sheet)
+    frame = _frame(sheet, binding, units, capacity_of, horizon, options)
+    if horizon is None or not capacity_of or frame.columns.has_duplicates:
+        return frame
+    is_unknown = np.array([bool(name) and name not in capacity_of for name in units], dtype=bool)
+    first, stop = fixed_days(frame, horizon)
+    is_idle = is_unknown & ((first >= len(horizon)) | (stop <= 0))
+    if is_idle.any():
+        sheet.note(f"skipped, outside the horizon and of unknown units: row {listing(frame.index[is_idle])}.")
+    return with_stacked_derates(frame[~is_idle], sheet, capacity_of, horizon, options.derates)
+
+
+def _with_known_units(sheet: Sheet, binding: Binding, fleet: Fleet, options: OutageOptions) -> Sheet:
+    """Each unit under its name in the list, without the rows that the settings skip."""
+    given, known = sheet.texts(binding["unit"]), fleet.capacity_of.keys() | fleet.left_out
+    renames = {as_text(old): as_text(new) for old, new in options.rename.items()}
+    keys = matched(given, known | renames.keys())
+    if unused := renames.keys() - set(keys):
+        sheet.warn(f"rename finds no row for {listing(sorted(unused))}.")
+    names = matched([renames.get(key, name) for key, name in zip(keys, given, strict=True)], known)
+    names = matched(names, known, options.name_noise)
+    if changes := respellings(given, names):
+        sheet.note(f"read {counted(len(changes), 'name')} as in the list of units: {listing(changes, len(changes))}.")
+    sheet = with_column(sheet, binding, "unit", sheet.headers[binding["unit"]], names)
+    skipped = Counter(name for name in names if name in fleet.left_out)
+    if skipped:
+        sheet.note(f"skipped the outages of units that [units] leaves out: {listing(skipped)}.")
+    unknown = Counter(name for name in names if name and name not in known)
+    if unknown and options.unknown_units == "skip":
+        counts = [f"{name} ({counted(n_rows, 'row')})" for name, n_rows in unknown.most_common()]
+        sheet.warn(
+            f"skipped {unknown.total():,} of {counted(len(names), 'row')}, whose units are unknown: {listing(counts)}."
+            " The setting rename matches them."
         )
-        binding.columns = {name: ats for name, ats in binding.columns.items() if name not in _OTHER_FORMS}
-    return frame_of(sheet, binding, typed, "outages")
+        if len(counts) > MOST_ITEMS_LISTED:
+            sheet.note(f"all the unknown units: {listing(counts, len(counts))}.")
+        skipped += unknown
+    return sheet.keep([name not in skipped for name in names])
+
+
+def _frame(
+    sheet: Sheet,
+    binding: Binding,
+    units: list[str],
+    capacity_of: Mapping[str, float],
+    horizon: pd.DatetimeIndex | None,
+    options: OutageOptions,
+) -> pd.DataFrame:
+    """The case's own columns, worked out from whichever forms the file has."""
+    dated = {name: binding[name] for name in binding.columns if _LAYOUT.kinds[name] == "date"}
+    as_written = read_moments(sheet, dated.values(), far_from(horizon))
+    moments = {name: on_case_clock(sheet, binding, name, as_written[at], options) for name, at in dated.items()}
+    typed = number_cells(sheet, binding, _LAYOUT)
+    typed |= in_whole_days(sheet, binding, typed, moments.get("start"))
+    typed |= {name: date_cells(sheet, at, moments[name]) for name, at in dated.items()}
+    if "crew" in binding:
+        typed["crew"] = _crews(sheet, binding["crew"])
+    typed |= lost_megawatts(sheet, binding, typed, np.array([capacity_of.get(name, np.nan) for name in units]))
+    if _TIME_FORMS.keys() & binding.columns.keys():
+        typed |= Spans(sheet, binding, typed, moments, horizon).resolve(options, units)
+    derived_from = {
+        name: binding[form] for name, forms in _DERIVED_FROM.items() for form in reversed(forms) if form in binding
+    }
+    typed = {name: cells for name, cells in typed.items() if name in OUTAGES.kinds}
+    binding.columns = {name: ats for name, ats in binding.columns.items() if name in OUTAGES.kinds}
+    return frame_of(sheet, binding, typed, "outages", derived_from)
+
+
+def _crews(sheet: Sheet, at: int) -> NDArray[Any]:
+    if re.search(r"(man|person|crew|work|labou?r)_?(hours?|days?|weeks?)|공수", column_key(sheet.headers[at])):
+        place = sheet.origin.place(column=sheet.headers[at])
+        sheet.log.findings.append(f"{place}: this is work, and a crew is the people on each day. Convert it.")
+    return np.array([_crew(text, sheet) for text in sheet.texts(at)], dtype=object)
 
 
 def _crew(text: str, sheet: Sheet) -> str:
@@ -81,111 +162,3 @@ def _crew(text: str, sheet: Sheet) -> str:
     text = text.replace(", ", " ").replace(";", " ")
     has_decimal_commas = sheet.options.decimal == "," or (sheet.options.decimal is None and sheet.separator == ";")
     return text.replace(",", ".") if has_decimal_commas else text
-
-
-class _OtherForms:
-    """Works out durations and windows from dates and weeks. All days here are numbers, NaN where not given."""
-
-    def __init__(
-        self,
-        sheet: Sheet,
-        binding: Binding,
-        typed: dict[str, Any],
-        moments: dict[str, Moments],
-        horizon: pd.DatetimeIndex | None,
-    ) -> None:
-        self.sheet, self.binding, self.typed, self.moments = sheet, binding, typed, moments
-        self.faulty = np.zeros(len(sheet), dtype=bool)
-        self.first_day = 0 if horizon is None else day_number(horizon[0])
-        self.last_day = np.inf if horizon is None else day_number(horizon[-1])
-
-    def resolve(self, options: OutageOptions) -> dict[str, NDArray[Any]]:
-        earliest, latest, requested, start = (self._days(name, day_of_week=0) for name in _STARTS)
-        duration = self._duration(start, options.end_inclusive)
-        latest = np.fmin(latest, self._days("latest_end", day_of_week=6) - duration + 1)
-        dated = ~np.isnan(start) & np.isnan(earliest) & np.isnan(latest)
-        inside = (start >= self.first_day) & (start + duration - 1 <= self.last_day)
-        freedom = np.where(inside, options.move_days, 0)
-        if dated.any():
-            rule = f"may move by {options.move_days} days" if options.move_days else "are fixed (move_days frees them)"
-            self.sheet.note(f"outages with a start and no window {rule}: {counted(int(dated.sum()), 'row')}.")
-        has_length = {"duration_days", "duration_weeks", "end", "end_week"} & self.binding.columns.keys()
-        return {
-            # A row that has been reported gets a day, so as not to be reported again for having no length.
-            **({"duration_days": np.where(self.faulty & np.isnan(duration), 1, duration)} if has_length else {}),
-            "earliest_start": as_dates(np.where(dated, start - freedom, earliest)),
-            "latest_start": as_dates(np.where(dated, start + freedom, latest)),
-            "requested_start": as_dates(np.where(np.isnan(requested), start, requested)),
-        }
-
-    def _reject(self, bad: NDArray[np.bool_], column: int, explain: Callable[[int], str]) -> None:
-        self.sheet.reject(bad, column, explain)
-        self.faulty |= bad
-
-    def _numbers(self, name: str) -> Floats:
-        if name not in self.binding:
-            return np.full(len(self.sheet), np.nan)
-        cells = self.typed[name]
-        values = np.array([as_number(cell) for cell in cells], dtype=float)
-        bad = np.array([not isinstance(cell, float) or abs(cell) > MAX_OUTAGE_DAYS for cell in cells], dtype=bool)
-        self._reject(bad, self.binding[name], lambda at: f"{quoted(cells[at])} is no number of days or weeks.")
-        return np.where(bad, np.nan, values)
-
-    def _days(self, name: str, day_of_week: int) -> Floats:
-        """From the column of dates, else from that of weeks, whose first begins with the horizon."""
-        weeks = self._numbers(f"{name}_week")
-        if f"{name}_week" in self.binding:
-            self.sheet.note("week 1 begins on the first day of the horizon.")
-            broken = (weeks < 1) | (weeks % 1 > 0)
-            self._reject(broken, self.binding[f"{name}_week"], lambda at: f"{weeks[at]:g} is no week. Count from 1.")
-        from_weeks = self.first_day + 7 * (np.floor(weeks) - 1) + day_of_week
-        if name not in self.moments:
-            return from_weeks
-        moments, cells = self.moments[name], self.typed[name]
-        bad = moments.unreadable | (np.isnan(moments.days) & ~np.isnan(moments.seconds))
-        self._reject(bad, self.binding[name], lambda at: f"{quoted(cells[at])} is not a date. Write 2025-03-31.")
-        return np.where(np.isnan(moments.days), from_weeks, moments.days)
-
-    def _duration(self, start: Floats, end_inclusive: bool | None) -> Floats:
-        weeks, days = self._numbers("duration_weeks"), self._numbers("duration_days")
-        if (7 * weeks % 1 > 0).any():
-            self.sheet.note("durations in weeks are rounded up to whole days.")
-        stated = np.where(np.isnan(days), np.ceil(np.round(7 * weeks, 6)), days)
-        if "end" not in self.binding and "end_week" not in self.binding:
-            return stated
-        column = self.binding["end" if "end" in self.binding else "end_week"]
-        end = self._days("end", day_of_week=6)
-        self._reject(end < start, column, lambda _: "the end is before the start. Correct one of them.")
-        self._reject(
-            np.isnan(start) & ~np.isnan(end), column, lambda _: "an end needs a start. A window's end is latest_end."
-        )
-        spanned = self._spanned(np.where(end < start, 0, end - start), stated, end_inclusive)
-        self._reject(
-            (np.abs(spanned - stated) >= 1) & (end >= start),
-            column,
-            lambda at: f"start and end span {spanned[at]:g} days, but the duration is {stated[at]:g}. Correct one.",
-        )
-        return np.where(np.isnan(spanned), stated, spanned)
-
-    def _spanned(self, nights: Floats, stated: Floats, end_inclusive: bool | None) -> Floats:
-        """The end date is a day out, unless the outage ends at 00:00 or the durations show otherwise."""
-        both = ~np.isnan(nights + stated)
-        if end_inclusive is None and both.any() and (nights == stated)[both].all():
-            end_inclusive = False
-        if end_inclusive is not None:
-            self.sheet.note(f"the end date is the {'last day out' if end_inclusive else 'first day back'}.")
-            return nights + end_inclusive
-        seconds = self._end_seconds()
-        at_midnight = (seconds == 0) & ((seconds > 0).any() or "end_time" in self.binding) & (nights > 0)
-        exception = ", unless the outage ends at 00:00" if at_midnight.any() else ""
-        self.sheet.note(f"the end date is the last day out{exception} (end_inclusive = false changes that).")
-        return nights + ~at_midnight
-
-    def _end_seconds(self) -> Floats:
-        if "end_time" in self.binding:
-            stamps = map(parse_stamp, self.sheet.columns[self.binding["end_time"]])
-            return np.array([stamp.seconds if stamp else np.nan for stamp in stamps], dtype=float)
-        if "end" not in self.moments:
-            return np.full(len(self.sheet), np.nan)
-        moments = self.moments["end"]  # a workbook gives midnight as a bare date
-        return moments.seconds if self.sheet.separator else np.nan_to_num(moments.seconds + 0 * moments.days)

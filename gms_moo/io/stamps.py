@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 from gms_moo.io.numerals import NOT_GIVEN
 
@@ -36,12 +37,20 @@ _MONTHS = {
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _ZONE_HOURS |= {"kst": 9, "jst": 9, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
 _ZONE_HOURS |= {"pdt": -7, "aest": 10, "aedt": 11}
+_SEASONAL_ZONES = {"cet/cest": "Europe/Brussels", "eet/eest": "Europe/Athens", "wet/west": "Europe/Lisbon"}
+_SEASONAL_ZONES |= {"gmt/bst": "Europe/London", "ept": "America/New_York", "cpt": "America/Chicago"}
+_ZONE_NAME = re.compile(
+    rf"(?<![a-z])(?:({'|'.join(_SEASONAL_ZONES)})|({'|'.join(_ZONE_HOURS)})(?: ?([-+])(\d\d?):?(\d\d)?)?)(?![a-z])"
+)
+_RANGE_MARK = re.compile(r" - | to | bis | until | ?[~\u2013\u2014] ?|/(?=\d{4}-)|(?<=\.\d{4})-", re.IGNORECASE)
+_LAST_BRACKETS = re.compile(r"(.*?)( ?\([A-Za-z][^()]*\))?", re.DOTALL)
 # After a date, an unspaced hyphen begins an offset from UTC, not the end of a range.
 _RANGE = re.compile(r"(.*?\d:\d\d.*?)(?: - | to | ?[~\u2013] ?|(?<=^\d\d:\d\d)-|(?<=^\d:\d\d)-).*\d:\d\d.*")
 _CLOCK_START = re.compile(r"(?:(?<=\d)t|[ _,]+|^)(?=(?:오전|오후)? ?\d\d?(?::\d\d|시| ?[ap]m\b))|(?<=\d)t(?=\d\d)")
 _CLOCK = re.compile(
     r"(?P<before>오전|오후)? ?(?P<hour>\d\d?)(?:[:시h]? ?(?P<minute>\d\d)분?(?::?(?P<second>\d\d(?:[.,]\d+)?))?|시|h)?"
-    r" ?(?P<after>[ap]\.?m\.?)? ?\(?(?P<zone>[a-z]{1,4})?\)? ?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+    r" ?(?P<after>[ap]\.?m\.?)? ?\(?(?P<zone>[a-z]{1,4}(?:/[a-z]{3,4})?)?\)?"
+    r" ?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?\)?)?"
 )
 _WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|\([월화수목금토일]\)|.요일")
 _COMPACT = re.compile(r"((?:19|2[01])\d{6})(\d\d(?:\d\d){0,2})?")
@@ -77,6 +86,33 @@ def parse_stamp(cell: Any) -> Stamp | None:
         case float() | int() if math.isfinite(cell):
             return _from_text(f"{cell:.15g}")
     return None
+
+
+def zone_named(text: str) -> tzinfo | None:
+    """The clock that a header or cell names, as in "Start (UTC)" or "00:00 (CET/CEST)"."""
+    if not (match := _ZONE_NAME.search(text.lower())):
+        return None
+    seasonal, steady, sign, hours, minutes = match.groups()
+    if seasonal:
+        return ZoneInfo(_SEASONAL_ZONES[seasonal])
+    shift = timedelta(hours=int(hours or 0) % 24, minutes=int(minutes or 0) % 60)
+    if sign:
+        return timezone(-shift if sign == "-" else shift)
+    return timezone(timedelta(hours=_ZONE_HOURS[steady]))
+
+
+def range_ends(cell: Any) -> tuple[str, str] | None:
+    """The two ends of a cell such as "2 March 2027 - 8 March 2027". A zone named at its end holds for both."""
+    if not isinstance(cell, str) or not (whole := _LAST_BRACKETS.fullmatch(cell.strip())):
+        return None
+    ends = _RANGE_MARK.split(whole[1])
+    if len(ends) != 2 or not (opening := parse_stamp(ends[0])) or not opening.days:
+        return None
+    first, last = ends
+    if (closing := parse_stamp(last)) and not closing.days and not math.isnan(closing.seconds):
+        last = f"{_CLOCK_START.split(first.lower())[0]} {last}"  # as in 2027-03-02 08:00 - 17:00
+    zone = whole[2] or ""
+    return first + zone * (":" in first), last + zone * (":" in last)
 
 
 def _certain(ordinal: int) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""What the tables of units, outages and schedules share, and the reading of the two simple ones."""
+"""What the tables of units, outages and schedules share, and the reading of a schedule."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -9,36 +9,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gms_moo.case.columns import SCHEDULE, UNITS, Layout, column_key
-from gms_moo.case.log import Log, listing, quoted
-from gms_moo.case.table import as_number, as_text, is_blank
+from gms_moo.case.columns import SCHEDULE, Layout, column_key
+from gms_moo.case.log import Log, listing
+from gms_moo.case.table import as_text
 from gms_moo.io.dates import Misfit, Moments, as_dates, day_number, read_moments
 from gms_moo.io.headers import Binding, Vocabulary, bind
 from gms_moo.io.numerals import Numbers, read_numbers
-from gms_moo.io.sheet import Sheet, Source, chosen_rows, read_sheet
+from gms_moo.io.outage_times import with_split_ranges
+from gms_moo.io.sheet import Sheet, Source, read_sheet
+from gms_moo.io.stamps import zone_named
 
 TOTAL = re.compile(
     r"\b((sub|grand) ?)?(totals?|sum|summe|gesamt|totale)\b|(^|\s)(합 ?계|총 ?계|소 ?계|총합|통합|전체|계|合計|合计)$",
     re.IGNORECASE,
 )
-_UNITS = Vocabulary(
-    UNITS,
+_SCHEDULE = Vocabulary(
+    SCHEDULE,
     {
-        "name": "unit_name generator generator_name unit 발전기명",
-        "capacity_mw": "capacity mw p_nom pmax installed_capacity 설비용량",
+        "id": "outage outage_id",
+        "start": "start_date start_time first_day 시작일",
+        "end": "end_date last_day finish finish_date 종료일",
     },
-    has_labels=True,
 )
-_SCHEDULE = Vocabulary(SCHEDULE, {"id": "outage outage_id", "start": "start_date start_time first_day 시작일"})
 _UNNAMED = re.compile(r"column [A-Z]+|Unnamed: \d+")
-_ROUNDING_OF_TOTALS = 0.005
-
-
-def read_units(source: Source, log: Log) -> pd.DataFrame:
-    sheet = read_sheet(source, _UNITS.familiarity, log)
-    binding = bind(sheet, _UNITS)
-    sheet = chosen_rows(_without_fleet_totals(sheet, binding))
-    return frame_of(sheet, binding, number_cells(sheet, binding, UNITS), "units")
 
 
 def read_starts(source: Source, ids: Collection[str], days: pd.DatetimeIndex, log: Log) -> pd.DataFrame:
@@ -48,10 +41,14 @@ def read_starts(source: Source, ids: Collection[str], days: pd.DatetimeIndex, lo
         if "id" not in binding and column_key(sheet.headers[at]) in ("unit", "name"):
             binding.take("id", at)
     sheet = without_totals(sheet, binding, "id", ids)
-    typed = {}
-    if "start" in binding:
-        at = binding["start"]
-        typed["start"] = date_cells(sheet, at, read_moments(sheet, [at], far_from(days))[at])
+    sheet = with_split_ranges(sheet, binding)
+    dated = {name: binding[name] for name in ("start", "end") if name in binding}
+    moments = read_moments(sheet, dated.values(), far_from(days))
+    typed = {name: date_cells(sheet, at, moments[at]) for name, at in dated.items()}
+    if any(np.isfinite(moments[at].offsets).any() or zone_named(sheet.headers[at]) for at in dated.values()):
+        sheet.warn("its dates are taken as written, whatever their time zone. Give the days on the case's clock.")
+    if unused := [sheet.headers[at] for at in binding.spare if column_key(sheet.headers[at]) not in ("unit", "plan")]:
+        sheet.note(f"columns not used: {listing(unused)}.")
     return frame_of(sheet, binding, typed, "schedule")
 
 
@@ -63,9 +60,15 @@ def far_from(horizon: pd.DatetimeIndex | None) -> Misfit:
     return lambda days: float(((days < first) | (days > last)).sum())
 
 
-def frame_of(sheet: Sheet, binding: Binding, typed: Mapping[str, Any], table: str) -> pd.DataFrame:
-    """The table for the case to check, indexed by row number. What is not in `typed` is text."""
-    headers = {name: sheet.headers[binding[name]] for name in binding.columns}
+def frame_of(
+    sheet: Sheet, binding: Binding, typed: Mapping[str, Any], table: str, derived_from: Mapping[str, int] | None = None
+) -> pd.DataFrame:
+    """The table for the case to check, indexed by row number. What is not in `typed` is text.
+
+    `derived_from` gives the file's column to name in findings about one that was worked out.
+    """
+    headers = {name: sheet.headers[at] for name, at in (derived_from or {}).items()}
+    headers |= {name: sheet.headers[binding[name]] for name in binding.columns}
     columns = [(name, typed[name] if name in typed else sheet.texts(binding[name])) for name in binding.columns]
     columns += [(name, cells) for name, cells in typed.items() if name not in binding]
     for at in binding.spare:
@@ -88,7 +91,8 @@ def number_cells(sheet: Sheet, binding: Binding, layout: Layout) -> dict[str, ND
 
 
 def _sum_cells(sheet: Sheet, parts: Mapping[int, Numbers]) -> NDArray[Any]:
-    cells = np.sum([numbers.values for numbers in parts.values()], axis=0)
+    values = np.array([numbers.values for numbers in parts.values()])
+    cells = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
     for at, numbers in parts.items():
         cells = _with_texts(cells, sheet, at, numbers.unreadable)
     return cells
@@ -123,7 +127,7 @@ def without_totals(sheet: Sheet, binding: Binding, key: str, known: Collection[s
     if key not in binding:
         return sheet
     names = sheet.texts(binding[key])
-    return skipping_totals(sheet, [name not in known and _says_total(sheet, at, name) for at, name in enumerate(names)])
+    return skipping_totals(sheet, [name not in known and says_total(sheet, at, name) for at, name in enumerate(names)])
 
 
 def skipping_totals(sheet: Sheet, is_total: list[bool]) -> Sheet:
@@ -133,45 +137,8 @@ def skipping_totals(sheet: Sheet, is_total: list[bool]) -> Sheet:
     return sheet.keep(~np.array(is_total, dtype=bool))
 
 
-def _says_total(sheet: Sheet, position: int, name: str) -> bool:
+def says_total(sheet: Sheet, position: int, name: str) -> bool:
     """Other cells count only where the name is empty or a count, as an owner may well be called Total."""
     if name and not name.isdecimal():
         return bool(TOTAL.search(name))
     return any(TOTAL.fullmatch(as_text(cells[position]).rstrip(":")) for cells in sheet.columns)
-
-
-def _without_fleet_totals(sheet: Sheet, binding: Binding) -> Sheet:
-    """A row is a total if it says so and its capacity adds up the others, since a unit too may be called Total."""
-    if "name" not in binding or "capacity_mw" not in binding:
-        return sheet
-    names = sheet.texts(binding["name"])
-    suspects = np.array([_says_total(sheet, at, name) for at, name in enumerate(names)], dtype=bool)
-    suspects[-1:] |= len(names) > 2 and not names[-1]
-    if not suspects.any():
-        return sheet
-    capacity = _capacities(sheet, binding)
-    is_total, previous = [False] * len(names), 0
-    for at in np.flatnonzero(suspects).tolist():
-        groups = capacity[~suspects], capacity[previous:at][~suspects[previous:at]]
-        is_total[at] = any(_adds_up(sheet, at, capacity[at], group) for group in groups) or (
-            bool(np.isnan(capacity[at])) and _says_total(sheet, at, names[at])
-        )
-        previous = at
-        if not is_total[at] and names[at] and capacity[at] > 0:
-            sheet.log.warnings.append(
-                f"{sheet.origin.place(sheet.rows[at])}: {quoted(names[at])} counts as a unit of {capacity[at]:g} MW,"
-                " as that is not the sum of several others. Remove the row if it is a total."
-            )
-    return skipping_totals(sheet, is_total)
-
-
-def _capacities(sheet: Sheet, binding: Binding) -> NDArray[np.float64]:
-    """A first look, whose remarks are dropped as the real reading will repeat them."""
-    cells = number_cells(replace(sheet, log=Log()), binding, UNITS)["capacity_mw"]
-    return np.array([as_number(cell) for cell in cells], dtype=float)
-
-
-def _adds_up(sheet: Sheet, position: int, capacity: float, group: NDArray[np.float64]) -> bool:
-    """Matching a single unit proves nothing, unless the row also lacks what a unit has."""
-    convincing = len(group) > 1 or any(is_blank(cells[position]) and not is_blank(cells[0]) for cells in sheet.columns)
-    return bool(convincing and capacity > 0 and np.isclose(capacity, np.nansum(group), rtol=_ROUNDING_OF_TOTALS))
