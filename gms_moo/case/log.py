@@ -18,6 +18,7 @@ class Origin:
     headers: Mapping[str, str] = field(default_factory=dict)
     row_word: str = "row"
     section: str = ""  # the table of case.toml that says how the file is read, if there is one
+    sheet_hint: str = ""  # for a missing column, where the sheet was a guess
 
     def place(self, row: object = None, column: str | None = None) -> str:
         """As in "units.csv, row 4, column capacity_mw"."""

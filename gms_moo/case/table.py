@@ -150,7 +150,7 @@ class Table:
             if name not in self and name not in meant.values():
                 otherwise = f" (or {self.layout.stand_ins[name]})" if name in self.layout.stand_ins else ""
                 cure = self.origin.cure("Add it", f'columns.{name} = "its header"{otherwise}')
-                self.fault(f"the column {name!r} is missing (found: {found or 'none'}). {cure}")
+                self.fault(f"the column {name!r} is missing (found: {found or 'none'}). {cure}{self.origin.sheet_hint}")
 
     def blank(self, column: str) -> NDArray[np.bool_]:
         if column not in self:

@@ -40,6 +40,8 @@ def as_dates(days: NDArray[np.float64]) -> NDArray[np.datetime64]:
 
 def read_moments(sheet: Sheet, columns: Iterable[int], misfit: Misfit) -> dict[int, Moments]:
     """`misfit` rates a reading's distinct days. Between orders that are both valid, the lower rating decides."""
+    columns = list(columns)
+    sheet = sheet.with_serials_from_1900(columns)
     clean = {at: _clean_moments(sheet.columns[at]) for at in columns}
     stamps = {
         at: {cell: parse_stamp(cell) for cell in dict.fromkeys(sheet.columns[at])}

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -27,6 +29,7 @@ from gms_moo.io.sheet import Source
 from gms_moo.io.tables import read_starts
 from gms_moo.io.units_file import Fleet, read_units
 from gms_moo.io.workbook import Workbook
+from gms_moo.io.zones import CaseClock
 
 _SHEETS = ("settings", "case", "case.toml", "limits", "limit", "weather", "units", "outages", "series")
 
@@ -83,6 +86,7 @@ class _CaseReader:
         self.file = validate(CaseFile, with_overrides(document, overrides), log.origin("settings").name)
         self.capacities = {name: getattr(self.file, name).capacity_mw for name in RESOURCES}
         self.as_written = {name: self._as_written(name, document) for name in RESOURCES}
+        self.clock = CaseClock()
         self.bases: dict[str, float] = {}
         if book:
             self._warn_of_unread_sheets(book)
@@ -113,9 +117,8 @@ class _CaseReader:
             fleet = read_units(self.location.source("units", "[units]", self.file.units), days, self._netted(), log)
             units = fleet.units
         with _gathering(log):
-            zone = self.file.outages.timezone or self.file.series.timezone
-            register = self.file.outages.model_copy(update={"timezone": zone})
-            outages = read_outages(self.location.source("outages", "[outages]", register), fleet, days, log)
+            register = self.location.source("outages", "[outages]", self.file.outages)
+            outages = read_outages(register, fleet, days, self._zone(), log)
         check_weather_count(len(self.file.weather))
         for number, options in enumerate(self.file.weather, start=1):
             with _gathering(log):
@@ -124,6 +127,12 @@ class _CaseReader:
             return Case(units, outages, series, self.file.settings(self.capacities), weather, log=log)
         self._check_what_was_read(units, outages)
         raise InputError
+
+    def _zone(self) -> tzinfo | None:
+        """The clock on which the case's days begin, if anything says."""
+        if self.file.series.timezone:
+            return ZoneInfo(self.file.series.timezone)
+        return None if self.clock.offset is None else timezone(timedelta(seconds=self.clock.offset))
 
     def _netted(self) -> list[str]:
         """The resources that are taken off the load."""
@@ -138,7 +147,7 @@ class _CaseReader:
     def _read(self, section: str, options: SeriesOptions, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, str]:
         options = options.model_copy(update={"timezone": options.timezone or self.file.series.timezone})
         findings_before = len(self.log.findings)
-        series, name = read_series(self.location.source("series", section, options), wanted, self.log)
+        series, name = read_series(self.location.source("series", section, options), wanted, self.log, self.clock)
         if len(self.log.findings) > findings_before:  # they are reported by row; the hours need not repeat them
             series = series.assign(**dict.fromkeys(series.columns[1:], 0.0))
         return series, name

@@ -1,15 +1,13 @@
 """The times of a register: ranges in one cell, open ends, times of day in a column of their own, and time zones."""
 
 import re
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
+from datetime import datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 
 from gms_moo.case.log import listing, quoted
 from gms_moo.io.dates import Moments
 from gms_moo.io.headers import Binding, with_column
-from gms_moo.io.options import OutageOptions
 from gms_moo.io.sheet import Sheet
 from gms_moo.io.stamps import BLANK, SECONDS_PER_DAY, Stamp, parse_stamp, range_ends, zone_named
 
@@ -51,8 +49,13 @@ def with_open_ends(sheet: Sheet, binding: Binding) -> Sheet:
     return with_column(sheet, binding, "end", sheet.headers[at], cells)
 
 
-def on_case_clock(sheet: Sheet, binding: Binding, name: str, moments: Moments, options: OutageOptions) -> Moments:
-    """A column of dates with its times of day, on the wall clock of `timezone`. A bare date stays as it is."""
+def in_case_time(
+    sheet: Sheet, binding: Binding, name: str, moments: Moments, own: tzinfo | None, local: tzinfo | None
+) -> Moments:
+    """A column of dates with its times of day, on the `local` wall clock. A bare date stays as it is.
+
+    A time is in the zone that its cell names, else its header, else the file's `own`.
+    """
     at = binding[name]
     if moments.has_ranges:
         cells = sheet.columns[at]
@@ -65,22 +68,22 @@ def on_case_clock(sheet: Sheet, binding: Binding, name: str, moments: Moments, o
     zones = {
         row: zone
         for row in np.flatnonzero((np.abs(moments.days) < _LAST_SOUND_DAY) & ~np.isnan(moments.seconds)).tolist()
-        if (zone := _zone_of(moments.offsets[row], texts[row]) or of_header)
+        if (zone := _zone_of(moments.offsets[row], texts[row]) or of_header or own)
     }
     if not zones:
         return moments
-    if options.timezone is None:
+    if local is None:
         sheet.warn(
             "its times name a time zone and the case has none, so their dates are taken as written."
             ' If the series is on another clock, set timezone under [series] in case.toml, as in "Asia/Seoul".'
         )
         return moments
-    sheet.note(f"its times are converted to {options.timezone}.")
-    days, seconds, local = moments.days.copy(), moments.seconds.copy(), ZoneInfo(options.timezone)
+    sheet.note(f"its times are converted to {local}.")
+    days, seconds = moments.days.copy(), moments.seconds.copy()
     for row, zone in zones.items():
         written = _EPOCH + timedelta(days[row], seconds[row])
         if written.year > 1:
-            since_epoch = written.replace(tzinfo=zone).astimezone(UTC).astimezone(local).replace(tzinfo=None) - _EPOCH
+            since_epoch = written.replace(tzinfo=zone).astimezone(local).replace(tzinfo=None) - _EPOCH
             days[row], seconds[row] = since_epoch.days, since_epoch.seconds
     return moments._replace(days=days, seconds=seconds)
 

@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from datetime import tzinfo
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -19,7 +21,7 @@ from gms_moo.io.headers import Binding, Vocabulary, bind, with_column, with_join
 from gms_moo.io.numerals import NOT_GIVEN
 from gms_moo.io.options import OutageOptions
 from gms_moo.io.outage_spans import ENDS, STARTS, Spans, in_whole_days
-from gms_moo.io.outage_times import on_case_clock, with_open_ends, with_split_ranges
+from gms_moo.io.outage_times import in_case_time, with_open_ends, with_split_ranges
 from gms_moo.io.sheet import Sheet, Source, read_sheet
 from gms_moo.io.statuses import VOID_OUTAGE, latest_versions, wanted_rows, warn_of_void_rows
 from gms_moo.io.tables import date_cells, far_from, frame_of, number_cells, without_totals
@@ -66,7 +68,10 @@ _VOCABULARY = Vocabulary(
 )
 
 
-def read_outages(source: Source, fleet: Fleet, horizon: pd.DatetimeIndex | None, log: Log) -> pd.DataFrame:
+def read_outages(
+    source: Source, fleet: Fleet, horizon: pd.DatetimeIndex | None, zone: tzinfo | None, log: Log
+) -> pd.DataFrame:
+    """`zone` is the case's clock, where it is known."""
     options, capacity_of = source.options, fleet.capacity_of
     assert isinstance(options, OutageOptions)
     sheet = read_sheet(source, _VOCABULARY.familiarity, log)
@@ -81,7 +86,7 @@ def read_outages(source: Source, fleet: Fleet, horizon: pd.DatetimeIndex | None,
             binding.columns[name] = binding.columns.pop(f"{name}_time")
     sheet = with_open_ends(with_split_ranges(sheet, binding), binding)
     units = sheet.texts(binding["unit"]) if "unit" in binding else [""] * len(sheet)
-    frame = _frame(sheet, binding, units, capacity_of, horizon, options)
+    frame = _frame(sheet, binding, units, capacity_of, horizon, zone, options)
     if horizon is None or not capacity_of or frame.columns.has_duplicates:
         return frame
     is_unknown = np.array([bool(name) and name not in capacity_of for name in units], dtype=bool)
@@ -126,12 +131,17 @@ def _frame(
     units: list[str],
     capacity_of: Mapping[str, float],
     horizon: pd.DatetimeIndex | None,
+    zone: tzinfo | None,
     options: OutageOptions,
 ) -> pd.DataFrame:
     """The case's own columns, worked out from whichever forms the file has."""
     dated = {name: binding[name] for name in binding.columns if _LAYOUT.kinds[name] == "date"}
+    own_zone = ZoneInfo(options.timezone) if options.timezone else None
     as_written = read_moments(sheet, dated.values(), far_from(horizon))
-    moments = {name: on_case_clock(sheet, binding, name, as_written[at], options) for name, at in dated.items()}
+    moments = {
+        name: in_case_time(sheet, binding, name, as_written[at], own_zone, zone or own_zone)
+        for name, at in dated.items()
+    }
     typed = number_cells(sheet, binding, _LAYOUT)
     typed |= in_whole_days(sheet, binding, typed, moments.get("start"))
     typed |= {name: date_cells(sheet, at, moments[name]) for name, at in dated.items()}

@@ -78,7 +78,7 @@ def frame_of(
             headers[column_key(header)] = header
         elif any(texts):
             sheet.note(f"{header} has no name and is not used.")
-    sheet.log.origins[table] = replace(sheet.origin, headers=headers)
+    sheet.log.origins[table] = replace(sheet.origin, headers=headers, sheet_hint=sheet.sheet_hint)
     frame = pd.DataFrame({at: cells for at, (_, cells) in enumerate(columns)}, index=sheet.rows)
     return frame.set_axis([name for name, _ in columns], axis="columns")
 

@@ -6,7 +6,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from gms_moo import evaluate, load_case, requested_schedule
+from gms_moo import evaluate, load_case
+from gms_moo.problems import requested_schedule
 from support import ROOT, shared_data
 
 
@@ -33,6 +34,7 @@ SEOUL = 'series.timezone = "Asia/Seoul"'
         ("", [["unit", "start", "end"], ["a", datetime(2018, 1, 2, 8), datetime(2018, 1, 4)]], (2, 3)),
         ("", "unit,Start (UTC),End (UTC)\na,2018-01-02 08:00,2018-01-04 18:00", (2, 4)),
         (SEOUL, "unit,start,end\na,2018-01-01T15:00:00Z,2018-01-04T18:00:00Z", (2, 5)),
+        (f'{SEOUL}\noutages.timezone = "UTC"', "unit,start,end\na,2018-01-01 15:00,2018-01-04 18:00", (2, 5)),
         (SEOUL, "unit,start_utc,end_utc\na,2018-01-01 15:00,2018-01-04 15:00", (2, 4)),
         (SEOUL, "unit,Start (UTC-5),End (UTC-5)\na,2018-01-01 10:00,2018-01-04 11:00", (2, 5)),
         (SEOUL, "unit,Start (UTC),End (UTC)\na,2018-01-02,2018-01-04", (2, 4)),
@@ -55,6 +57,12 @@ SEOUL = 'series.timezone = "Asia/Seoul"'
 def test_the_days_out(read, toml, content, expected):
     case = read(toml, outages=content)
     assert (days_out(case), case.windows.fixed.all()) == ([expected], True)
+
+
+def test_without_a_timezone_the_offset_of_the_series_holds(read):
+    hours = "".join(f"2018-01-0{day}T{hour:02}:00+09:00,80\n" for day in range(1, 8) for hour in range(24))
+    case = read(series=f"time,load_mw\n{hours}", outages="unit,start,end\na,2018-01-01T15:00Z,2018-01-04T18:00Z")
+    assert (days_out(case), case.warnings) == ([(2, 5)], ())
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from gms_moo import Case, InputError, evaluate, save_case
 from gms_moo.case import schedule_table, with_durations
-from gms_moo.cli import app
+from gms_moo.cli.app import app
 from gms_moo.io import read_schedule
 from gms_moo.io.writing import write_csv, write_workbook
 
