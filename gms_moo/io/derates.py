@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gms_moo.case.columns import OUTAGES, Kind, column_key
 from gms_moo.case.log import Log, listing, quoted
+from gms_moo.case.sizes import MAX_NUMBER
 from gms_moo.case.table import as_number, is_blank
 from gms_moo.io.headers import Binding
 from gms_moo.io.numerals import column_measure, read_numbers
@@ -26,6 +27,7 @@ _PARTIAL = re.compile(
 _POWER = re.compile(r"(^|_)[kmg]w($|_)|capacity|power|puissance|leistung|용량|출력")
 _RATING = re.compile(r"install|nominal|nameplate|(^|_)rated|설비|정격")
 _DECIMALS_OF_MW = 9
+_SUM_MARK = " in all from "  # in the id of a sum, by which a saved case is known to have it already
 
 
 def lost_megawatts(sheet: Sheet, binding: Binding, typed: Mapping[str, Any], capacity: Floats) -> dict[str, Any]:
@@ -51,7 +53,7 @@ def lost_megawatts(sheet: Sheet, binding: Binding, typed: Mapping[str, Any], cap
 def _amounts(sheet: Sheet, at: int, cells: NDArray[Any], name: str) -> Floats:
     values = np.array([as_number(cell) for cell in cells], dtype=float)
     is_share = name.endswith("_share")
-    is_sound = (values >= 0) & (values <= (1 if is_share else np.inf))
+    is_sound = (values >= 0) & (values <= (1 if is_share else MAX_NUMBER))
     wanted = "a share from 0 to 1, or 0% to 100%" if is_share else "a number of MW from 0 up"
     filled = np.array([not is_blank(cell) for cell in cells], dtype=bool)
     sheet.reject(filled & ~is_sound, at, lambda row: f"{quoted(sheet.columns[at][row])} is not {wanted}. Correct it.")
@@ -97,14 +99,16 @@ def with_stacked_derates(
     first, stop = np.clip(fixed_days(outages, horizon), 0, len(horizon))
     lost = np.array([as_number(cell) for cell in outages["derate_mw"]], dtype=float)
     partial = pd.DataFrame({"unit": outages["unit"], "first": first, "stop": stop, "lost": lost})
+    partial["is_sum"] = [_SUM_MARK in name for name in outages["id"]] if "id" in outages else False
     sums, first_rows, stacked_rows = [], [], set()
     for unit, own in partial[(lost > 0) & (stop > first)].groupby("unit", sort=False):
         begins, ends = own["first"].to_numpy(), own["stop"].to_numpy()
         for begin, end in pairwise(np.union1d(begins, ends).astype(int).tolist()):
-            if (together := (begins <= begin) & (ends >= end)).sum() > 1:
+            together = (begins <= begin) & (ends >= end)
+            if together.sum() > 1 and not own["is_sum"][together].any():
                 stacked_rows |= set(own.index[together])
                 total, day = min(own["lost"][together].sum(), capacity_of.get(str(unit), np.inf)), horizon[begin]
-                row = {"id": f"{unit} in all from {day:%Y-%m-%d}", "unit": unit, "duration_days": end - begin}
+                row = {"id": f"{unit}{_SUM_MARK}{day:%Y-%m-%d}", "unit": unit, "duration_days": end - begin}
                 sums.append(row | {"earliest_start": day, "latest_start": day, "derate_mw": total})
                 first_rows.append(own.index[together][0])
     if not sums:

@@ -10,6 +10,7 @@ from gms_moo.case.columns import Layout, column_key, squeezed
 from gms_moo.case.log import listing, suggestion
 from gms_moo.io.measures import measure_of
 from gms_moo.io.sheet import Sheet
+from gms_moo.io.writing import escaped
 
 MEGAWATTS_PER = {"kw": 1e-3, "kwh": 1e-3, "mw": 1.0, "mwh": 1.0, "gw": 1e3, "gwh": 1e3}
 PERCENT = ("pct", "percent")
@@ -166,12 +167,17 @@ def with_column(sheet: Sheet, binding: Binding, name: str, header: str, cells: S
     return replace(sheet, headers=[*sheet.headers, header], units=[*sheet.units, ""], columns=[*sheet.columns, cells])
 
 
+def with_names(sheet: Sheet, binding: Binding, name: str, header: str, texts: Sequence[str]) -> Sheet:
+    """`with_column` for texts that have been read already, and must not lose a second apostrophe."""
+    return with_column(sheet, binding, name, header, [escaped(text) for text in texts] if sheet.separator else texts)
+
+
 def with_joined_names(sheet: Sheet, binding: Binding, vocabulary: Vocabulary) -> Sheet:
     """A name given in several columns is their texts with spaces between. In a table with labels, these stay."""
     for name in _JOINABLE:
         if len(parts := binding.columns.get(name, [])) > 1:
             names = [" ".join(filter(None, texts)) for texts in zip(*map(sheet.texts, parts), strict=True)]
-            sheet = with_column(sheet, binding, name, " + ".join(sheet.headers[at] for at in parts), names)
+            sheet = with_names(sheet, binding, name, " + ".join(sheet.headers[at] for at in parts), names)
             if vocabulary.has_labels:
                 taken = {*vocabulary.layout.kinds, *binding.columns}
                 free = [at for at in parts if [at] not in binding.columns.values()]

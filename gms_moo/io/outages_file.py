@@ -17,7 +17,7 @@ from gms_moo.case.names import matched, respellings
 from gms_moo.case.table import as_text
 from gms_moo.io.dates import read_moments
 from gms_moo.io.derates import DERATE_FORMS, fixed_days, lost_megawatts, with_stacked_derates
-from gms_moo.io.headers import Binding, Vocabulary, bind, with_column, with_joined_names
+from gms_moo.io.headers import Binding, Vocabulary, bind, with_joined_names, with_names
 from gms_moo.io.numerals import NOT_GIVEN
 from gms_moo.io.options import OutageOptions
 from gms_moo.io.outage_spans import ENDS, STARTS, Spans, in_whole_days
@@ -108,7 +108,7 @@ def _with_known_units(sheet: Sheet, binding: Binding, fleet: Fleet, options: Out
     names = matched(names, known, options.name_noise)
     if changes := respellings(given, names):
         sheet.note(f"read {counted(len(changes), 'name')} as in the list of units: {listing(changes, len(changes))}.")
-    sheet = with_column(sheet, binding, "unit", sheet.headers[binding["unit"]], names)
+    sheet = with_names(sheet, binding, "unit", sheet.headers[binding["unit"]], names)
     skipped = Counter(name for name in names if name in fleet.left_out)
     if skipped:
         sheet.note(f"skipped the outages of units that [units] leaves out: {listing(skipped)}.")

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from gms_moo import evaluate, load_case
+from gms_moo import evaluate, load_case, save_case
 from gms_moo.problems import requested_schedule
 from support import ROOT, shared_data
 
@@ -118,10 +118,11 @@ def test_megawatts_lost_or_left(read, header, value, lost_mw):
 
 
 @pytest.mark.parametrize(("toml", "expected"), [("", [30, 40, 40]), ('outages.derates = "add"', [30, 70, 40])])
-def test_overlapping_derates(read, toml, expected):
+def test_overlapping_derates(read, tmp_path, toml, expected):
     case = read(toml, outages="unit,start,days,derate_mw\na,2018-01-01,2,30\na,2018-01-02,2,40")
     assert evaluate(case, requested_schedule(case)).days["maintenance_mw"].tolist()[:4] == [*expected, 0]
-    assert ("not added" in warned(case)) == (not toml)
+    save_case(case, tmp_path / "saved")
+    assert ["not added" in warned(each) for each in (case, load_case(tmp_path / "saved"))] == [not toml] * 2
 
 
 @pytest.mark.parametrize("status", ["Cancelled", "Withdrawn", "INACTIVE", "Annulée", "Superseded", "취소"])
