@@ -1,9 +1,7 @@
 """What a run gives, and its folder on disk."""
 
-import json
-import os
-import shutil
 from dataclasses import dataclass
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,16 +12,19 @@ import pandas as pd
 from gms_moo.case import Case
 from gms_moo.errors import InputError
 from gms_moo.experiments.fronts import extremes, points_of, scaled
-from gms_moo.io import load_case, save_case
-from gms_moo.io.writing import read_clean_csv, write_atomically, write_csv
-from gms_moo.problems.objectives import choose_objectives
-
-FORMAT = 1
-CHECKPOINT = "checkpoint.npz"
-LEAST_VIOLATING = "least-violating.csv"
-_STAGING = ".staging"
-# run.json comes first: it marks a folder as whole, so it is the first to go and the last to arrive.
-_ENTRIES = ("run.json", "front.csv", "schedules.csv", "history.csv", LEAST_VIOLATING, "case")
+from gms_moo.experiments.run_folder import (
+    LEAST_VIOLATING,
+    RECORD,
+    claimed,
+    damaged,
+    read_case,
+    read_record,
+    refuse_changed_tables,
+    write_run,
+)
+from gms_moo.io.ledger import Ledger
+from gms_moo.io.writing import csv_bytes, read_clean_csv
+from gms_moo.problems.objectives import OBJECTIVES, choose_objectives
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,99 +74,78 @@ class Result:
     def save(self, folder: str | PathLike[str], *, force: bool = False) -> None:
         """Write the run folder. `gms_moo.report.write_report` adds the pictures.
 
-        Everything is written aside first, so a full disk leaves an earlier run whole.
+        An earlier run stays whole until this one is on disk, and no file of the user's is lost.
         """
-        folder = Path(folder)
-        refuse_occupied(folder, force=force)
-        staging = folder / _STAGING
-        _remove(staging)
-        staging.mkdir(parents=True)
-        try:
-            self._write(staging)
-            for path in [*(folder / name for name in _ENTRIES), *_pictures(folder)]:
-                _remove(path)
-            for name in reversed(_ENTRIES):
-                if (staging / name).exists():
-                    (staging / name).replace(folder / name)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
+        with claimed(Path(folder), force=force):
+            store(self, Path(folder))
 
-    def _write(self, folder: Path) -> None:
-        save_case(self.case, folder / "case")
-        if self.least_violating is not None:
-            write_csv(self.least_violating, folder / LEAST_VIOLATING)
-        if len(self.front):
-            for name, table in (("front", self.front), ("schedules", self.schedules), ("history", self.history)):
-                write_csv(table, folder / f"{name}.csv")
-        write_atomically(folder / "run.json", (json.dumps(self.run, indent=2, allow_nan=False) + "\n").encode())
+
+def store(result: Result, folder: Path) -> None:
+    """Write a result to a folder that the caller has claimed."""
+    tables = {} if result.least_violating is None else {LEAST_VIOLATING: result.least_violating}
+    if len(result.front):
+        tables |= {"front.csv": result.front, "schedules.csv": result.schedules, "history.csv": result.history}
+    write_run(folder, result.case, result.run, {name: csv_bytes(table) for name, table in tables.items()})
 
 
 def load_run(folder: str | PathLike[str]) -> Result:
-    """Read a run folder. It holds only text, so one from anybody is safe to open."""
+    """Read a run folder. It holds only text, so one from anybody is safe to open.
+
+    Raises:
+        InputError: the folder holds no run, a table is damaged, or `case/` is no longer the case that was solved.
+    """
     folder = Path(folder)
     run = read_record(folder)
-    case = load_case(folder / "case")
+    refuse_changed_tables(folder)
+    case = read_case(folder, run)
     try:
-        if (folder / LEAST_VIOLATING).exists():
-            nearest = read_clean_csv(folder / LEAST_VIOLATING, ["id", "unit"], ["start", "end"])
+        if run["status"] == "infeasible" if "status" in run else (folder / LEAST_VIOLATING).exists():
+            nearest = _read_table(folder / LEAST_VIOLATING, ["id", "unit"], ["start", "end"])
+            if sorted(nearest["id"]) != sorted(case.outages["id"]):
+                raise damaged(folder / LEAST_VIOLATING, "it does not have each outage once")
             return without_plans(case, run, nearest)
-        front, history = (read_clean_csv(folder / f"{name}.csv", [], []) for name in ("front", "history"))
-        schedules = read_clean_csv(folder / "schedules.csv", ["id", "unit"], ["start", "end"])
+        front, history = (_read_table(folder / f"{name}.csv", [], []) for name in ("front", "history"))
+        schedules = _read_table(folder / "schedules.csv", ["id", "unit"], ["start", "end"])
         result = Result(case, front, schedules, history, run)
+        if not Ledger(folder).is_intact(RECORD):
+            _refuse_inconsistent(result, folder)
         result.schedule(result.compromise())
+    except InputError:
+        raise
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise InputError(f"{folder}: the run's tables are damaged ({error}). Restore them, or solve again.") from None
     return result
 
 
-def read_record(folder: Path) -> dict[str, Any]:
-    """The content of a folder's `run.json`."""
-    path = folder / "run.json"
-    if not path.is_file():
-        cure = (
-            "Finish it with `solve --resume`."
-            if (folder / CHECKPOINT).exists()
-            else "Give a folder that `solve` wrote."
-        )
-        raise InputError(f"{folder}: there is no run.json, so this is no finished run. {cure}")
-    try:
-        run: dict[str, Any] = json.loads(path.read_bytes())
-        is_newer = run["format"] > FORMAT
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: this is not a run's record. Restore the file, or solve again.") from None
-    if is_newer:
-        raise InputError(f"{path}: format {run['format']} is newer than this release reads. Upgrade gms-moo.")
-    return run
+def _read_table(path: Path, text_columns: list[str], date_columns: list[str]) -> pd.DataFrame:
+    if not path.is_file() or not path.read_bytes().endswith(b"\n"):
+        raise damaged(path, "it is missing or cut short")
+    return read_clean_csv(path, text_columns, date_columns)
+
+
+def _refuse_inconsistent(result: Result, folder: Path) -> None:
+    """Without hashes, the tables can still be held against each other, the record and the case."""
+    front, schedules, history, run = result.front, result.schedules, result.history, result.run
+    columns = [OBJECTIVES[name].column for name in result.objectives]
+    plans, outages = list(range(1, run.get("plans", len(front)) + 1)), result.case.outages.set_index("id")
+    if sorted(front["plan"]) != plans or not _are_numbers(front[["plan", *columns]]):
+        raise damaged(folder / "front.csv", f"it does not have the figures of plans 1 to {len(plans)}")
+    if sorted(zip(schedules["plan"], schedules["id"], strict=True)) != list(product(plans, sorted(outages.index))):
+        raise damaged(folder / "schedules.csv", "it does not have each outage of each plan once")
+    days = (schedules["end"] - schedules["start"]).dt.days + 1
+    if (days != schedules["id"].map(outages["duration_days"])).any():
+        raise damaged(folder / "schedules.csv", "its dates do not fit the outages' durations")
+    if not _are_numbers(history[["generation", "seconds", "evaluations", *columns]]):
+        raise damaged(folder / "history.csv", "a figure is missing")
+    if "generations" in run and (history["generation"] == run["generations"]).sum() != len(plans):
+        raise damaged(folder / "history.csv", "it does not end with the run's front")
+
+
+def _are_numbers(table: pd.DataFrame) -> bool:
+    return bool(table.apply(pd.to_numeric, errors="coerce").notna().to_numpy().all())
 
 
 def without_plans(case: Case, run: dict[str, Any], least_violating: pd.DataFrame) -> Result:
     """The result of a run that found no feasible plan."""
     front = pd.DataFrame({"plan": np.zeros(0, np.int64)})
     return Result(case, front, front.join(least_violating.iloc[:0]), pd.DataFrame(), run, least_violating)
-
-
-def refuse_occupied(folder: Path, *, force: bool) -> None:
-    """Raise if writing a run to the folder would replace anything. `force` allows replacing a run, and nothing else."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a folder for the run.")
-    if force and any((folder / name).exists() for name in ("run.json", CHECKPOINT, _STAGING)):
-        return
-    if (folder / CHECKPOINT).exists():
-        raise InputError(f"{folder} holds an unfinished run. Continue it with --resume, or replace it with --force.")
-    if (folder / "run.json").exists():
-        raise InputError(f"{folder} holds another run. Choose another folder, or replace the run with --force.")
-    if found := [name for name in (*_ENTRIES, "report.html") if os.path.lexists(folder / name)]:
-        raise InputError(f"{folder} already has {', '.join(found)}, which a run would replace. Choose another folder.")
-
-
-def _pictures(folder: Path) -> list[Path]:
-    """The pictures of an earlier front, which would mislead beside a new one. Other files in `figures/` stay."""
-    figures = [path for path in folder.glob("figures/*") if path.suffix in (".png", ".svg", ".pdf")]
-    return [folder / "report.html", *figures] if (folder / "report.html").exists() else []
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)

@@ -1,6 +1,7 @@
 """One run from start to end: checks, checkpoints and interruption."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -12,10 +13,20 @@ from gms_moo.case import Case
 from gms_moo.case.log import counted
 from gms_moo.errors import InfeasibleError, InputError
 from gms_moo.experiments.budget import Budget, origin_of
-from gms_moo.experiments.checkpoint import identify, read_checkpoint, refuse_changes, refuse_misfit, write_checkpoint
+from gms_moo.experiments.checkpoint import read_checkpoint, refuse_changes, refuse_misfit, write_checkpoint
 from gms_moo.experiments.finishing import finish
+from gms_moo.experiments.identity import identify
 from gms_moo.experiments.options import Options
-from gms_moo.experiments.result import CHECKPOINT, LEAST_VIOLATING, Result, load_run, read_record, refuse_occupied
+from gms_moo.experiments.result import Result, load_run, store
+from gms_moo.experiments.run_folder import (
+    CHECKPOINT,
+    LEAST_VIOLATING,
+    claimed,
+    has_checkpoint_of_ours,
+    read_record,
+    reopened,
+    stored_status,
+)
 from gms_moo.experiments.search import (
     build_algorithm,
     can_enumerate,
@@ -24,6 +35,8 @@ from gms_moo.experiments.search import (
     schedule_count,
 )
 from gms_moo.experiments.state import SearchState
+from gms_moo.io.ledger import Ledger, unwritable
+from gms_moo.io.writing import write_atomically
 from gms_moo.operators import ScheduleRepair, StartSampling
 from gms_moo.operators.precompile import compile_on_two_cores
 from gms_moo.problems import MaintenanceProblem
@@ -91,8 +104,8 @@ def solve(
         offspring: children in each generation.
         sweeps: sweeps of local search for each child.
         out: a folder for checkpoints and, at the end, the result.
-        resume: continue the run in `out`. Options that are not given are taken from it.
-        force: replace a run that `out` already holds.
+        resume: continue the run in `out`, which must hold one. Options that are not given are taken from it.
+        force: replace a run that `out` already holds. Its front stays until there is a new one.
         progress: called after each generation.
 
     Raises:
@@ -123,28 +136,26 @@ def run(
         raise InputError("There is nothing to resume without a folder. Give `out`.")
     if jobs == 0:
         raise InputError("jobs = 0: give a number of cores, or -1 for all.")
-    before, state = _earlier_run(folder) if folder and resume else (None, None)
-    options = Options.of(case, _inherit(given, before["settings"]) if before else given)
-    identity = identify(case, options)
-    if folder and before:
-        refuse_changes(folder, before, identity)
-        if state is None:
-            return _with_plans(load_run(folder), folder)
-    elif folder:
-        refuse_occupied(folder, force=force)
+    with ExitStack() as stack:
+        if folder and resume:
+            stack.enter_context(reopened(folder))
+            before, state = read_checkpoint(folder) if (folder / CHECKPOINT).exists() else (read_record(folder), None)
+            options = Options.of(case, _inherit(given, before["settings"]))
+            refuse_changes(folder, before, case, options)
+            if state is None:
+                return _with_plans(load_run(folder), folder)
+        else:
+            options, state = Options.of(case, given), None
+            if folder:
+                stack.enter_context(claimed(folder, force=force))
 
-    problem = MaintenanceProblem(case, options.objectives, jobs)
-    if folder and state:
-        refuse_misfit(folder, state, problem)
-    search = _Run(problem, options, identity, folder, Budget(options, origin, spare))
-    return search.complete(state or SearchState.empty(problem), progress or (lambda _: None))
-
-
-def _earlier_run(folder: Path) -> tuple[dict[str, Any] | None, SearchState | None]:
-    """The identity of the run in a folder, if any, and its state if it is unfinished."""
-    if (folder / CHECKPOINT).exists():
-        return read_checkpoint(folder)
-    return (read_record(folder) if (folder / "run.json").exists() else None), None
+        problem = MaintenanceProblem(case, options.objectives, jobs)
+        if folder and state:
+            refuse_misfit(folder, state, problem)
+        search = _Run(problem, options, identify(case, options), folder, Budget(options, origin, spare))
+        if folder and not resume and has_checkpoint_of_ours(folder):
+            search.earlier_checkpoint = (folder / CHECKPOINT).read_bytes()
+        return search.complete(state or SearchState.empty(problem), progress or (lambda _: None))
 
 
 def _inherit(given: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, Any]:
@@ -159,43 +170,50 @@ class _Run:
     identity: dict[str, Any]
     folder: Path | None
     budget: Budget
+    earlier_checkpoint: bytes | None = None  # of the unfinished run that this one is to replace
+    is_stored: bool = False
 
     def complete(self, state: SearchState, progress: Callable[[Progress], None]) -> Result:
         model, self.budget.earlier = model_of(self.problem), state.seconds
         proofs = find_impossibilities(model.checker)
-        self._open_folder(state)
+        if not proofs:
+            self._open_folder(state)
         is_enumerated = not proofs and can_enumerate(self.problem, self.options)
         record = {"method": "enumeration" if is_enumerated else self.options.algorithm, "proofs": proofs}
-        saved = self.budget.elapsed()
+        is_searched, saved = not proofs and not is_enumerated, self.budget.elapsed()
         try:
             stages = self._repair() if proofs else self._enumerate() if is_enumerated else self._evolve(state)
             for state, fraction in stages:
-                if self.folder and not is_enumerated and self.budget.elapsed() > saved + _CHECKPOINT_SECONDS:
+                if self.folder and is_searched and self.budget.elapsed() > saved + _CHECKPOINT_SECONDS:
                     write_checkpoint(self.folder, self.identity, state)
                     saved = self.budget.elapsed()
                 progress(Progress(min(fraction, 1.0), state.generation, state.evaluations, len(state.archive_X)))
             result = self._finish(state, {"status": "finished", **record})
         except KeyboardInterrupt:
             interrupted = Interrupted()
-            if self.folder and not is_enumerated:
+            if self.folder and is_searched:
                 write_checkpoint(self.folder, self.identity, state)
             if len(state.archive_X):
                 interrupted.result = self._finish(state, {"status": "interrupted", **record})
             raise interrupted from None
-        if self.folder:
-            (self.folder / CHECKPOINT).unlink(missing_ok=True)
-        return _with_plans(result, self.folder)
+        self._close_folder()
+        return _with_plans(result, self.folder, is_stored=self.is_stored)
 
     def _open_folder(self, state: SearchState) -> None:
-        """The first checkpoint claims the folder, and shows before the search that it can be written."""
+        """The first checkpoint shows before the search that the folder can be written."""
         if self.folder:
             try:
-                self.folder.mkdir(parents=True, exist_ok=True)
+                if not has_checkpoint_of_ours(self.folder) and (self.folder / CHECKPOINT).exists():
+                    Ledger(self.folder).replace({CHECKPOINT: None})
                 write_checkpoint(self.folder, self.identity, state)
             except OSError as error:
-                raise InputError(
-                    f"{self.folder} cannot be written ({error.strerror}). Choose another folder."
-                ) from None
+                raise unwritable(self.folder, error) from None
+
+    def _close_folder(self) -> None:
+        if self.folder and self.earlier_checkpoint and not self.is_stored:
+            write_atomically(self.folder / CHECKPOINT, self.earlier_checkpoint)
+        elif self.folder and has_checkpoint_of_ours(self.folder):
+            (self.folder / CHECKPOINT).unlink()
 
     def _repair(self) -> Iterator[tuple[SearchState, float]]:
         """No plan can exist, so all that is left to find is a schedule that comes near."""
@@ -239,18 +257,26 @@ class _Run:
         if result.least_violating is not None:
             result.run["status"] = "infeasible"
         result.run.update(jobs=self.problem.n_jobs, wall_time_s=round(self.budget.elapsed(), 2))
-        if self.folder:
-            result.save(self.folder, force=True)
+        if self.folder and not self._is_worth_less(result, self.folder):
+            store(result, self.folder)
+            self.is_stored = True
         return result
 
+    def _is_worth_less(self, result: Result, folder: Path) -> bool:
+        """A run is not traded for no plan, nor a finished front for a part of one."""
+        status, earlier = result.run["status"], stored_status(folder)
+        if status == "infeasible":
+            return earlier in ("finished", "interrupted") or bool(self.earlier_checkpoint)
+        return status == "interrupted" and earlier == "finished"
 
-def _with_plans(result: Result, folder: Path | None) -> Result:
+
+def _with_plans(result: Result, folder: Path | None, *, is_stored: bool = True) -> Result:
     """The result if it has a plan; otherwise raise, saying why there is none."""
     if result.least_violating is None:
         return result
     run = result.run
     broken = [violation["message"] for violation in run["violations"]]
-    where = f", saved as {folder / LEAST_VIOLATING}," if folder else ""
+    where = f", saved as {folder / LEAST_VIOLATING}," if folder and is_stored else ""
     if run["proofs"]:
         findings = [
             *run["proofs"],
@@ -261,6 +287,8 @@ def _with_plans(result: Result, folder: Path | None) -> Result:
         more = [f"and {len(broken) - _MOST_LISTED} more"] if len(broken) > _MOST_LISTED else []
         listed = "".join(f"\n  {line}" for line in broken[:_MOST_LISTED] + more)
         findings = [f"{verdict}. The least-violating schedule{where} breaks:{listed}"]
+    if folder and not is_stored:
+        findings.append(f"The earlier run in {folder} is kept. To save that schedule, choose another folder.")
     error = NoPlanError(*findings)
     error.result = result
     raise error

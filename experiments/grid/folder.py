@@ -4,27 +4,40 @@ import hashlib
 import itertools
 import json
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from gms_moo.errors import InputError
+from gms_moo.experiments.checkpoint import read_checkpoint
 from gms_moo.experiments.grid.cells import Cell, Grid
-from gms_moo.experiments.result import CHECKPOINT, LEAST_VIOLATING, Result, read_record
-from gms_moo.io.writing import read_clean_csv, write_atomically
-from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.experiments.identity import changes
+from gms_moo.experiments.result import Result, load_run
+from gms_moo.experiments.run_folder import (
+    CHECKPOINT,
+    RECORD,
+    drawn_figures,
+    is_case_untouched,
+    read_record,
+    refuse_changed_tables,
+)
+from gms_moo.io.ledger import REPLACED, Ledger, unwritable
+from gms_moo.io.writing import read_clean_csv, sync_folder
 
 FORMAT = 1
 TABLES = ("summary", "fronts", "convergence", "statistics", "rank_tests")
-_RECORD, _CELLS, _REPLACED, _UNFINISHED = "grid.json", "cells", "replaced", ".unfinished"
-_ENTRIES = (_CELLS, _REPLACED, _UNFINISHED, "figures", "study", *(f"{name}.csv" for name in TABLES))
+_RECORD, _CELLS, _UNFINISHED = "grid.json", "cells", ".unfinished"
+_ENTRIES = (_CELLS, REPLACED, _UNFINISHED, "figures", "study", *(f"{name}.csv" for name in TABLES))
+# What the release without ledgers drew.
+_FIRST_FIGURES = re.compile(r".+-(scenarios|fronts|convergence)\.(png|svg|pdf)")
+_FIRST_STUDY_FIGURES = re.compile(r"(effects|gantt-case-\d|renewables|load-(day|duration)|fronts)\.(png|svg|pdf)")
 
 State = Literal["done", "new", "unfinished", "changed"]
 
@@ -65,9 +78,7 @@ class GridFolder:
         folder = self.cell(cell)
         try:
             run = read_record(folder)
-            if (run["case_hash"], run["settings"]) != (cell.case.digest, cell.options.model_dump(mode="json")):
-                return None
-            return _read_tables(folder, run)
+            return None if any(changes(run, cell.case, cell.options)) else _read_tables(folder, run)
         except (ValueError, KeyError, TypeError, FileNotFoundError):
             return None
 
@@ -75,8 +86,9 @@ class GridFolder:
         """Raise if writing a grid here would replace anything that no grid wrote."""
         if self.root.exists() and not self.root.is_dir():
             raise InputError(f"{self.root} is a file. Name a folder for the grid.")
+        Ledger(self.root).settle()
         if not self._holds_grid():
-            taken = [name for name in (_RECORD, *_ENTRIES, "run.json", CHECKPOINT) if os.path.lexists(self.root / name)]
+            taken = [name for name in (_RECORD, *_ENTRIES, RECORD, CHECKPOINT) if os.path.lexists(self.root / name)]
             if taken:
                 raise InputError(f"{self.root} has {', '.join(taken)}, which no grid wrote. Choose another folder.")
 
@@ -94,19 +106,35 @@ class GridFolder:
         """Hold the folder against other grids, having shown that it can be written. A kill frees the lock."""
         self.refuse_foreign()
         record = {"grid_format": FORMAT, "name": grid.name, "description": grid.description}
-        with ExitStack() as stack:
+        ledger = Ledger(self.root)
+        with ledger.claimed("grid"):
             try:
-                self.root.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(FileLock(self.root / ".lock", timeout=0))
-                write_atomically(self.root / _RECORD, (json.dumps(record, indent=2) + "\n").encode())
+                if _RECORD not in ledger.entries():
+                    ledger.presume(self._first_pictures())
+                ledger.replace({_RECORD: (json.dumps(record, indent=2) + "\n").encode()})
                 for name in (_CELLS, _UNFINISHED):
                     (self.root / name).mkdir(exist_ok=True)
                     tempfile.TemporaryFile(dir=self.root / name).close()
-            except Timeout:
-                raise InputError(f"Another grid is running in {self.root}. Wait, or choose another folder.") from None
+                self._rename_workplaces(grid)
             except OSError as error:
-                raise InputError(f"{self.root} cannot be written ({error.strerror}). Choose another folder.") from None
+                raise unwritable(self.root, error) from None
             yield
+
+    def _first_pictures(self) -> list[Path]:
+        study = self.root / "study"
+        texts = [path for path in (study / "study.md", study / "tables.csv") if path.is_file()]
+        return texts + drawn_figures(self.root / "figures", _FIRST_FIGURES) + drawn_figures(study, _FIRST_STUDY_FIGURES)
+
+    def _rename_workplaces(self, grid: Grid) -> None:
+        """A release with more settings names workplaces differently, so those of an earlier one go by their content."""
+        cells = {self.workplace(cell): cell for cell in grid.cells}
+        for stray in set((self.root / _UNFINISHED).iterdir()) - cells.keys():
+            with suppress(InputError, KeyError, FileNotFoundError, NotADirectoryError):
+                identity = read_checkpoint(stray)[0]
+                for place, cell in cells.items():
+                    if not place.exists() and not any(changes(identity, cell.case, cell.options)):
+                        stray.rename(place)
+                        break
 
     def commit(self, cell: Cell, result: Result | None) -> None:
         """Move a cell in from its workplace, first writing there a result that came from another machine."""
@@ -120,10 +148,11 @@ class GridFolder:
         if os.path.lexists(target):
             self._set_aside(cell)
         workplace.rename(target)
+        sync_folder(target.parent)
 
     def _set_aside(self, cell: Cell) -> None:
         """A short trial in the wrong folder must not cost a night's results."""
-        places = (self.root / _REPLACED / f"{cell.name}.{number}" for number in itertools.count(1))
+        places = (self.root / REPLACED / f"{cell.name}.{number}" for number in itertools.count(1))
         place = next(place for place in places if not os.path.lexists(place))
         place.parent.mkdir(parents=True, exist_ok=True)
         self.cell(cell).rename(place)
@@ -134,15 +163,13 @@ class GridFolder:
 
 
 def _read_tables(folder: Path, run: dict[str, Any]) -> Stored | None:
-    """Lighter than `load_run`, which would read a case and some 70,000 rows of schedules for every cell."""
-    if run["status"] == "infeasible" and (folder / LEAST_VIOLATING).is_file():
+    """Hashes are quicker than `load_run`, which reads a case and some 70,000 rows of schedules."""
+    if is_case_untouched(folder):
+        refuse_changed_tables(folder)
+    else:
+        load_run(folder)
+    if run["status"] == "infeasible":
         return Stored(run, pd.DataFrame(), pd.DataFrame())
-    if run["status"] != "finished" or not all(
-        (folder / name).is_file() for name in ("schedules.csv", "case/case.toml")
-    ):
+    if run["status"] != "finished":
         return None
-    front, history = (read_clean_csv(folder / f"{name}.csv") for name in ("front", "history"))
-    columns = [OBJECTIVES[name].column for name in run["settings"]["objectives"]]
-    needed = front[["plan", *columns]], history[["generation", "seconds", "evaluations", *columns]]
-    is_whole = len(front) == run["plans"] and all(table.astype(float).notna().to_numpy().all() for table in needed)
-    return Stored(run, front, history) if is_whole else None
+    return Stored(run, read_clean_csv(folder / "front.csv"), read_clean_csv(folder / "history.csv"))

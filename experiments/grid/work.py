@@ -8,7 +8,8 @@ from pathlib import Path
 from gms_moo.errors import GmsError, InputError
 from gms_moo.experiments.checkpoint import read_checkpoint
 from gms_moo.experiments.grid.cells import Cell
-from gms_moo.experiments.result import CHECKPOINT, Result
+from gms_moo.experiments.result import Result, load_run
+from gms_moo.experiments.run_folder import CHECKPOINT
 from gms_moo.experiments.solving import NoPlanError, solve
 
 
@@ -42,19 +43,26 @@ def solve_cell(task: Task) -> Outcome:
 
 
 def _solve(task: Task) -> Result:
-    if task.workplace:
-        _drop_if_damaged(task.workplace)
-    options = task.cell.options.model_dump()
-    return solve(task.cell.case, **options, jobs=task.threads, out=task.workplace, resume=bool(task.workplace))
+    workplace, options = task.workplace, task.cell.options.model_dump()
+    if workplace is None:
+        return solve(task.cell.case, **options, jobs=task.threads)
+    _drop_unless_resumable(workplace)
+    try:
+        return solve(task.cell.case, **options, jobs=task.threads, out=workplace, resume=workplace.exists())
+    except InputError:
+        _drop_unless_resumable(workplace)
+        raise
 
 
-def _drop_if_damaged(workplace: Path) -> None:
-    """A power cut can leave a checkpoint unreadable. The cell then starts again."""
+def _drop_unless_resumable(workplace: Path) -> None:
+    """Without a sound checkpoint or run, as after a power cut, the cell starts again."""
     try:
         if (workplace / CHECKPOINT).exists():
             read_checkpoint(workplace)
+        else:
+            load_run(workplace)
     except InputError:
-        shutil.rmtree(workplace)
+        shutil.rmtree(workplace, ignore_errors=True)
 
 
 def explain(error: BaseException) -> str:

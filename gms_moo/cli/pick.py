@@ -76,12 +76,13 @@ def _print_metrics(result: "Result", metrics: dict[str, float]) -> None:
 
 def _write(result: "Result", plan: int, path: Path) -> None:
     """A plain schedule needs no evaluation, and so no compiled kernel."""
-    from gms_moo.io.writing import write_csv
+    from gms_moo.io.writing import csv_bytes
     from gms_moo.problems import evaluate
-    from gms_moo.report.workbook import check_destination, is_workbook, write_evaluation
+    from gms_moo.report.workbook import check_destination, is_workbook, write_evaluation, write_schedule_file
 
     check_destination(path)
     if is_workbook(path):
         write_evaluation(evaluate(result.case, result.schedule(plan)), path)
     else:
-        write_csv(result.schedule(plan), path)
+        every_plan = (csv_bytes(result.schedule(number)) for number in result.front["plan"])
+        write_schedule_file(path, csv_bytes(result.schedule(plan)), known=every_plan)

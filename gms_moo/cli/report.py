@@ -25,8 +25,9 @@ def report(
     from gms_moo.experiments import load_run
     from gms_moo.report import write_report
 
-    *figures, page = write_report(load_run(run), run, file_format=file_format, plan=plan, where=where)
-    results.print(f"Wrote {len(figures)} figures in {run / 'figures'}, and {page}")
+    written = write_report(load_run(run), run, file_format=file_format, plan=plan, where=where)
+    figures, page = [path for path in written if path.parent != run], run / "report.html"
+    results.print(f"Wrote {len(figures)} figures in {run / 'figures'}" + (f", and {page}" if page in written else ""))
 
 
 def _selection(assignments: list[str]) -> dict[str, list[str]]:

@@ -9,6 +9,7 @@ import typer
 
 from gms_moo.cli import STARTED
 from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
+from gms_moo.errors import InputError
 
 if TYPE_CHECKING:
     from gms_moo.case import Case
@@ -42,9 +43,12 @@ def solve(
     """Find the Pareto front of a case, and write a run folder."""
     from gms_moo.cli.summary import print_summary
     from gms_moo.experiments import Interrupted
+    from gms_moo.experiments.run_folder import stored_status
     from gms_moo.experiments.solving import run
 
     loaded = open_case(case, settings)
+    if force:
+        _refuse_replacing_source(Path(case), loaded, out)
     given = {"seed": seed, "time": time, "generations": generations, "objectives": objectives}
     given |= {"algorithm": algorithm, "max_plans": max_plans}
     try:
@@ -65,12 +69,23 @@ def solve(
         if interrupted.result is not None:
             print_summary(interrupted.result)
         saved = f"The front so far is in {out}" if interrupted.result else "There was no plan yet"
+        if stored_status(out) == "finished":
+            saved = f"The finished run in {out} stays until this one ends"
         messages.print(f"Interrupted. {saved}; add --resume to continue.")
         raise typer.Exit(130) from None
     print_summary(result)
     if not no_report:
         _write_report(result, out)
     results.print(f"Results are in {out}" + ("" if no_report else f": open {out / 'report.html'}"))
+
+
+def _refuse_replacing_source(source: Path, case: "Case", out: Path) -> None:
+    """The run's `case/` is the case as solved, so it cannot also be the user's own case before `--set`."""
+    from gms_moo.experiments.run_folder import holds_case, is_case_untouched
+
+    is_inside = source.exists() and source.resolve().is_relative_to((out / "case").resolve())
+    if is_inside and not is_case_untouched(out) and not holds_case(out, case):
+        raise InputError(f"The run would replace {out / 'case'}, the very case being solved. Choose another folder.")
 
 
 def _report_seconds(case: "Case") -> float:

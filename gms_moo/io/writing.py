@@ -7,6 +7,7 @@ import re
 import secrets
 import unicodedata
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -44,13 +45,31 @@ def write_atomically(path: str | Path, data: bytes) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     temporary = target.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
-        temporary.write_bytes(data)
+        write_synced(temporary, data)
         temporary.replace(target)
+        sync_folder(target.parent)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         if temporary.exists():
             temporary.unlink()
+
+
+def write_synced(path: Path, data: bytes) -> None:
+    """Write a file, and wait until the disk has it."""
+    path.write_bytes(data)
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+def sync_folder(folder: Path) -> None:
+    """Wait until the disk has a folder's renames, where the system offers that. Windows does not."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -62,10 +81,15 @@ def csv_text(frame: pd.DataFrame) -> str:
     return buffer.getvalue()
 
 
-def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
-    """Write UTF-8, with the byte-order mark that Excel needs only where the text goes beyond ASCII."""
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs only where the text goes beyond ASCII."""
     text = csv_text(frame)
-    write_atomically(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
+    """Write the table as `csv_bytes` gives it."""
+    write_atomically(path, csv_bytes(frame))
 
 
 def read_clean_csv(
@@ -123,6 +147,13 @@ def write_workbook(
     sheets: Mapping[str, pd.DataFrame], path: str | Path, comments: Mapping[str, Mapping[str, str]] | None = None
 ) -> None:
     """Write one sheet per table. `comments` gives, by sheet and column, the notes to attach to the headers."""
+    write_atomically(path, workbook_bytes(sheets, path, comments))
+
+
+def workbook_bytes(
+    sheets: Mapping[str, pd.DataFrame], path: str | Path, comments: Mapping[str, Mapping[str, str]] | None = None
+) -> bytes:
+    """The file that `write_workbook` writes. `path` only names it in errors."""
     import xlsxwriter
 
     buffer = io.BytesIO()
@@ -131,7 +162,7 @@ def write_workbook(
             if len(frame) >= _SHEET_ROWS:
                 raise InputError(f"{path}: {len(frame):,} rows of {name} do not fit on a sheet. Write CSV instead.")
             _write_sheet(workbook, name, frame, (comments or {}).get(name, {}))
-    write_atomically(path, buffer.getvalue())
+    return buffer.getvalue()
 
 
 def _write_sheet(workbook: Any, name: str, frame: pd.DataFrame, comments: Mapping[str, str]) -> None:

@@ -8,7 +8,8 @@ from os import PathLike
 from pathlib import Path
 
 from gms_moo.experiments import Result, pick
-from gms_moo.io.writing import write_atomically
+from gms_moo.experiments.run_folder import PAGE, presume_pictures
+from gms_moo.io.ledger import Ledger
 from gms_moo.problems import evaluate
 from gms_moo.report.palette import Selection, selected_units
 
@@ -23,7 +24,7 @@ def write_report(
 ) -> list[Path]:
     """Write `figures/` and `report.html`, and give the files' paths.
 
-    All is drawn before anything is written, and other files in `figures/` are left alone.
+    All is drawn before anything is written, and a file that the user made or edited is left alone.
 
     Args:
         result: the run.
@@ -47,13 +48,13 @@ def write_report(
         if result.run.get("jobs") == 1:
             page.result()
         files = {
-            folder / "figures" / f"{name}.{file_format}": render(draw, file_format)
+            f"figures/{name}.{file_format}": render(draw, file_format)
             for name, draw in drawings(result, plan, where, evaluation.result).items()
         }
-        files[folder / "report.html"] = page.result().encode()
-    for path, data in files.items():
-        write_atomically(path, data)
-    return list(files)
+        files[PAGE] = page.result().encode()
+    with Ledger(folder).claimed():
+        presume_pictures(folder)
+        return Ledger(folder).replace(files, optional=files)
 
 
 @contextmanager

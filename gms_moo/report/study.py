@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from gms_moo.experiments import Result, load_run
 from gms_moo.experiments.grid import GridResult
 from gms_moo.experiments.grid.tables import KEYS
-from gms_moo.io.writing import write_atomically, write_csv
+from gms_moo.io.ledger import Ledger
+from gms_moo.io.writing import csv_bytes
 from gms_moo.report import figures
 from gms_moo.report.figures.axes import number_axis
 from gms_moo.report.figures.gallery import Drawing
@@ -38,14 +39,10 @@ _PANELS = {"reserve_points": "Reserve (points)", "co2_pct": "CO₂ (%)", "cost_p
 def write_study(result: GridResult, *, file_format: str = "png") -> list[Path]:
     """Write `study/` in the grid's folder: `study.md`, `tables.csv` and the figures. Returns the files' paths."""
     check_format(file_format)
-    folder = result.folder / "study"
-    paths = [folder / "study.md", folder / "tables.csv"]
-    write_atomically(paths[0], study_markdown(result).encode())
-    write_csv(pd.concat(study_tables(result), names=["table"]).reset_index(), paths[1])
-    for name, draw in _drawings(result):
-        paths.append(folder / f"{name}.{file_format}")
-        write_atomically(paths[-1], render(draw, file_format))
-    return paths
+    tables = pd.concat(study_tables(result), names=["table"]).reset_index()
+    files = {"study/study.md": study_markdown(result).encode(), "study/tables.csv": csv_bytes(tables)}
+    files |= {f"study/{name}.{file_format}": render(draw, file_format) for name, draw in _drawings(result)}
+    return Ledger(result.folder).replace(files, optional=files)
 
 
 @styled()

@@ -1,14 +1,17 @@
 """One schedule as a file: a plain table, or a workbook with all its detail."""
 
 import zipfile
+from codecs import BOM_UTF8
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
 
 from gms_moo.errors import InputError
-from gms_moo.io.writing import write_csv, write_workbook
+from gms_moo.experiments.run_folder import LEAST_VIOLATING
+from gms_moo.io.ledger import Ledger
+from gms_moo.io.writing import csv_bytes, workbook_bytes
 from gms_moo.problems import Evaluation
 from gms_moo.problems.objectives import METRICS
 
@@ -35,15 +38,51 @@ _NOTES = {
 def write_evaluation(evaluation: Evaluation, path: str | PathLike[str]) -> None:
     """Write the schedule as `.csv`, or as `.xlsx` with sheets for its metrics, days, units and broken rules too.
 
-    An earlier file of the same kind is replaced. Any other file is refused, so that a slip cannot destroy a case.
+    An earlier schedule that gms-moo wrote is replaced. One that was edited since is refused, as is any other file.
     """
     path = Path(path)
     check_destination(path)
     if is_workbook(path):
         tables = (evaluation.schedule, _metrics(evaluation), evaluation.days, evaluation.units, _rules(evaluation))
-        write_workbook(dict(zip(_SHEETS, tables, strict=True)), path, _NOTES)
+        write_schedule_file(path, workbook_bytes(dict(zip(_SHEETS, tables, strict=True)), path, _NOTES))
     else:
-        write_csv(evaluation.schedule, path)
+        write_schedule_file(path, csv_bytes(evaluation.schedule))
+
+
+def write_schedule_file(path: Path, data: bytes, known: Iterable[bytes] = ()) -> None:
+    """Write over nothing but an unedited schedule. `known` are contents that count as such without a ledger."""
+    if path.exists() and not path.is_file():  # a pipe or device
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    ledger = Ledger(target.parent)
+    ledger.settle()
+    if target.exists() and not _is_listed_schedule(ledger, target):
+        found = target.read_bytes()
+        is_unlisted_workbook = target.name not in ledger.entries() and _is_untouched_workbook(target)
+        if not (found in (b"", data) or is_unlisted_workbook or found in known):
+            raise InputError(
+                f"{path} exists, and is not a schedule as gms-moo wrote it. Choose another name, or delete the file."
+            )
+        ledger.replace({target.name: found})  # which only enters it in the ledger
+    ledger.replace({target.name: data})
+
+
+def _is_listed_schedule(ledger: Ledger, path: Path) -> bool:
+    """The tables of a run or a grid are in the ledger too."""
+    is_schedule = is_workbook(path) or path.read_bytes().removeprefix(BOM_UTF8).startswith(_HEADER)
+    return is_schedule and path.name != LEAST_VIOLATING and ledger.is_intact(path.name)
+
+
+def _is_untouched_workbook(path: Path) -> bool:
+    """Whether it has our notes, and the blank author that any program fills in when it saves the file."""
+    try:
+        with zipfile.ZipFile(path) as parts:
+            has_no_editor = b"<cp:lastModifiedBy></cp:lastModifiedBy>" in parts.read("docProps/core.xml")
+            is_xlsxwriters = b"<AppVersion>12.0000</AppVersion>" in parts.read("docProps/app.xml")
+            return has_no_editor and is_xlsxwriters and b"gms-moo evaluate" in parts.read("xl/comments1.xml")
+    except (zipfile.BadZipFile, KeyError):
+        return False
 
 
 def is_workbook(path: Path) -> bool:
@@ -52,25 +91,11 @@ def is_workbook(path: Path) -> bool:
 
 
 def check_destination(path: Path) -> None:
-    """Raise unless a schedule can be written here without harm."""
+    """Raise unless this is a name for a schedule's file."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file, as in {path / 'plan.csv'}.")
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path}: a schedule is written as .csv, or with all its detail as .xlsx. Use either ending.")
-    if path.is_file() and path.stat().st_size and not _is_ours(path):
-        raise InputError(
-            f"{path} exists, and is not a schedule that gms-moo wrote. Choose another name, or delete the file."
-        )
-
-
-def _is_ours(path: Path) -> bool:
-    with path.open("rb") as file:
-        if not is_workbook(path):
-            return file.readline(100).removeprefix(b"\xef\xbb\xbf").strip() == _HEADER
-        try:
-            return zipfile.is_zipfile(path) and CalamineWorkbook.from_filelike(file).sheet_names == _SHEETS
-        except CalamineError:
-            return False
 
 
 def _metrics(evaluation: Evaluation) -> pd.DataFrame:

@@ -1,4 +1,5 @@
 import json
+import shutil
 import sys
 
 import openpyxl
@@ -67,10 +68,11 @@ def test_pick_does_not_overwrite_the_run(command, run):
 def test_report_draws_the_plan_and_the_units_asked_for_and_keeps_other_files(command, run):
     (run / "figures").mkdir()
     (run / "figures" / "mine.png").write_text("mine")
+    (run / "figures" / "days.svg").write_text("mine")
     assert command("report", run, "--format", "svg", "--plan", 2, "--only", "owner=A")[0] == 0
     assert "Plan 2. Maintenance in small: owner A" in (run / "figures" / "gantt.svg").read_text("utf-8")
     assert '"opening":2' in (run / "report.html").read_text("utf-8")
-    assert (run / "figures" / "mine.png").read_text() == "mine"
+    assert (run / "figures" / "mine.png").read_text() == (run / "figures" / "days.svg").read_text() == "mine"
 
 
 @pytest.mark.parametrize(
@@ -89,3 +91,23 @@ def test_report_refuses_bad_options_before_it_writes(command, run, options, mess
     assert status == 2
     assert message in messages
     assert not (run / "figures").exists()
+
+
+def test_pick_replaces_its_own_schedule_but_not_an_edited_one(command, run, tmp_path):
+    path = tmp_path / "plan.csv"
+    assert [command("pick", run, "--plan", plan, "--out", path)[0] for plan in (1, 2)] == [0, 0]
+    edited = path.read_bytes().replace(b"03-02", b"03-06")
+    path.write_bytes(edited)
+    assert command("pick", run, "--plan", 1, "--out", path)[0] == 2
+    assert path.read_bytes() == edited
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_pick_knows_an_unedited_schedule_without_its_ledger(command, run, tmp_path, name):
+    command("pick", run, "--plan", 1, "--out", tmp_path / name)
+    shutil.rmtree(tmp_path / ".gms-moo")
+    assert command("pick", run, "--plan", 4, "--out", tmp_path / name)[0] == 0
+    shutil.rmtree(tmp_path / ".gms-moo")
+    if name.endswith("xlsx"):
+        openpyxl.load_workbook(tmp_path / name).save(tmp_path / name)
+        assert command("pick", run, "--plan", 1, "--out", tmp_path / name)[0] == 2

@@ -16,14 +16,11 @@ import pytest
 from gms_moo import InputError, load_run, save_case, solve
 from gms_moo.experiments import Interrupted, solving
 from gms_moo.experiments.grid import run_grid
+from support.faults import Killed
 from support.grids import plan_files, small_case, small_grid, write_grid
 
 SEARCH = {"generations": 4, "sweeps": 0, "offspring": 8, "jobs": 1}
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and process groups")
-
-
-class Killed(BaseException):
-    """Stands for SIGKILL: no handler of ours catches it."""
 
 
 def interrupt_at(generation):

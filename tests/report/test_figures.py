@@ -183,4 +183,4 @@ BARE = ["fuel", "owner", "cost_per_mwh", "co2_t_per_mwh", "forced_outage_rate"]
 def test_every_kind_of_run_gets_the_figures_that_suit_it(case, objectives, further, tmp_path):
     written = write_report(gms_moo.solve(case, objectives=objectives, max_plans=12, jobs=1), tmp_path)
     assert {path.stem for path in written} == ALWAYS | further
-    assert set(written) == {path for path in tmp_path.rglob("*") if path.is_file()}
+    assert set(written) == {path for path in tmp_path.rglob("*") if path.is_file() and path.parent.name != ".gms-moo"}

@@ -1,0 +1,104 @@
+"""What a run was asked to do, and whether that has changed. Defaults that a later release adds are no change."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel, ValidationError
+
+from gms_moo.case import Case
+from gms_moo.experiments.options import Options
+from gms_moo.io.writing import csv_text
+
+FORMAT = 1
+# The case gives its outages with every column present. Those beyond format 1 count only where they are used.
+_FIRST_OUTAGE_COLUMNS = (
+    "id",
+    "unit",
+    "duration_days",
+    "earliest_start",
+    "latest_start",
+    "requested_start",
+    "derate_mw",
+    "crew",
+    "after",
+    "min_gap_days",
+)
+
+
+def identify(case: Case, options: Options) -> dict[str, Any]:
+    """A run's inputs, in enough detail to name any later change."""
+    settings = options.model_dump(mode="json")
+    return {"format": FORMAT, "settings": settings, "case_hash": case.digest, "case_parts": _parts(case)}
+
+
+def changes(before: Mapping[str, Any], case: Case, options: Options) -> Iterator[str]:
+    """Every difference from the identity in a record or a checkpoint."""
+    yield from _differences("the setting", _with_defaults(Options, before["settings"]), options.model_dump(mode="json"))
+    yield from case_changes(before, case)
+
+
+def case_changes(before: Mapping[str, Any], case: Case) -> list[str]:
+    """How a case differs from the one in an identity."""
+    if before["case_hash"] == case.digest:
+        return []
+    old, new = before["case_parts"], _parts(case)
+    found = [
+        f"the case's {name} table has changed"
+        for name in new["tables"] | old["tables"]
+        if old["tables"].get(name, _hash("")) != new["tables"].get(name, _hash(""))
+    ]
+    settings = dict(_flatten(_with_defaults(type(case.settings), _nest(old["settings"]))))
+    found += _differences("the case's setting", settings, new["settings"])
+    # Once a release has added settings, the hashes of equal cases may differ, and only the parts can tell.
+    has_same_settings = settings == old["settings"]
+    return found or (["the case has changed"] if has_same_settings else [])
+
+
+def _parts(case: Case) -> dict[str, Any]:
+    """A further table of the case belongs here, as an empty list where the case has none."""
+    tables = {"units": [case.units], "outages": [_used_columns(case.outages)], "series": [case.series]}
+    tables["weather"] = [year.series.assign(weight=year.weight) for year in case.weather]
+    hashes = {name: _hash("".join(map(csv_text, frames))) for name, frames in tables.items()}
+    return {"tables": hashes, "settings": dict(_flatten(case.settings.model_dump(mode="json")))}
+
+
+def _used_columns(outages: pd.DataFrame) -> pd.DataFrame:
+    return outages[[name for name in outages if name in _FIRST_OUTAGE_COLUMNS or any(outages[name].dropna())]]
+
+
+def _with_defaults(model: type[BaseModel], stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Stored settings as this release would store them."""
+    try:
+        return model.model_validate(stored).model_dump(mode="json")
+    except ValidationError:
+        return dict(stored)
+
+
+def _differences(kind: str, before: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
+    for name in dict.fromkeys([*before, *now]):
+        if before.get(name) != now.get(name):
+            old, new = (json.dumps(each[name]) if each.get(name) is not None else "unset" for each in (before, now))
+            yield f"{kind} {name} was {old} and is now {new}"
+
+
+def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in settings.items():
+        yield from _flatten(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
+
+
+def _nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    nested: dict[str, Any] = {}
+    for dotted, value in flat.items():
+        *parents, last = dotted.split(".")
+        table = nested
+        for parent in parents:
+            table = table.setdefault(parent, {})
+        table[last] = value
+    return nested
+
+
+def _hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
