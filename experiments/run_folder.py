@@ -22,6 +22,7 @@ _FIRST_CASE_FILES = re.compile(r"case\.toml|(units|outages|series|weather-\d+)\.
 _FIRST_FIGURES = re.compile(
     r"(tradeoff(-3d)?|matrix|parallel|gantt|renewables|load-(day|duration)|convergence|days|fuels)\.(png|svg|pdf)"
 )
+_FIRST_RESOLUTION = b"pHYs" + (5906).to_bytes(4)  # 150 dots an inch, as a PNG says it in dots a metre
 _RECORD_OPENING = re.compile(rb'\{\s+"format": \d+,\s+"status": "\w+",\s+"method"')
 
 
@@ -182,9 +183,13 @@ def presume_pictures(folder: Path) -> None:
 
 
 def drawn_figures(folder: Path, names: re.Pattern[str]) -> list[Path]:
-    """The files in or below a folder that have such a name and Matplotlib's signature."""
+    """The files in or below a folder that have such a name, and could have been drawn by us."""
     paths = (path for path in folder.rglob("*") if names.fullmatch(path.relative_to(folder).as_posix()))
-    return [path for path in paths if path.is_file() and b"Matplotlib" in path.read_bytes()]
+    return [path for path in paths if path.is_file() and _looks_drawn(path.read_bytes())]
+
+
+def _looks_drawn(content: bytes) -> bool:
+    return b"Matplotlib" in content and (_FIRST_RESOLUTION in content or not content.startswith(b"\x89PNG"))
 
 
 def _listed(ledger: Ledger, *places: str) -> list[str]:

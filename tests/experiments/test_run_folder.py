@@ -167,6 +167,18 @@ def test_settings_that_a_run_predates_are_no_change_at_their_defaults(tmp_path):
         solve(case.with_settings({"cost.no_load": "paper"}), out=folder, resume=True)
 
 
+def test_a_grid_resumes_a_checkpoint_that_an_earlier_release_put_under_another_name(tmp_path):
+    def press_ctrl_c(_):
+        raise KeyboardInterrupt
+
+    grid, folder = load_grid(small_grid()), GridFolder(tmp_path)
+    cell = grid.cells[1]
+    with folder.claimed(grid), pytest.raises(Interrupted):
+        solve(cell.case, **cell.options.model_dump(), out=tmp_path / ".unfinished" / "other", progress=press_ctrl_c)
+    with folder.claimed(grid):
+        assert [folder.state(cell) for cell in grid.cells] == ["new", "unfinished"]
+
+
 def test_a_grid_keeps_an_edited_table_and_does_not_count_a_damaged_cell(tmp_path):
     grid, folder = load_grid(small_grid(seeds=[1], generations=1)), GridFolder(tmp_path)
     run_grid(grid, tmp_path, jobs=1)
