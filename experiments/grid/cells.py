@@ -74,6 +74,11 @@ def slug(name: str) -> str:
     return f"{words}-" if _WINDOWS_DEVICE.fullmatch(words) else words
 
 
+def has_reserved_name(cell: Cell) -> bool:
+    """Whether `slug` had to mark the name of the cell's case or scenario."""
+    return any(_WINDOWS_DEVICE.fullmatch(slug(name).removesuffix("-")) for name in (cell.case_name, cell.scenario))
+
+
 def load_grid(source: Source, *, time: float | None = None, generations: int | None = None) -> Grid:
     """Read and check a grid.
 

@@ -17,7 +17,7 @@ import pandas as pd
 
 from gms_moo.errors import InputError
 from gms_moo.experiments.checkpoint import read_checkpoint
-from gms_moo.experiments.grid.cells import Cell, Grid
+from gms_moo.experiments.grid.cells import Cell, Grid, has_reserved_name
 from gms_moo.experiments.identity import changes
 from gms_moo.experiments.result import Result, load_run
 from gms_moo.experiments.run_folder import (
@@ -57,7 +57,10 @@ class GridFolder:
     root: Path
 
     def cell(self, cell: Cell) -> Path:
-        """The cell's run folder."""
+        """The cell's run folder. Some format 1 grids have a name that Windows reserves, without the hyphen."""
+        unmarked = self.root / _CELLS / cell.name.replace("-/", "/")
+        if has_reserved_name(cell) and unmarked.is_dir():
+            return unmarked
         return self.root / _CELLS / cell.name
 
     def workplace(self, cell: Cell) -> Path:

@@ -20,8 +20,8 @@ _SHEETS = ["schedule", "metrics", "days", "units", "broken rules"]
 _RULE_COLUMNS = ["kind", "rule", "first", "last", "excess", "measure", "units"]
 _NOTES = {
     "schedule": {
-        "start": "The first day out. Change it, and `gms-moo evaluate` checks the result.",
-        "end": "The last day out.",
+        "start": "The first day out. To move the outage, change its end too; `gms-moo evaluate` checks the result.",
+        "end": "The last day out. Changing it alone changes the outage's length.",
     },
     "days": {
         "peak_net_load_mw": "The day's highest load after wind, solar, hydro and pumped storage.",

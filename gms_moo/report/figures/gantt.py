@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from gms_moo.case import Case, schedule_starts
+from gms_moo.case import Case, schedule_starts, with_durations
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.report.figures.axes import date_axis, day_edges
 from gms_moo.report.figures.fonts import drawable
@@ -54,6 +54,7 @@ def plot_gantt_columns(
     axes: Sequence[Axes] | None = None,
 ) -> list[Axes]:
     """`plot_gantt` with the rows shared among axes side by side, so that hundreds of units fit on a page."""
+    case = with_durations(case, schedule)
     groups, starts, units = unit_groups(case, by), schedule_starts(case, schedule), _shown_units(case, where)
     units = units[np.argsort(groups.of_unit[units], kind="stable")]
     if axes is None:

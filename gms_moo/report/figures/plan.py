@@ -7,7 +7,7 @@ from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from gms_moo.case import Case, schedule_starts
+from gms_moo.case import Case, schedule_starts, with_durations
 from gms_moo.engine.arrays import Floats
 from gms_moo.problems import Evaluation
 from gms_moo.problems.checker import Checker
@@ -72,6 +72,8 @@ def plot_fuels(
 
 def _draw_capacity(ax: Axes, case: Case, evaluation: Evaluation, groups: Groups) -> None:
     peak_mw = evaluation.days["peak_net_load_mw"].to_numpy()
+    if len(evaluation.schedule):
+        case = with_durations(case, evaluation.schedule)
     checker, edges = Checker(case, peak_mw), day_edges(case)
     lost_mw = np.zeros((len(groups.of_unit), case.n_days))
     if len(evaluation.schedule):
