@@ -15,9 +15,9 @@ from textbook import simulate, textbook_inputs
 
 import gms_moo
 from gms_moo.engine.arrays import Ints
-from gms_moo.operators.local_search import Goals, local_search_of
+from gms_moo.operators.local_search.searcher import Goals, local_search_of
 from gms_moo.problems import MaintenanceProblem
-from gms_moo.problems.problem import model_of
+from gms_moo.problems.problem import scorer_of
 
 
 def random_X(problem: MaintenanceProblem, count: int) -> Ints:
@@ -30,8 +30,8 @@ def evaluation_seconds(problem: MaintenanceProblem, count: int = 500) -> float:
 
 
 def sweep_seconds(problem: MaintenanceProblem, sweeps: int = 30) -> float:
-    model = model_of(problem)
-    search, starts = local_search_of(model), model.starts(random_X(problem, 1))
+    scorer = scorer_of(problem)
+    search, starts = local_search_of(scorer), scorer.starts(random_X(problem, 1))
     target = np.array([[-8.0, 0, 0, 0]])
 
     def run() -> None:
@@ -45,8 +45,8 @@ def speed() -> None:
     """One core, on korea-226."""
     case = gms_moo.load_case("korea-226")
     problem = MaintenanceProblem(case)
-    model, x = model_of(problem), random_X(problem, 1)
-    inputs = textbook_inputs(model.system, model.starts(x)[0])
+    scorer, x = scorer_of(problem), random_X(problem, 1)
+    inputs = textbook_inputs(scorer.simulator, scorer.starts(x)[0])
     uncertain = MaintenanceProblem(case.with_settings({"uncertainty.load_sigma_pct": 2}))
     ruled = MaintenanceProblem(korea_with_site_rules())
     seconds = {

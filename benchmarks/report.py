@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import gms_moo
-from gms_moo.engine.system import System
+from gms_moo.engine.simulator import Simulator
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
@@ -16,8 +16,8 @@ _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(d
 
 def time_writing(result: gms_moo.Result, folder: Path) -> None:
     """As at the end of `solve`: the kernels are loaded, and matplotlib is not."""
-    system = System(result.case)
-    system.search_engine.days(system.fixed_only[None])
+    simulator = Simulator(result.case)
+    simulator.search_engine.days(simulator.fixed_only[None])
     wall, processor = time.perf_counter(), time.process_time()
     from gms_moo.report import write_report
 

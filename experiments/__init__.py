@@ -1,7 +1,9 @@
 """One run, its result, and grids of runs."""
 
 from gms_moo.experiments.choosing import pick
-from gms_moo.experiments.result import Result, load_run
-from gms_moo.experiments.solving import Interrupted, NoPlanError, Progress, solve
+from gms_moo.experiments.run.execution import Progress
+from gms_moo.experiments.run.outcomes import Interrupted, NoPlanError
+from gms_moo.experiments.run.result import Result, load_run
+from gms_moo.experiments.run.solving import solve
 
 __all__ = ["Interrupted", "NoPlanError", "Progress", "Result", "load_run", "pick", "solve"]

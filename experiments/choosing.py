@@ -14,7 +14,7 @@ from gms_moo.case.log import quoted, suggestion
 from gms_moo.engine.arrays import Floats
 from gms_moo.errors import InfeasibleError, InputError
 from gms_moo.experiments.fronts import extremes, points_of, scaled
-from gms_moo.experiments.result import Result
+from gms_moo.experiments.run.result import Result
 from gms_moo.problems.objectives import METRICS, Metric, comparable, minimised
 
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "<": operator.lt, ">": operator.gt}

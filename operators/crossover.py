@@ -7,8 +7,10 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.problem import Problem
 
 from gms_moo.engine.arrays import Flags, Ints
-from gms_moo.operators.local_search import goals_near, local_search_of
-from gms_moo.problems.problem import model_of, starts_within
+from gms_moo.operators.local_search.searcher import local_search_of
+from gms_moo.problems.problem import scorer_of, starts_within
+
+_SHORTEST_REACH, _LONGEST_REACH = 0.03, 0.3  # of a stretch from its centre, as shares of the horizon
 
 
 class SeasonCrossover(Crossover):
@@ -31,14 +33,14 @@ class SeasonCrossover(Crossover):
         self.priced = priced
 
     def _do(self, problem: Problem, X: Ints, *args: Any, random_state: np.random.Generator, **kwargs: Any) -> Ints:
-        model = model_of(problem)
+        scorer = scorer_of(problem)
         if problem.n_var == 0:
             return X
-        n_days, n_pairs = model.case.n_days, X.shape[1]
-        middle = X * model.rules.period + model.fleet.duration[model.movable] / 2
+        n_days, n_pairs = scorer.case.n_days, X.shape[1]
+        middle = X * scorer.rules.period + scorer.fleet.duration[scorer.movable] / 2
         # Centred on an outage, so that stretches fall where maintenance is.
         centre = middle[0, np.arange(n_pairs), random_state.integers(problem.n_var, size=n_pairs)]
-        reach = n_days * random_state.uniform(0.03, 0.3, (n_pairs, 1))
+        reach = n_days * random_state.uniform(_SHORTEST_REACH, _LONGEST_REACH, (n_pairs, 1))
         is_traded = (np.abs(middle - centre[:, None]) <= reach).any(axis=0)
         if self.priced:
             is_traded = _priced_trades(problem, X, is_traded, random_state)
@@ -47,8 +49,9 @@ class SeasonCrossover(Crossover):
 
 def _priced_trades(problem: Problem, X: Ints, is_traded: Flags, random: np.random.Generator) -> Flags:
     """Revise which starts the first child takes from the second parent, so that it improves on the first."""
-    model = model_of(problem)
+    scorer = scorer_of(problem)
     own, other, child = (starts_within(problem, rows) for rows in (*X, np.where(is_traded, X[1], X[0])))
-    goals = goals_near(model, own, 1, random, problem.n_jobs)
-    local_search_of(model).inherit(child, np.stack([own, other], axis=1), goals, random, problem.n_jobs)
-    return (child != own)[:, model.movable]
+    search = local_search_of(scorer)
+    goals = search.goals_near(own, 1, random, problem.n_jobs)
+    search.inherit(child, np.stack([own, other], axis=1), goals, random, problem.n_jobs)
+    return (child != own)[:, scorer.movable]

@@ -7,7 +7,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
 from gms_moo.engine.arrays import Ints
-from gms_moo.problems.problem import model_of
+from gms_moo.problems.problem import scorer_of
 
 
 class StartSampling(Sampling):
@@ -16,8 +16,8 @@ class StartSampling(Sampling):
     def _do(
         self, problem: Problem, n_samples: int, *args: Any, random_state: np.random.Generator, **kwargs: Any
     ) -> Ints:
-        model = model_of(problem)
-        X = random_state.integers(model.lower, model.upper + 1, (n_samples, problem.n_var))
-        requested = np.rint(model.rules.outages.requested[model.movable] / model.rules.period)
-        X[:1] = np.where(np.isnan(requested), X[:1], np.clip(requested, model.lower, model.upper))
+        scorer = scorer_of(problem)
+        X = random_state.integers(scorer.lower, scorer.upper + 1, (n_samples, problem.n_var))
+        requested = np.rint(scorer.rules.outages.requested[scorer.movable] / scorer.rules.period)
+        X[:1] = np.where(np.isnan(requested), X[:1], np.clip(requested, scorer.lower, scorer.upper))
         return X

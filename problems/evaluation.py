@@ -13,7 +13,7 @@ from gms_moo.case import Case, schedule_starts, schedule_table, with_durations
 from gms_moo.case.log import Log, listing
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
-from gms_moo.engine.system import System
+from gms_moo.engine.simulator import Simulator
 from gms_moo.errors import InputError
 from gms_moo.io import read_schedule
 from gms_moo.problems.checker import Checker, Violation
@@ -88,19 +88,19 @@ def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = N
     if schedule is not None:
         schedule = schedule if isinstance(schedule, pd.DataFrame) else read_schedule(Path(schedule), case, log=log)
         case = with_durations(case, schedule, log=log)
-    system = System(case)
-    checker = Checker(case, system.peak_mw)
+    simulator = Simulator(case)
+    checker = Checker(case, simulator.peak_mw)
     if schedule is None:
-        starts, table = system.no_maintenance, schedule_table(case, case.windows.first).iloc[:0]
+        starts, table = simulator.no_maintenance, schedule_table(case, case.windows.first).iloc[:0]
         violations = checker.by_day(starts)
     else:
         starts = np.array(schedule_starts(case, schedule), np.int64)
         table, violations = schedule_table(case, starts), checker.violations(starts)
 
-    daily, energy_mwh = system.exact.days_and_energy(starts)
+    daily, energy_mwh = simulator.exact.days_and_energy(starts)
     is_out, lost_mw = checker.maintenance(starts)
     days = day_table(checker, lost_mw, daily)
-    values = {name: float(value[0]) for name, value in probabilistic_totals(system, daily[None]).items()}
+    values = {name: float(value[0]) for name, value in probabilistic_totals(simulator, daily[None]).items()}
     least_mw = np.minimum.reduceat(days["reserve_mw"].to_numpy(), np.arange(0, case.n_days, case.period_days))
     values["min_reserve_pct"] = float(days["reserve_pct"].min())
     values["reserve_sq_mw2"] = float(least_mw @ least_mw)

@@ -9,7 +9,7 @@ from gms_moo.case import Case
 from gms_moo.case.log import suggestion
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
-from gms_moo.engine.system import System
+from gms_moo.engine.simulator import Simulator
 from gms_moo.errors import InputError
 
 
@@ -62,11 +62,16 @@ def available_metrics(case: Case) -> tuple[Metric, ...]:
     return tuple(metric for metric in METRICS if metric.needs in given)
 
 
+def split_names(text: str) -> list[str]:
+    """The names in a text such as "cost, lole"."""
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 def choose_objectives(case: Case, names: str | Iterable[str] | None = None) -> tuple[Metric, ...]:
     """The objectives with these names (a list, or one text with commas), or else the case's own."""
     require_case(case)
     if isinstance(names, str):
-        names = [name.strip() for name in names.split(",") if name.strip()]
+        names = split_names(names)
     chosen = list(case.settings.objectives if names is None else names)
     available = available_metrics(case)
     usable = ", ".join(metric.objective for metric in available if metric.objective)
@@ -109,9 +114,9 @@ def settled(values: Floats) -> Floats:
     return np.rint(values * up / down) * down / up
 
 
-def probabilistic_totals(system: System, daily: Floats) -> dict[str, Floats]:
+def probabilistic_totals(simulator: Simulator, daily: Floats) -> dict[str, Floats]:
     """The probabilistic metrics of each schedule, from an engine's (schedule, day, quantity)."""
-    total, case = daily.sum(axis=1), system.case
+    total, case = daily.sum(axis=1), simulator.case
     periods = np.add.reduceat(daily[:, :, LOLE], np.arange(0, case.n_days, case.period_days), axis=1)
     return {
         "cost": total[:, COST] + case.settings.cost.unserved_per_mwh * total[:, EENS],
@@ -120,5 +125,5 @@ def probabilistic_totals(system: System, daily: Floats) -> dict[str, Floats]:
         "worst_lole_h": periods.max(axis=1),
         "lole_d": total[:, PEAK_LOLP],
         "eens_mwh": total[:, EENS],
-        "eir": 1 - total[:, EENS] / (system.scenarios.gross_energy_mwh or 1),
+        "eir": 1 - total[:, EENS] / (simulator.scenarios.gross_energy_mwh or 1),
     }

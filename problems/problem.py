@@ -13,9 +13,9 @@ from gms_moo.case import Case, schedule_starts, schedule_table
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.parallel import core_count
 from gms_moo.errors import InputError
-from gms_moo.problems.model import Model
 from gms_moo.problems.objectives import choose_objectives
 from gms_moo.problems.rules import CONSTRAINTS
+from gms_moo.problems.scorer import Scorer
 
 
 class MaintenanceProblem(Problem):
@@ -56,32 +56,33 @@ class MaintenanceProblem(Problem):
                 f"x has the shape {np.shape(x)}, but a schedule is one row of {self.n_var} starts. With one objective "
                 "pymoo's result.X is that row itself; np.atleast_2d(result.X)[0] serves for any number."
             )
-        return schedule_table(self.case, self._model.starts(row)[0])
+        return schedule_table(self.case, self.scorer.starts(row)[0])
 
     def encode(self, schedule: pd.DataFrame) -> Ints:
         """The row of X for a table with the columns `id` and `start`."""
-        return self._model.variables(schedule_starts(self.case, schedule)[None])[0]
+        return self.scorer.variables(schedule_starts(self.case, schedule)[None])[0]
 
     @cached_property
-    def _model(self) -> Model:
-        return Model(self.case, choose_objectives(self.case, self.objectives))
+    def scorer(self) -> Scorer:
+        """The arrays behind the problem, for our own operators and runs. It is no part of the public interface."""
+        return Scorer(self.case, choose_objectives(self.case, self.objectives))
 
     def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"], out["G"] = self._model.evaluate(self._model.starts(X), self.n_jobs)
+        out["F"], out["G"] = self.scorer.evaluate(self.scorer.starts(X), self.n_jobs)
 
     def __getstate__(self) -> dict[str, Any]:
         """Tables are rebuilt after a pickle: they are large, and would arrive unaligned or read-only."""
-        return {name: value for name, value in vars(self).items() if name != "_model"}
+        return {name: value for name, value in vars(self).items() if name != "scorer"}
 
 
-def model_of(problem: Problem) -> Model:
-    """The arrays behind a problem, for our own operators and runs."""
+def scorer_of(problem: Problem) -> Scorer:
+    """The scorer of the problem that pymoo hands to one of our operators, which must be ours."""
     if not isinstance(problem, MaintenanceProblem):
         raise TypeError(f"this operator needs a MaintenanceProblem, not {type(problem).__name__}")
-    return problem._model
+    return problem.scorer
 
 
 def starts_within(problem: Problem, X: ArrayLike) -> Ints:
     """The starts for rows of X that another's operator may have left outside the bounds."""
-    model = model_of(problem)
-    return model.starts(np.clip(model.checked(X), problem.xl, problem.xu))
+    scorer = scorer_of(problem)
+    return scorer.starts(np.clip(scorer.checked(X), problem.xl, problem.xu))

@@ -9,9 +9,9 @@ import numpy as np
 
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Flags, Floats, Ints
+from gms_moo.engine.compiler.jit import inlined, kernel, step
 from gms_moo.engine.fleet import TIE_MW, Fleet
-from gms_moo.engine.jit import inlined, kernel, step
-from gms_moo.engine.system import System
+from gms_moo.engine.simulator import Simulator
 from gms_moo.engine.timeline import Timeline, row_of
 
 MEASURES = ("units", "mw", "crew")
@@ -69,11 +69,11 @@ class Ledger(NamedTuple):
     slack: Floats  # (limit, day)
 
 
-def build_rules(system: System) -> Rules:
+def build_rules(simulator: Simulator) -> Rules:
     """Gather the rules of a case."""
-    case = system.case
-    rank, groups = np.argsort(system.fleet.file_row), case.limit_groups
-    outages = _build_outages(case, system.fleet)
+    case = simulator.case
+    rank, groups = np.argsort(simulator.fleet.file_row), case.limit_groups
+    outages = _build_outages(case, simulator.fleet)
     allowance = np.full((len(groups), case.n_days), np.inf)
     for row, group in enumerate(groups):
         allowance[row, group.first : group.last + 1] = group.maximum
@@ -87,7 +87,7 @@ def build_rules(system: System) -> Rules:
     return Rules(
         outages=outages,
         period=case.period_days,
-        peak_mw=system.peak_mw,
+        peak_mw=simulator.peak_mw,
         capacity_mw=float(case.units["capacity_mw"].sum()),
         floor=-1.0 if floor_pct is None else floor_pct / 100,
         mw_weight=float(weights[MW]),
@@ -239,9 +239,16 @@ def _fill_ledger(fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, l
         for day in range(n_days):
             used += ledger.slack[limit, day]
             ledger.slack[limit, day] = rules.allowance[limit, day] - used
-    outages = rules.outages
-    for outage in range(len(starts) if len(outages.crew) else 0):
-        start, crew = starts[outage], outages.crew[outages.first_crew[outage] : outages.first_crew[outage + 1]]
+    if len(rules.outages.crew):
+        _book_crews(rules, starts, ledger)
+
+
+@step
+def _book_crews(rules: Rules, starts: Ints, ledger: Ledger) -> None:
+    outages, n_days = rules.outages, len(rules.peak_mw)
+    for outage in range(len(starts)):
+        start = starts[outage]
+        crew = outages.crew[outages.first_crew[outage] : outages.first_crew[outage + 1]]
         for limit in items(rules.limits_of_unit, outages.unit[outage]):
             if rules.measure[limit] == CREW:
                 for day in range(max(start, 0), min(start + len(crew), n_days)):

@@ -14,7 +14,7 @@ from gms_moo.case.log import counted
 from gms_moo.case.settings import validate
 from gms_moo.engine.netload import net_load
 from gms_moo.errors import InputError
-from gms_moo.experiments.grid.document import Algorithm, Axes, Block, Document, Source, read_document
+from gms_moo.experiments.grid.grid_file import Algorithm, Axes, Block, Document, Source, read_document
 from gms_moo.experiments.grid.scenarios import apply_scenario, unknown
 from gms_moo.experiments.options import ALGORITHMS, Options
 from gms_moo.io import BUNDLED, load_case
@@ -212,7 +212,8 @@ class _Builder:
         layers = (self.override, given, dict(block), dict(self.document))
         budget = next((layer for layer in layers if any(layer.get(key) for key in _BUDGET)), given)
         max_plans = block.max_plans or self.document.max_plans
-        return Options.of(case, {"max_plans": max_plans, **given, **{key: budget.get(key) for key in _BUDGET}})
+        values = {"max_plans": max_plans, **given} | {key: budget.get(key) for key in _BUDGET}
+        return Options.given(**values).for_case(case)
 
 
 def _clashes(key: str, names: Iterable[str]) -> Iterator[str]:

@@ -7,7 +7,7 @@ from itertools import islice
 from distributed import Client, Future, KilledWorker, as_completed
 
 from gms_moo.errors import InputError
-from gms_moo.experiments.grid.work import Outcome, Task, explain, solve_cell
+from gms_moo.experiments.grid.tasks import Outcome, Task, explain, solve_cell
 
 _KILLED = "Every worker that took it died."
 _CONNECT_SECONDS = 10

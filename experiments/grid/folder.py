@@ -16,11 +16,9 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 from gms_moo.errors import InputError
-from gms_moo.experiments.checkpoint import read_checkpoint
 from gms_moo.experiments.grid.cells import Cell, Grid, has_reserved_name
-from gms_moo.experiments.identity import changes
-from gms_moo.experiments.result import Result, load_run
-from gms_moo.experiments.run_folder import (
+from gms_moo.experiments.run.checkpoint import read_checkpoint
+from gms_moo.experiments.run.folder import (
     CHECKPOINT,
     RECORD,
     drawn_figures,
@@ -28,6 +26,8 @@ from gms_moo.experiments.run_folder import (
     read_record,
     refuse_changed_tables,
 )
+from gms_moo.experiments.run.identity import changes
+from gms_moo.experiments.run.result import Result, load_run
 from gms_moo.io.ledger import REPLACED, Ledger, unwritable
 from gms_moo.io.writing import read_clean_csv, sync_folder
 

@@ -18,7 +18,7 @@ from typing import IO
 
 import cloudpickle
 
-from gms_moo.experiments.grid.work import Outcome, Task, explain, solve_cell
+from gms_moo.experiments.grid.tasks import Outcome, Task, explain, solve_cell
 
 # The cores are already shared out, so the numerical libraries are to start no threads of their own.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -10,11 +10,11 @@ from pathlib import Path
 from gms_moo.engine.parallel import core_count
 from gms_moo.errors import InputError
 from gms_moo.experiments.grid.cells import Cell, Grid, load_grid
-from gms_moo.experiments.grid.document import Source
 from gms_moo.experiments.grid.folder import GridFolder
+from gms_moo.experiments.grid.grid_file import Source
 from gms_moo.experiments.grid.processes import run_in_processes
-from gms_moo.experiments.grid.tables import GridResult, tabulate, write_tables
-from gms_moo.experiments.grid.work import Outcome, Task, explain, solve_cell
+from gms_moo.experiments.grid.results import GridResult, tabulate, write_tables
+from gms_moo.experiments.grid.tasks import Outcome, Task, explain, solve_cell
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from gms_moo.case.columns import OUTAGES, UNITS
 from gms_moo.case.log import listing, suggestion
 from gms_moo.case.settings import with_overrides
 from gms_moo.errors import InputError
-from gms_moo.experiments.grid.document import Scenario
+from gms_moo.experiments.grid.grid_file import Scenario
 
 _FUEL_COSTS = ("cost_per_mwh", "no_load_cost_per_h")
 

@@ -7,32 +7,32 @@ from gms_moo.cli.console import CaseArgument, SetOption, open_case, results
 from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
-    from gms_moo.engine.system import System
+    from gms_moo.engine.simulator import Simulator
 
 
 def check(case: CaseArgument, settings: SetOption = None) -> None:
     """Validate a case, say what was read and assumed, and look for rules that cannot be kept."""
-    from gms_moo.engine.system import System
+    from gms_moo.engine.simulator import Simulator
     from gms_moo.problems.checker import Checker
     from gms_moo.problems.proofs import find_impossibilities
 
     loaded = open_case(case, settings)
-    system = System(loaded)
-    for label, text in _facts(system):
+    simulator = Simulator(loaded)
+    for label, text in _facts(simulator):
         results.print(f"{label:<12}{text}")
     for note in loaded.notes:
         if note not in loaded.warnings:
             results.print(f"{'Note':<12}{note}")
-    if proofs := find_impossibilities(Checker(loaded, system.peak_mw)):
+    if proofs := find_impossibilities(Checker(loaded, simulator.peak_mw)):
         raise InfeasibleError(*proofs)
     results.print("The case is valid, and no rule is plainly impossible.")
 
 
-def _facts(system: "System") -> Iterator[tuple[str, str]]:
+def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:
     from gms_moo.case.log import counted
     from gms_moo.problems.objectives import choose_objectives
 
-    case, load = system.case, system.net_load
+    case, load = simulator.case, simulator.net_load
     settings, fixed, days = case.settings, int(case.windows.fixed.sum()), case.days
     yield "Case", case.name + (f": {settings.description}" if settings.description else "")
     yield "Horizon", f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {case.n_days} days, starts by the {settings.period}"
@@ -46,11 +46,11 @@ def _facts(system: "System") -> Iterator[tuple[str, str]]:
         yield "Other", ", ".join(used)
     if load.flat_days:
         yield "Flat days", f"{load.flat_days} days on which an hour both pumps and generates"
-    if len(system.scenarios.weight) > 1:
+    if len(simulator.scenarios.weight) > 1:
         years, sigma = 1 + len(case.weather), settings.uncertainty.load_sigma_pct
         yield (
             "Scenarios",
-            f"{len(system.scenarios.weight)}: {counted(years, 'weather year')}, load uncertainty {sigma:g}%",
+            f"{len(simulator.scenarios.weight)}: {counted(years, 'weather year')}, load uncertainty {sigma:g}%",
         )
 
     floor, precedences = settings.reserve.minimum_pct, int((case.outages["after"] != "").sum())

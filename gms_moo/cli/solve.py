@@ -42,29 +42,23 @@ def solve(
 ) -> None:
     """Find the Pareto front of a case, and write a run folder."""
     from gms_moo.cli.summary import print_summary
+    from gms_moo.engine.estimates import command_seconds
     from gms_moo.experiments import Interrupted
-    from gms_moo.experiments.run_folder import stored_status
-    from gms_moo.experiments.solving import run
+    from gms_moo.experiments.options import Options
+    from gms_moo.experiments.run.execution import Execution
+    from gms_moo.experiments.run.folder import stored_status
+    from gms_moo.experiments.run.solving import execute
 
     loaded = open_case(case, settings)
     if force:
         _refuse_replacing_source(Path(case), loaded, out)
-    given = {"seed": seed, "time": time, "generations": generations, "objectives": objectives}
-    given |= {"algorithm": algorithm, "max_plans": max_plans}
+    options = Options.given(
+        seed=seed, time=time, generations=generations, objectives=objectives, algorithm=algorithm, max_plans=max_plans
+    )
+    spare = command_seconds(loaded, with_report=not no_report)
     try:
         with _progress_bar(loaded.name) as show:
-            spare = 0.3 + (0.0 if no_report else _report_seconds(loaded))
-            result = run(
-                loaded,
-                given,
-                jobs=jobs,
-                out=out,
-                resume=resume,
-                force=force,
-                progress=show,
-                started=STARTED,
-                spare=spare,
-            )
+            result = execute(loaded, options, Execution(jobs, out, resume, force, show, STARTED, spare))
     except Interrupted as interrupted:
         if interrupted.result is not None:
             print_summary(interrupted.result)
@@ -81,16 +75,11 @@ def solve(
 
 def _refuse_replacing_source(source: Path, case: "Case", out: Path) -> None:
     """The run's `case/` is the case as solved, so it cannot also be the user's own case before `--set`."""
-    from gms_moo.experiments.run_folder import holds_case, is_case_untouched
+    from gms_moo.experiments.run.folder import holds_case, is_case_untouched
 
     is_inside = source.exists() and source.resolve().is_relative_to((out / "case").resolve())
     if is_inside and not is_case_untouched(out) and not holds_case(out, case):
         raise InputError(f"The run would replace {out / 'case'}, the very case being solved. Choose another folder.")
-
-
-def _report_seconds(case: "Case") -> float:
-    """An estimate, so that the search stops in time for the pictures."""
-    return 3.0 + 1e-3 * len(case.windows.first) + 4e-6 * len(case.units) * case.n_days
 
 
 def _write_report(result: "Result", folder: Path) -> None:

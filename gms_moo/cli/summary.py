@@ -10,7 +10,7 @@ from rich.table import Table
 from gms_moo.case import Case
 from gms_moo.case.log import counted
 from gms_moo.cli.console import results
-from gms_moo.experiments.result import Result
+from gms_moo.experiments.run.result import Result
 from gms_moo.problems.objectives import OBJECTIVES, Metric
 
 

@@ -1,4 +1,4 @@
-"""The two engines behind one interface, and what each costs."""
+"""The two engines behind one interface."""
 
 from abc import ABC, abstractmethod
 from dataclasses import asdict
@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.estimates import convolution_cycles, spectral_cycles
 from gms_moo.engine.exact import QUANTITIES, ExactWork, convolve, new_exact_work
 from gms_moo.engine.fleet import Fleet, Loads
-from gms_moo.engine.no_load import add_no_load
 from gms_moo.engine.parallel import Workspaces
-from gms_moo.engine.spectral import new_spectral_work, transform_all
-from gms_moo.engine.spectrum import Lines, Resolution, build_spectrum
+from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
+from gms_moo.engine.spectral.no_load import add_no_load
+from gms_moo.engine.spectral.spectrum import Lines, Resolution, build_spectrum
 from gms_moo.engine.timeline import Timeline, timelines_of
 
 
@@ -20,8 +21,7 @@ class Engine(ABC):
     """Schedules in, each day's cost, CO2 and risk out.
 
     Attributes:
-        cycles: a rough count of the processor cycles for one schedule. Choices rest on such counts, never on clocks,
-            so that they are the same on every machine.
+        cycles: an estimate of the work in one schedule.
     """
 
     fleet: Fleet
@@ -91,27 +91,3 @@ class SpectralEngine(Engine):
 
     def describe(self) -> dict[str, Any]:
         return {"name": "spectral", **asdict(self.resolution), "measured_error": self.measured_error}
-
-
-def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> float:
-    """A rough count of the cycles to convolve a schedule: exactly, or the first `head` units in single precision."""
-    full = fleet.first_state[:-1][:head]
-    top, chance = fleet.level[full, :1], fleet.chance[full]
-    loss = np.where(chance > 0, top - fleet.level[full], 0).astype(float)
-    mean = (chance * loss).sum(axis=1)
-    deviation = np.sqrt(np.abs(((chance * loss**2).sum(axis=1) - mean**2).cumsum()))
-    reach = np.minimum(loss.max(axis=1).cumsum(), mean.cumsum() + (20 if head is None else 6) * deviation)
-    widest = np.maximum(0.92 * top.sum() - loads.below.min(axis=1), 0)
-    points = np.interp(widest, np.r_[0, reach], np.r_[0, reach.cumsum() + reach * np.arange(len(reach))[::-1]]).mean()
-    pattern = (0.3 if head is None else 0.15) * (points + loss.max(axis=1).sum()) * (chance > 0).sum(axis=1).mean() / 2
-    patterns = min(len(loads.below), 2 * int((fleet.unit[fleet.outage_state] < len(full)).sum()) + 1)
-    return float(patterns * (pattern + 100 * len(full)) + 3 * loads.below.size * len(full))
-
-
-def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:
-    """A rough count of the cycles that the spectral engine needs for one schedule."""
-    changes, depth = 2 * len(fleet.duration), len(fleet.file_row).bit_length()
-    chain = resolution.cost_terms + resolution.no_load_terms
-    risk = resolution.tilted_terms + resolution.fourier_terms
-    head = convolution_cycles(fleet, loads, resolution.convolved_units) if resolution.convolved_units else 0
-    return changes * (3 * depth * chain + 2 * risk + 100) + len(loads.below) * (2 * chain + 2 * risk + 100) + head

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.compiler.jit import ZERO, kernel, step
+from gms_moo.engine.compiler.lanes import WIDTH, empty, load, scaled, store
 from gms_moo.engine.fleet import Fleet, Loads
-from gms_moo.engine.jit import ZERO, kernel, step
-from gms_moo.engine.lanes import WIDTH, empty, load, scaled, store
 from gms_moo.engine.timeline import Timeline, row_of
 
 # The columns of `daily`, the (day, quantity) array that either engine fills. Cost leaves out unserved energy.
@@ -58,8 +58,9 @@ def convolve(fleet: Fleet, loads: Loads, timelines: Timeline, work: ExactWork, d
 @step
 def follow_timeline(fleet: Fleet, timeline: Timeline, day: int, state: Ints) -> int:
     """Bring the states of the first `len(state)` units up to `day`. Returns the next day on which one changes."""
-    for unit in range(len(state) if day == 0 else 0):
-        state[unit] = fleet.first_state[unit]
+    if day == 0:
+        for unit in range(len(state)):
+            state[unit] = fleet.first_state[unit]
     for later in range(day, len(timeline.first) - 1):
         for entered in timeline.entered[timeline.first[later] : timeline.first[later + 1]]:
             if fleet.unit[entered] < len(state):
@@ -90,7 +91,8 @@ def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWo
     tail = work.tail[work.origin : work.origin]
     for day in range(first, stop):
         short, unserved = _shortfall(tail, mean, capacity, loads, day, loads.weight)
-        daily[day, COST], daily[day, CO2], daily[day, LOLE], daily[day, EENS] = 0, 0, short, unserved * fleet.step_mw
+        daily[day, COST], daily[day, CO2] = 0, 0
+        daily[day, LOLE], daily[day, EENS] = short, unserved * fleet.step_mw
 
     for unit in range(len(work.state)):
         state = work.state[unit]

@@ -12,6 +12,7 @@ from gms_moo.errors import InputError
 # The seven-step approximation of a normal distribution, from -3 to +3 standard deviations.
 UNCERTAINTY_WEIGHTS = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
 _NEGLIGIBLE_MW = 1e-8
+_BISECTIONS = 60  # enough for the last bit of a level
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def _shave(load: Floats, capacity: float, energy: Floats) -> Floats:
     if not energy.any():
         return np.zeros_like(load)
     low, high = np.zeros(len(load)), load.max(axis=1)
-    for _ in range(60):
+    for _ in range(_BISECTIONS):
         level = (low + high) / 2
         too_much = np.clip(load - level[:, None], 0, capacity).sum(axis=1) > energy
         low, high = np.where(too_much, level, low), np.where(too_much, high, level)

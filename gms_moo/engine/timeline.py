@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gms_moo.engine.arrays import Ints
+from gms_moo.engine.compiler.jit import inlined, kernel, step
 from gms_moo.engine.fleet import Fleet
-from gms_moo.engine.jit import inlined, kernel, step
 
 AWAY = -(10**9)  # a start that keeps an outage out of any horizon
 

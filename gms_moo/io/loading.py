@@ -18,18 +18,18 @@ from gms_moo.case.table import DATETIME, text_column
 from gms_moo.case.units import clean_units
 from gms_moo.case.weather import aligned, check_weather_count
 from gms_moo.errors import InputError
-from gms_moo.io.document import read_toml
+from gms_moo.io.cells.sheet import Source
+from gms_moo.io.cells.spreadsheet import Workbook
+from gms_moo.io.clock.time_zones import CaseClock
 from gms_moo.io.locating import Location, locate
-from gms_moo.io.options import CaseFile, ResourceOptions, SeriesOptions, TableOptions, WeatherOptions
-from gms_moo.io.outages_file import read_outages
-from gms_moo.io.renewables import RESOURCES, as_factors, base_capacity
-from gms_moo.io.series_file import VALUE_COLUMNS, read_series
-from gms_moo.io.settings_sheets import read_settings_sheets
-from gms_moo.io.sheet import Source
-from gms_moo.io.tables import read_starts
-from gms_moo.io.units_file import Fleet, read_units
-from gms_moo.io.workbook import Workbook
-from gms_moo.io.zones import CaseClock
+from gms_moo.io.settings.keys import CaseFile, ResourceOptions, SeriesOptions, TableOptions, WeatherOptions
+from gms_moo.io.settings.sheets import read_settings_sheets
+from gms_moo.io.settings.toml_file import read_toml
+from gms_moo.io.tables.outages import read_outages
+from gms_moo.io.tables.renewables import RESOURCES, as_factors, base_capacity
+from gms_moo.io.tables.rows import read_starts
+from gms_moo.io.tables.series import VALUE_COLUMNS, read_series
+from gms_moo.io.tables.units import Fleet, read_units
 
 _SHEETS = ("settings", "case", "case.toml", "limits", "limit", "weather", "units", "outages", "series")
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from gms_moo.case.log import listing, suggestion
 from gms_moo.errors import InputError
-from gms_moo.io.options import TableOptions
-from gms_moo.io.sheet import Source
-from gms_moo.io.workbook import WORKBOOK_SUFFIXES
+from gms_moo.io.cells.sheet import Source
+from gms_moo.io.cells.spreadsheet import WORKBOOK_SUFFIXES
+from gms_moo.io.settings.keys import TableOptions
 
 BUNDLED = ("korea-226", "rts-79", "gms-21", "gms-32")
 _BUNDLED_FOLDER = Path(__file__).parents[1] / "data"

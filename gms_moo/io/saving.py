@@ -9,8 +9,8 @@ import tomli_w
 from gms_moo.case import Case
 from gms_moo.case.table import as_text, text_column
 from gms_moo.errors import InputError
-from gms_moo.io.guide import COLUMN_HELP
-from gms_moo.io.settings_sheets import inline_toml, settings_sheets
+from gms_moo.io.settings.explanations import COLUMN_HELP
+from gms_moo.io.settings.sheets import inline_toml, settings_sheets
 from gms_moo.io.writing import write_atomically, write_csv, write_workbook
 
 

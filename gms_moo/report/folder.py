@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from gms_moo.experiments import Result, pick
-from gms_moo.experiments.run_folder import PAGE, presume_pictures
+from gms_moo.experiments.run.folder import PAGE, presume_pictures
 from gms_moo.io.ledger import Ledger
 from gms_moo.problems import evaluate
 from gms_moo.report.palette import Selection, selected_units

@@ -12,7 +12,7 @@ from gms_moo import __version__
 from gms_moo.case import Case, schedule_starts
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import PEAK_LOLP
-from gms_moo.engine.system import System
+from gms_moo.engine.simulator import Simulator
 from gms_moo.errors import InputError
 from gms_moo.experiments import Result
 from gms_moo.io.writing import escaped
@@ -47,11 +47,11 @@ def page_html(result: Result, plan: int) -> str:
 
 def page_data(result: Result, plan: int) -> dict[str, Any]:
     """All that the scripts know. They work out maintenance and reserve from the starts; only risk is sent by day."""
-    case, system, scales = result.case, System(result.case), front_scales(result)
+    case, simulator, scales = result.case, Simulator(result.case), front_scales(result)
     return {
         "name": case.name,
         "firstDay": case.days[0].date().isoformat(),
-        "peak": system.peak_mw.round(6).tolist(),
+        "peak": simulator.peak_mw.round(6).tolist(),
         "leastLolp": _LEAST_LOLP,
         "floor": case.settings.reserve.minimum_pct,
         "metrics": [_metric(scale) for scale in scales.values()],
@@ -60,7 +60,7 @@ def page_data(result: Result, plan: int) -> dict[str, Any]:
         "marks": [{"kind": mark.kind, "name": mark.name, "plan": mark.plan or 0} for mark in landmarks(result)],
         "opening": plan,
         "broken": [violation["message"] for violation in result.run.get("requested", {}).get("violations", [])],
-        "plans": _plans(result, system),
+        "plans": _plans(result, simulator),
         **_fleet(case),
     }
 
@@ -101,14 +101,14 @@ def _fleet(case: Case) -> dict[str, Any]:
     }
 
 
-def _plans(result: Result, system: System) -> list[dict[str, Any]]:
+def _plans(result: Result, simulator: Simulator) -> list[dict[str, Any]]:
     """The front's plans, then any requested plan under the number 0."""
     rows: list[dict[Any, Any]] = result.front.to_dict("records")
     starts = _starts(result)
     if requested := requested_metrics(result):
         rows.append({"plan": 0, **requested})
         starts = np.vstack([starts, schedule_starts(result.case, requested_schedule(result.case))])
-    risks = _risks(system, starts).tolist() if "lole_h" in result.front else [None] * len(rows)
+    risks = _risks(simulator, starts).tolist() if "lole_h" in result.front else [None] * len(rows)
     return [
         {
             "number": row.pop("plan"),
@@ -134,7 +134,7 @@ def _starts(result: Result) -> Ints:
     return starts.astype(np.int64)
 
 
-def _risks(system: System, starts: Ints) -> Floats:
+def _risks(simulator: Simulator, starts: Ints) -> Floats:
     """Each day's LOLP as thousandths of a decade below 1: three digits of precision in four characters."""
-    lolp = system.search_engine.days(starts)[:, :, PEAK_LOLP]
+    lolp = simulator.search_engine.days(starts)[:, :, PEAK_LOLP]
     return np.rint(-1000 * np.log10(np.clip(lolp, _LEAST_LOLP, 1))).astype(np.int64)

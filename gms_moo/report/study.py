@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from gms_moo.experiments import Result, load_run
 from gms_moo.experiments.grid import GridResult
-from gms_moo.experiments.grid.tables import KEYS
+from gms_moo.experiments.grid.results import KEYS
 from gms_moo.io.ledger import Ledger
 from gms_moo.io.writing import csv_bytes
 from gms_moo.report import figures

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from gms_moo.errors import InputError
-from gms_moo.experiments.run_folder import LEAST_VIOLATING
+from gms_moo.experiments.run.folder import LEAST_VIOLATING
 from gms_moo.io.ledger import Ledger
 from gms_moo.io.writing import csv_bytes, workbook_bytes
 from gms_moo.problems import Evaluation

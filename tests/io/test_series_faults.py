@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 from gms_moo.case.log import Log
-from gms_moo.io.options import SeriesOptions
-from gms_moo.io.series_file import read_series
-from gms_moo.io.sheet import Source
-from gms_moo.io.zones import CaseClock
+from gms_moo.io.cells.sheet import Source
+from gms_moo.io.clock.time_zones import CaseClock
+from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.tables.series import read_series
 
 
 def hours(first, days, zone=None):

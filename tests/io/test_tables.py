@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from gms_moo import InputError, load_case
-from gms_moo.io import grid
+from gms_moo.io.cells import raw as grid
 
 HEADER = "name,capacity_mw,forced_outage_rate\n"
 RUSSIAN = "Калининская"

@@ -9,11 +9,11 @@ import pandas as pd
 from gms_moo.case import Case
 from gms_moo.case.log import Log, counted, listing
 from gms_moo.errors import InputError
+from gms_moo.io.cells.sheet import Source
 from gms_moo.io.importers.foreign import read_foreign, with_numbers
 from gms_moo.io.importers.resources import Kind, Resource, series_and_sections
-from gms_moo.io.options import SeriesOptions
-from gms_moo.io.series_file import read_series
-from gms_moo.io.sheet import Source
+from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.tables.series import read_series
 
 _THERMAL = ("CT", "STEAM", "CC", "NUCLEAR")
 # The source gives each hydro plant one series as both its least and its most output.

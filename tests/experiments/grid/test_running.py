@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from gms_moo import InputError, load_run, solve
-from gms_moo.experiments.grid import load_grid, run_grid, work
+from gms_moo.experiments.grid import load_grid, run_grid
 from gms_moo.experiments.grid.folder import GridFolder
 from support.grids import QUICK, plan_files, small_case, small_grid
 
@@ -77,7 +77,8 @@ def test_a_damaged_checkpoint_restarts_its_cell(tmp_path):
 
 def test_a_failing_cell_is_reported_and_tried_again_next_time(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(work, "solve", lambda case, **given: solve(case, **given) if given["seed"] == 2 else 1 / 0)
+        execute = tasks.execute
+        patch.setattr(tasks, "execute", lambda *given: execute(*given) if given[1].seed == 2 else 1 / 0)
         result = run_grid(small_grid(), tmp_path, jobs=1)
     assert result.summary["status"].tolist() == ["failed", "finished"]
     assert result.failures["message"].item().startswith("ZeroDivisionError")

@@ -1,0 +1,48 @@
+"""The ways in which a run can end without a finished front."""
+
+from pathlib import Path
+
+from gms_moo.case.log import counted
+from gms_moo.errors import InfeasibleError
+from gms_moo.experiments.run.folder import (
+    LEAST_VIOLATING,
+)
+from gms_moo.experiments.run.result import Result
+
+_MOST_LISTED = 12
+
+
+class NoPlanError(InfeasibleError):
+    """A run ended without a feasible plan. `result.least_violating` is the schedule that came nearest."""
+
+    result: Result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. `result` is the front so far, or None if there was none yet."""
+
+    result: Result | None = None
+
+
+def with_plans(result: Result, folder: Path | None, *, is_stored: bool = True) -> Result:
+    """The result if it has a plan; otherwise raise, saying why there is none."""
+    if result.least_violating is None:
+        return result
+    run = result.run
+    broken = [violation["message"] for violation in run["violations"]]
+    where = f", saved as {folder / LEAST_VIOLATING}," if folder and is_stored else ""
+    if run["proofs"]:
+        findings = [
+            *run["proofs"],
+            f"The least-violating schedule found{where} has {counted(len(broken), 'violation')}.",
+        ]
+    else:
+        verdict = "No schedule is feasible" if run["method"] == "enumeration" else "No feasible plan was found"
+        more = [f"and {len(broken) - _MOST_LISTED} more"] if len(broken) > _MOST_LISTED else []
+        listed = "".join(f"\n  {line}" for line in broken[:_MOST_LISTED] + more)
+        findings = [f"{verdict}. The least-violating schedule{where} breaks:{listed}"]
+    if folder and not is_stored:
+        findings.append(f"The earlier run in {folder} is kept. To save that schedule, choose another folder.")
+    error = NoPlanError(*findings)
+    error.result = result
+    raise error

@@ -1,0 +1,151 @@
+"""What a run gives, and its folder on disk."""
+
+from dataclasses import dataclass
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case import Case
+from gms_moo.errors import InputError
+from gms_moo.experiments.fronts import extremes, points_of, scaled
+from gms_moo.experiments.run.folder import (
+    LEAST_VIOLATING,
+    RECORD,
+    claimed,
+    damaged,
+    read_case,
+    read_record,
+    refuse_changed_tables,
+    write_run,
+)
+from gms_moo.io.ledger import Ledger
+from gms_moo.io.writing import csv_bytes, read_clean_csv
+from gms_moo.problems.objectives import OBJECTIVES, choose_objectives
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A front of plans.
+
+    Attributes:
+        case: the case as solved.
+        front: `plan` (from 1) and the metric columns.
+        schedules: `plan`, `id`, `unit`, `start` and `end` of every outage of every plan.
+        history: earlier fronts, a row for each point: `generation`, `seconds`, `evaluations` and the objectives.
+        run: what `run.json` holds, such as the settings, the engine's error, the bounds and the requested plan.
+        least_violating: where no plan is feasible, the schedule that came nearest.
+    """
+
+    case: Case
+    front: pd.DataFrame
+    schedules: pd.DataFrame
+    history: pd.DataFrame
+    run: dict[str, Any]
+    least_violating: pd.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        return f"Result({self.case.name!r}, {len(self.front)} plans on {', '.join(self.objectives)})"
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The names of the objectives that were optimised."""
+        return tuple(self.run["settings"]["objectives"])
+
+    def schedule(self, plan: int) -> pd.DataFrame:
+        """One plan's `id`, `unit`, `start` and `end`."""
+        if plan not in self.front["plan"].to_numpy():
+            raise InputError(f"There is no plan {plan}. This run has plans 1 to {len(self.front)}.")
+        return self.schedules[self.schedules["plan"] == plan].drop(columns="plan").reset_index(drop=True)
+
+    def best(self, objective: str) -> int:
+        """The plan that is best in an objective; among equals, the best in the run's objectives together."""
+        choose_objectives(self.case, [objective])
+        return int(self.front["plan"].iloc[extremes(points_of(self.front, [objective, *self.objectives]))[0]])
+
+    def compromise(self) -> int:
+        """The plan nearest the ideal point, with objectives scaled to the front's range and risks on log scales."""
+        distance = np.linalg.norm(scaled(points_of(self.front, self.objectives)), axis=1)
+        return int(self.front["plan"].iloc[int(distance.argmin())])
+
+    def save(self, folder: str | PathLike[str], *, force: bool = False) -> None:
+        """Write the run folder. `gms_moo.report.write_report` adds the pictures.
+
+        An earlier run stays whole until this one is on disk, and no file of the user's is lost.
+        """
+        with claimed(Path(folder), force=force):
+            store(self, Path(folder))
+
+
+def store(result: Result, folder: Path) -> None:
+    """Write a result to a folder that the caller has claimed."""
+    tables = {} if result.least_violating is None else {LEAST_VIOLATING: result.least_violating}
+    if len(result.front):
+        tables |= {"front.csv": result.front, "schedules.csv": result.schedules, "history.csv": result.history}
+    write_run(folder, result.case, result.run, {name: csv_bytes(table) for name, table in tables.items()})
+
+
+def load_run(folder: str | PathLike[str]) -> Result:
+    """Read a run folder. It holds only text, so one from anybody is safe to open.
+
+    Raises:
+        InputError: the folder holds no run, a table is damaged, or `case/` is no longer the case that was solved.
+    """
+    folder = Path(folder)
+    run = read_record(folder)
+    refuse_changed_tables(folder)
+    case = read_case(folder, run)
+    try:
+        if run["status"] == "infeasible" if "status" in run else (folder / LEAST_VIOLATING).exists():
+            nearest = _read_table(folder / LEAST_VIOLATING, ["id", "unit"], ["start", "end"])
+            if sorted(nearest["id"]) != sorted(case.outages["id"]):
+                raise damaged(folder / LEAST_VIOLATING, "it does not have each outage once")
+            return without_plans(case, run, nearest)
+        front, history = (_read_table(folder / f"{name}.csv", [], []) for name in ("front", "history"))
+        schedules = _read_table(folder / "schedules.csv", ["id", "unit"], ["start", "end"])
+        result = Result(case, front, schedules, history, run)
+        if not Ledger(folder).is_intact(RECORD):
+            _refuse_inconsistent(result, folder)
+        result.schedule(result.compromise())
+    except InputError:
+        raise
+    except (KeyError, ValueError, TypeError, IndexError) as error:
+        raise InputError(f"{folder}: the run's tables are damaged ({error}). Restore them, or solve again.") from None
+    return result
+
+
+def _read_table(path: Path, text_columns: list[str], date_columns: list[str]) -> pd.DataFrame:
+    if not path.is_file() or not path.read_bytes().endswith(b"\n"):
+        raise damaged(path, "it is missing or cut short")
+    return read_clean_csv(path, text_columns, date_columns)
+
+
+def _refuse_inconsistent(result: Result, folder: Path) -> None:
+    """Without hashes, the tables can still be held against each other, the record and the case."""
+    front, schedules, history, run = result.front, result.schedules, result.history, result.run
+    columns = [OBJECTIVES[name].column for name in result.objectives]
+    plans, outages = list(range(1, run.get("plans", len(front)) + 1)), result.case.outages.set_index("id")
+    if sorted(front["plan"]) != plans or not _are_numbers(front[["plan", *columns]]):
+        raise damaged(folder / "front.csv", f"it does not have the figures of plans 1 to {len(plans)}")
+    if sorted(zip(schedules["plan"], schedules["id"], strict=True)) != list(product(plans, sorted(outages.index))):
+        raise damaged(folder / "schedules.csv", "it does not have each outage of each plan once")
+    days = (schedules["end"] - schedules["start"]).dt.days + 1
+    if (days != schedules["id"].map(outages["duration_days"])).any():
+        raise damaged(folder / "schedules.csv", "its dates do not fit the outages' durations")
+    if not _are_numbers(history[["generation", "seconds", "evaluations", *columns]]):
+        raise damaged(folder / "history.csv", "a figure is missing")
+    if "generations" in run and (history["generation"] == run["generations"]).sum() != len(plans):
+        raise damaged(folder / "history.csv", "it does not end with the run's front")
+
+
+def _are_numbers(table: pd.DataFrame) -> bool:
+    return bool(table.apply(pd.to_numeric, errors="coerce").notna().to_numpy().all())
+
+
+def without_plans(case: Case, run: dict[str, Any], least_violating: pd.DataFrame) -> Result:
+    """The result of a run that found no feasible plan."""
+    front = pd.DataFrame({"plan": np.zeros(0, np.int64)})
+    return Result(case, front, front.join(least_violating.iloc[:0]), pd.DataFrame(), run, least_violating)

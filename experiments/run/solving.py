@@ -1,0 +1,111 @@
+"""`solve`: a run is begun, or taken up again from its folder."""
+
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+
+from gms_moo.case import Case
+from gms_moo.experiments.options import Options
+from gms_moo.experiments.run.budget import Budget, origin_of
+from gms_moo.experiments.run.checkpoint import read_checkpoint, refuse_changes, refuse_misfit
+from gms_moo.experiments.run.execution import Execution, Progress
+from gms_moo.experiments.run.folder import (
+    CHECKPOINT,
+    claimed,
+    has_checkpoint_of_ours,
+    read_record,
+    reopened,
+)
+from gms_moo.experiments.run.identity import identify
+from gms_moo.experiments.run.outcomes import with_plans
+from gms_moo.experiments.run.result import Result, load_run
+from gms_moo.experiments.run.stages import Run
+from gms_moo.experiments.search.state import SearchState
+from gms_moo.problems import MaintenanceProblem
+
+
+def solve(
+    case: Case,
+    *,
+    seed: int | None = None,
+    time: float | None = None,
+    generations: int | None = None,
+    objectives: str | Iterable[str] | None = None,
+    algorithm: str | None = None,
+    jobs: int | None = None,
+    max_plans: int | None = None,
+    population: int | None = None,
+    offspring: int | None = None,
+    sweeps: int | None = None,
+    out: str | PathLike[str] | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find the Pareto front of a case.
+
+    Args:
+        case: the case.
+        seed: 1 by default. With `generations` it fixes the result, whatever `jobs` is.
+        time: seconds for the whole call, first-run compilation aside. With neither this nor `generations`, a run takes
+            a minute, or less if it stops improving.
+        generations: how many to run, in place of a time.
+        objectives: their names; by default the case's.
+        algorithm: sms-emoa (the default), nsga2 or nsga3, each memetic; or ga, the paper's single-objective baseline.
+        jobs: threads; by default every core.
+        max_plans: the most plans in the front; 300 by default.
+        population: members kept between generations. Like the next two, it is derived from the case by default.
+        offspring: children in each generation.
+        sweeps: sweeps of local search for each child.
+        out: a folder for checkpoints and, at the end, the result.
+        resume: continue the run in `out`, which must hold one. Options that are not given are taken from it.
+        force: replace a run that `out` already holds. Its front stays until there is a new one.
+        progress: called after each generation.
+
+    Raises:
+        InputError: an option, or the folder, cannot be used.
+        NoPlanError: no feasible plan was found; the message names the rules.
+        Interrupted: on Ctrl-C, after saving the front so far.
+    """
+    options = Options.given(
+        seed=seed,
+        time=time,
+        generations=generations,
+        objectives=objectives,
+        algorithm=algorithm,
+        max_plans=max_plans,
+        population=population,
+        offspring=offspring,
+        sweeps=sweeps,
+    )
+    folder = None if out is None else Path(out)
+    return execute(case, options, Execution(jobs, folder, resume, force, progress))
+
+
+def execute(case: Case, options: Options, execution: Execution) -> Result:
+    """`solve`, for a caller that has its arguments as objects."""
+    origin, folder, state = origin_of(execution.started), execution.folder, None
+    with ExitStack() as stack:
+        if folder and execution.resume:
+            stack.enter_context(reopened(folder))
+            if (folder / CHECKPOINT).exists():
+                before, state = read_checkpoint(folder)
+            else:
+                before = read_record(folder)
+            options = options.continuing(before["settings"]).for_case(case)
+            refuse_changes(folder, before, case, options)
+            if state is None:
+                return with_plans(load_run(folder), folder)
+        else:
+            options = options.for_case(case)
+            if folder:
+                stack.enter_context(claimed(folder, force=execution.force))
+
+        problem = MaintenanceProblem(case, options.objectives, execution.jobs)
+        if folder and state:
+            refuse_misfit(folder, state, problem)
+        run = Run(problem, options, identify(case, options), folder, Budget(options, origin, execution.spare))
+        if folder and not execution.resume and has_checkpoint_of_ours(folder):
+            run.earlier_checkpoint = (folder / CHECKPOINT).read_bytes()
+        return run.complete(state or SearchState.empty(problem), execution.progress)

@@ -1,0 +1,152 @@
+"""The stages of one run: proofs, the search with its checkpoints, and storing the result."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gms_moo.experiments.options import Options
+from gms_moo.experiments.run.budget import Budget
+from gms_moo.experiments.run.checkpoint import write_checkpoint
+from gms_moo.experiments.run.execution import Progress
+from gms_moo.experiments.run.finishing import finish
+from gms_moo.experiments.run.folder import (
+    CHECKPOINT,
+    has_checkpoint_of_ours,
+    stored_status,
+)
+from gms_moo.experiments.run.outcomes import Interrupted, with_plans
+from gms_moo.experiments.run.result import Result, store
+from gms_moo.experiments.search.enumeration import can_enumerate, enumerate_schedules, schedule_count
+from gms_moo.experiments.search.evolution import build_algorithm, evolve
+from gms_moo.experiments.search.state import SearchState
+from gms_moo.io.ledger import Ledger, unwritable
+from gms_moo.io.writing import write_atomically
+from gms_moo.operators import ScheduleRepair, StartSampling
+from gms_moo.operators.local_search.precompile import compile_on_two_cores
+from gms_moo.problems import MaintenanceProblem
+from gms_moo.problems.proofs import find_impossibilities
+
+_CHECKPOINT_SECONDS = 2.0
+_PATIENCE = 60  # generations without a gain, after which a run that was given no budget ends
+_HOPELESS_TRIES, _HOPELESS_PASSES = 8, 60  # of the repair, for a case that is proved to have no plan
+
+
+@dataclass
+class Run:
+    """A search, with the clock and the folder that it is kept in."""
+
+    problem: MaintenanceProblem
+    options: Options
+    identity: dict[str, Any]
+    folder: Path | None
+    budget: Budget
+    earlier_checkpoint: bytes | None = None  # of the unfinished run that this one is to replace
+    is_stored: bool = False
+
+    def complete(self, state: SearchState, progress: Callable[[Progress], None] | None) -> Result:
+        """Carry on from a state to the end."""
+        self.budget.earlier = state.seconds
+        proofs = find_impossibilities(self.problem.scorer.checker)
+        if not proofs:
+            self._open_folder(state)
+        is_enumerated = not proofs and can_enumerate(self.problem, self.options)
+        record = {"method": "enumeration" if is_enumerated else self.options.algorithm, "proofs": proofs}
+        is_searched = not proofs and not is_enumerated
+        saved = self.budget.elapsed()
+        if is_searched:
+            stages = self._evolve(state)
+        elif is_enumerated:
+            stages = self._enumerate()
+        else:
+            stages = self._repair()
+        try:
+            for state, fraction in stages:
+                if self.folder and is_searched and self.budget.elapsed() > saved + _CHECKPOINT_SECONDS:
+                    write_checkpoint(self.folder, self.identity, state)
+                    saved = self.budget.elapsed()
+                if progress:
+                    progress(Progress(min(fraction, 1.0), state.generation, state.evaluations, len(state.archive_X)))
+            result = self._finish(state, {"status": "finished", **record})
+        except KeyboardInterrupt:
+            interrupted = Interrupted()
+            if self.folder and is_searched:
+                write_checkpoint(self.folder, self.identity, state)
+            if len(state.archive_X):
+                interrupted.result = self._finish(state, {"status": "interrupted", **record})
+            raise interrupted from None
+        self._close_folder()
+        return with_plans(result, self.folder, is_stored=self.is_stored)
+
+    def _open_folder(self, state: SearchState) -> None:
+        """The first checkpoint shows before the search that the folder can be written."""
+        if self.folder:
+            try:
+                if not has_checkpoint_of_ours(self.folder) and (self.folder / CHECKPOINT).exists():
+                    Ledger(self.folder).replace({CHECKPOINT: None})
+                write_checkpoint(self.folder, self.identity, state)
+            except OSError as error:
+                raise unwritable(self.folder, error) from None
+
+    def _close_folder(self) -> None:
+        if self.folder and self.earlier_checkpoint and not self.is_stored:
+            write_atomically(self.folder / CHECKPOINT, self.earlier_checkpoint)
+        elif self.folder and has_checkpoint_of_ours(self.folder):
+            (self.folder / CHECKPOINT).unlink()
+
+    def _repair(self) -> Iterator[tuple[SearchState, float]]:
+        """No plan can exist, so all that is left to find is a schedule that comes near."""
+        problem, random = self.problem, np.random.default_rng(self.options.seed)
+        drawn = StartSampling().do(problem, _HOPELESS_TRIES, random_state=random)
+        repaired = ScheduleRepair(_HOPELESS_PASSES).do(problem, drawn, random_state=random)
+        X = repaired.get("X").reshape(_HOPELESS_TRIES, problem.n_var)
+        scorer = problem.scorer
+        G = scorer.metrics(scorer.starts(X), engine=None)[1]
+        F = np.zeros((len(X), problem.n_obj))
+        yield SearchState.empty(problem).with_candidates(scorer, X, F, G, most=None), 1.0
+
+    def _enumerate(self) -> Iterator[tuple[SearchState, float]]:
+        for state in enumerate_schedules(self.problem):
+            yield replace(state, seconds=self.budget.elapsed()), state.evaluations / schedule_count(self.problem)
+
+    def _evolve(self, state: SearchState) -> Iterator[tuple[SearchState, float]]:
+        options, budget = self.options, self.budget
+        if self.problem.n_jobs > 1 and options.algorithm != "ga":
+            compile_on_two_cores(self.problem.scorer)
+        seconds = budget.begin_search(self.problem)
+
+        def is_late() -> bool:
+            return budget.is_late(len(state.archive_X))
+
+        def is_over() -> bool:
+            if options.generations:
+                return state.generation >= options.generations
+            is_stuck = options.time is None and len(state.archive_X) and state.generation - state.last_gain >= _PATIENCE
+            return state.generation > 0 and (is_late() or bool(is_stuck))
+
+        algorithm = build_algorithm(self.problem, options, seconds, is_late)
+        generations = evolve(self.problem, algorithm, options, state, budget.elapsed)
+        while not is_over() and (following := next(generations, None)):
+            state = following
+            budget.take_pace()
+            yield state, state.generation / options.generations if options.generations else budget.fraction()
+
+    def _finish(self, state: SearchState, record: dict[str, Any]) -> Result:
+        record = {"format": self.identity["format"], **record, "seed": self.options.seed, **self.identity}
+        result = finish(self.problem, state, record, self.budget)
+        if result.least_violating is not None:
+            result.run["status"] = "infeasible"
+        result.run.update(jobs=self.problem.n_jobs, wall_time_s=round(self.budget.elapsed(), 2))
+        if self.folder and not self._is_worth_less(result, self.folder):
+            store(result, self.folder)
+            self.is_stored = True
+        return result
+
+    def _is_worth_less(self, result: Result, folder: Path) -> bool:
+        """A run is not traded for no plan, nor a finished front for a part of one."""
+        status, earlier = result.run["status"], stored_status(folder)
+        if status == "infeasible":
+            return earlier in ("finished", "interrupted") or bool(self.earlier_checkpoint)
+        return status == "interrupted" and earlier == "finished"

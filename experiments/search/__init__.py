@@ -1,0 +1,1 @@
+"""The evolutionary algorithm, and enumeration for small cases. Knows no files."""

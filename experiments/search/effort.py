@@ -1,0 +1,67 @@
+"""How the memetic algorithm divides the sweeps that a run affords."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gms_moo.engine.estimates import CYCLES_PER_SECOND
+from gms_moo.experiments.options import Options
+from gms_moo.operators.local_search.searcher import local_search_of
+from gms_moo.problems import MaintenanceProblem
+
+_FEWEST_SWEEPS, _MOST_SWEEPS = 6, 40  # for a child
+_FEWEST_OFFSPRING, _MOST_OFFSPRING = 12, 64
+_THREADS_PER_BATCH = 4  # that the most offspring keep busy
+_GENERATIONS = 100  # that a timed run aims for
+_LEAST_POPULATION = 30
+_SINGLE_OBJECTIVE_POPULATION = 16  # and its most offspring
+
+_INITIAL_PARTS = 10  # the initial population gets one part of the sweeps in so many
+_MOST_INITIAL = 48
+_FEWEST_INITIAL_SWEEPS, _MOST_INITIAL_SWEEPS = 12, 200
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The sizes of a search."""
+
+    population: int
+    initial: int  # schedules annealed from random ones, for the initial population
+    initial_sweeps: int
+    offspring: int
+    sweeps: int  # for each child; zero leaves out the local search
+
+
+def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | None) -> Effort:
+    """Give a tenth of the sweeps to the initial population, and the rest to small generations.
+
+    Many brief initial schedules beat a few thorough ones: which season the big units settle in is largely chance.
+    """
+    scorer = problem.scorer
+    sweep_cycles = local_search_of(scorer).sweep_cycles
+    # In sweeps. Where scoring is dear, each child is swept for longer.
+    scoring = scorer.cycles(scorer.engine) / sweep_cycles
+    if problem.n_obj == 1:
+        sweeps = _MOST_SWEEPS
+        population = most_offspring = _SINGLE_OBJECTIVE_POPULATION
+    else:
+        sweeps = int(np.clip(scoring, _FEWEST_SWEEPS, _MOST_SWEEPS))
+        population, most_offspring = max(options.max_plans, _LEAST_POPULATION), _MOST_OFFSPRING
+    if options.sweeps is not None:
+        sweeps = options.sweeps
+
+    if seconds:
+        affordable = seconds * problem.n_jobs * CYCLES_PER_SECOND / sweep_cycles
+        children = affordable / (max(sweeps, _FEWEST_SWEEPS) + scoring)
+        most_offspring *= max(problem.n_jobs // _THREADS_PER_BATCH, 1)
+        offspring = options.offspring or int(np.clip(children / _GENERATIONS, _FEWEST_OFFSPRING, most_offspring))
+    else:  # nothing here may depend on the cores
+        offspring = options.offspring or most_offspring
+        affordable = (options.generations or 1) * offspring * sweeps
+
+    for_initial = affordable / _INITIAL_PARTS
+    wanted = min(math.sqrt(affordable) / 2, for_initial / scoring)
+    initial = int(np.clip(wanted, problem.n_obj + 2, _MOST_INITIAL))
+    initial_sweeps = int(np.clip(for_initial / initial, _FEWEST_INITIAL_SWEEPS, _MOST_INITIAL_SWEEPS))
+    return Effort(options.population or population, initial, initial_sweeps if sweeps else 0, offspring, sweeps)

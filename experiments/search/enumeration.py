@@ -1,0 +1,60 @@
+"""Trying every schedule, where a case is small enough. That gives the true front."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gms_moo.engine.arrays import Ints
+from gms_moo.engine.estimates import enumeration_seconds
+from gms_moo.experiments.options import Options
+from gms_moo.experiments.search.state import SearchState
+from gms_moo.problems import MaintenanceProblem
+from gms_moo.problems.objectives import minimised
+from gms_moo.problems.scorer import Scorer
+
+_MOST_SECONDS = 8.0
+_MOST_SHARE_OF_TIME = 1 / 3
+_MOST_SCHEDULES = 10**8
+_BATCH = 20_000
+
+
+def can_enumerate(problem: MaintenanceProblem, options: Options) -> bool:
+    """Whether trying every schedule with the exact engine is quick. The baseline GA is left to show what it does."""
+    scorer, count = problem.scorer, schedule_count(problem)
+    if count == 1:
+        return True
+    if count > _MOST_SCHEDULES or options.algorithm == "ga":
+        return False
+    engine = scorer.simulator.exact if scorer.is_probabilistic else None
+    allowed = min(_MOST_SECONDS, _MOST_SHARE_OF_TIME * (options.seconds or math.inf))
+    return enumeration_seconds(count, scorer.cycles(engine)) <= allowed
+
+
+def schedule_count(problem: MaintenanceProblem) -> int:
+    """How many schedules keep the windows."""
+    return math.prod((problem.xu - problem.xl + 1).astype(int).tolist())
+
+
+def enumerate_schedules(problem: MaintenanceProblem) -> Iterator[SearchState]:
+    """Try every schedule, yielding the state after each batch."""
+    scorer, count = problem.scorer, schedule_count(problem)
+    engine = scorer.simulator.exact if scorer.is_probabilistic else None
+    state = replace(SearchState.empty(problem), generation=1)
+    for first in range(0, count, _BATCH):
+        X = _numbered(scorer, np.arange(first, min(first + _BATCH, count)))
+        starts = scorer.starts(X)
+        G = scorer.metrics(starts, None, problem.n_jobs)[1]
+        is_feasible = G.sum(axis=1) <= 0
+        F = np.zeros((len(X), problem.n_obj))
+        F[is_feasible] = minimised(scorer.objectives, scorer.metrics(starts[is_feasible], engine, problem.n_jobs)[0])
+        state = state.with_candidates(scorer, X, F, G, most=None)
+        yield state
+
+
+def _numbered(scorer: Scorer, numbers: Ints) -> Ints:
+    """The rows of X with these numbers, counting like an odometer whose fastest wheel is the last outage."""
+    choices = scorer.upper - scorer.lower + 1
+    stride = choices.prod() // choices.cumprod()
+    return scorer.lower + numbers[:, None] // stride % choices

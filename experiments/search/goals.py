@@ -1,0 +1,158 @@
+"""The goals that the local search is given for the next schedules. All points here are in `comparable` form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gms_moo.engine.arrays import Flags, Floats, Ints
+from gms_moo.experiments.fronts import extremes, non_dominated
+from gms_moo.experiments.search.reference_points import ReferencePoints, across_gaps, along_front, with_mates_safety
+from gms_moo.operators.local_search.cooling import RANDOMISING
+from gms_moo.operators.local_search.searcher import Goals, local_search_of
+from gms_moo.problems.scorer import Scorer
+
+# Shares of the offspring.
+_INTO_GAPS = 0.25
+_WITH_MATES_SAFETY = 0.1
+_TO_EXTREMES = 0.1
+_UNSWEPT = 0.2  # left as crossover and mutation made them; they cost next to nothing and reach fine gaps
+
+# Shares of those sent to an extreme point.
+_FROM_OWN_END = 0.7  # the others set out from any end of the front
+_WITHOUT_RESERVE = 0.6  # free to give up all reserve above the floor
+_RESTARTED = 0.6  # from a random schedule, since heat seldom undoes the season in which big units are out
+
+_COOLEST, _WARMEST = 0.02, 0.2  # a child's first temperature
+_EXTREME_HEAT, _EXTREME_SWEEPS = 5, 4  # times those of another child
+_EXTREME_STEP = 0.03  # the mean distance beyond the end of the front, in its ranges
+_TARGET_NOISE, _WEIGHT_NOISE = 0.01, 0.1
+_SHORTEST_STEP, _LONGEST_STEP = 0.003, 0.3  # below the best of one objective, in spreads
+_LEAST_SCALE = 0.05  # of the spread, where a front has hardly any range
+_FEWEST_PARENTS = 8  # with fewer non-dominated members, all are parents
+_DEVIATIONS = 3  # of reserve below its bound, to stand for the floor in a case that has none
+_SPARSE_WEIGHTS = 0.5  # a Dirichlet concentration that favours few objectives
+
+
+@dataclass(frozen=True)
+class Offspring:
+    """Each child's two parents, and its goal."""
+
+    parent: Ints
+    mate: Ints
+    is_restarted: Flags  # it begins from a random schedule instead
+    goals: Goals
+
+
+class GoalSetter:
+    """Draws goals for one problem. Every scale comes from the case: its random schedules at first, then its front."""
+
+    def __init__(self, scorer: Scorer) -> None:
+        self._model, self._spread = scorer, local_search_of(scorer).spread
+        self._n_obj = len(scorer.objectives)
+        self._is_reserve = np.array([metric.objective == "reserve" for metric in scorer.objectives])
+        self._is_safety = self._is_reserve | [metric.log_floor is not None for metric in scorer.objectives]
+        # Reserve is negated, so the highest floor is the least number. Both are zero if reserve is no objective.
+        self._highest_floor = scorer.least_possible[self._is_reserve].sum()
+        if scorer.rules.floor > -1:
+            self._lowest_floor = -100 * scorer.rules.floor
+        else:
+            self._lowest_floor = self._highest_floor + _DEVIATIONS * self._spread[self._is_reserve].sum()
+
+    def for_initial_population(self, count: int, sweeps: int, random: np.random.Generator) -> Goals:
+        """Half go after one objective alone, and half after random weights, under floors from lowest to highest."""
+        weights = random.dirichlet(np.full(self._n_obj, _SPARSE_WEIGHTS), count)
+        alone = np.arange(max(count // 2, self._n_obj)) % self._n_obj
+        weights[: len(alone)] = (np.eye(self._n_obj) + self._is_reserve[:, None])[alone]
+
+        strictness = random.random(count)
+        strictness[: self._n_obj] = self._is_reserve
+        floor = self._lowest_floor + (self._highest_floor - self._lowest_floor) * strictness
+        return Goals(
+            scale=self._spread,
+            weights=weights,
+            target=np.outer(floor, self._is_reserve),
+            is_steered=np.zeros(count, bool),
+            heat=np.full(count, RANDOMISING),
+            sweeps=np.full(count, sweeps),
+        )
+
+    def for_offspring(
+        self, points: Floats, weights: Floats, count: int, sweeps: int, random: np.random.Generator
+    ) -> Offspring:
+        """Parents among the members at `points`, and goals that are likely to improve on them."""
+        if self._n_obj == 1:
+            return self._for_one_objective(points, count, sweeps, random)
+        is_best = non_dominated(points)
+        least_scale = self._spread * _LEAST_SCALE if is_best.sum() > 2 else self._spread
+        scale = np.maximum(np.ptp(points[is_best], axis=0), least_scale)
+        normalised = (points - points.min(axis=0)) / scale
+        members = np.flatnonzero(is_best) if is_best.sum() >= _FEWEST_PARENTS else np.arange(len(points))
+        parent, mate, place = self._reference_points(normalised[members], normalised[is_best], count, random)
+
+        target = points.min(axis=0) + scale * random.normal(place, _TARGET_NOISE)
+        own_weights = weights[members[parent]] * random.lognormal(0, _WEIGHT_NOISE, target.shape)
+        own_sweeps = np.where(random.random(count) < _UNSWEPT, 0, sweeps)
+        heat = _log_uniform(_COOLEST, _WARMEST, count, random)
+        goals = Goals(scale, own_weights, target, np.ones(count, bool), heat, own_sweeps)
+        offspring = Offspring(members[parent], members[mate], np.zeros(count, bool), goals)
+        for child in np.flatnonzero(random.random(count) < _TO_EXTREMES).tolist():
+            self._send_to_extreme(offspring, child, points, weights, sweeps, random)
+        np.maximum(target, self._model.least_possible, out=target)
+        return offspring
+
+    def _reference_points(
+        self, members: Floats, front: Floats, count: int, random: np.random.Generator
+    ) -> ReferencePoints:
+        in_gaps = across_gaps(members, round(_INTO_GAPS * count), random)
+        safer = with_mates_safety(members, front, self._is_safety, round(_WITH_MATES_SAFETY * count), random)
+        others = along_front(members, front, count - len(in_gaps.place) - len(safer.place), random)
+        return ReferencePoints._make(map(np.concatenate, zip(in_gaps, safer, others, strict=True)))
+
+    def _send_to_extreme(
+        self,
+        offspring: Offspring,
+        child: int,
+        points: Floats,
+        weights: Floats,
+        sweeps: int,
+        random: np.random.Generator,
+    ) -> None:
+        """Send a child after one objective alone, mostly from that end of the front, at times from another."""
+        goals, objective = offspring.goals, random.integers(self._n_obj)
+        end = objective if random.random() < _FROM_OWN_END else random.integers(self._n_obj)
+        origin = extremes(points)[end]
+        offspring.parent[child] = offspring.mate[child] = origin
+        goals.is_steered[child] = False
+        goals.sweeps[child] = _EXTREME_SWEEPS * sweeps
+        goals.heat[child] *= _EXTREME_HEAT
+        step = goals.scale * random.exponential(_EXTREME_STEP)
+        if self._is_reserve[objective]:
+            goals.weights[child] = weights[origin]
+            goals.target[child] = points.min(axis=0) - step
+            return
+        goals.weights[child] = np.arange(self._n_obj) == objective
+        if random.random() < _WITHOUT_RESERVE:
+            goals.target[child] = self._lowest_floor
+        else:
+            goals.target[child] = points[origin] + 3 * step
+        if random.random() < _RESTARTED:
+            offspring.is_restarted[child] = True
+            goals.heat[child] = RANDOMISING
+
+    def _for_one_objective(self, points: Floats, count: int, sweeps: int, random: np.random.Generator) -> Offspring:
+        """There is nowhere to aim but down; reheating by every degree keeps the members apart."""
+        parent, mate = random.integers(len(points), size=(2, count))
+        step = self._spread * _log_uniform(_SHORTEST_STEP, _LONGEST_STEP, count, random)[:, None]
+        goals = Goals(
+            scale=self._spread,
+            weights=np.ones((count, 1)),
+            target=np.maximum(points.min() - step, self._model.least_possible),
+            is_steered=np.zeros(count, bool),
+            heat=_log_uniform(_COOLEST, RANDOMISING, count, random),
+            sweeps=np.full(count, sweeps),
+        )
+        return Offspring(parent, mate, np.zeros(count, bool), goals)
+
+
+def _log_uniform(low: float, high: float, count: int, random: np.random.Generator) -> Floats:
+    return low * (high / low) ** random.random(count)

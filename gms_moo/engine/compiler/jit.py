@@ -1,0 +1,110 @@
+"""How kernels are compiled and cached.
+
+Kernels release the GIL and never allocate: Python hands them their work arrays. That lets joblib threads run them side
+by side, and spares Numba's reference counting, which would cost more than the arithmetic in the inner loops.
+"""
+
+import gc
+import logging
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from subprocess import DEVNULL, Popen
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from gms_moo.engine.compiler.cache import (
+    WITHOUT_PYTHON_WRAPPER,
+    WITHOUT_REFERENCE_COUNTS,
+    cache_folder,
+    keep_on_disk,
+    watch_compiler,
+)
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A counter that starts from a literal 0 makes Numba compile each step that it is passed to twice.
+ZERO = cast(int, np.int64(0))
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, **WITHOUT_REFERENCE_COUNTS}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk where some folder is writable."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(compiled)
+    return cast(Function, compiled)
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call. Calling it from Python would crash: it has no wrapper."""
+    return cast(Function, numba.njit(**WITHOUT_PYTHON_WRAPPER, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A step that is pasted into its caller: to return a slice, which needs reference counts, or to compile once."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+class _Compilation:
+    """Adds up the time spent compiling our kernels, and says once that it is happening."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._depth = 0
+        self._was_collecting = False
+        self._began: float | None = None
+
+    def begin(self, module: str) -> None:
+        if self._depth == 0 and module.startswith("gms_moo."):
+            if self.seconds == 0:
+                kept = "They are cached for later runs." if cache_folder() else "Set NUMBA_CACHE_DIR to keep them."
+                logging.getLogger("gms_moo").warning("Compiling the kernels, which takes up to half a minute. %s", kept)
+            self._began, self._was_collecting = time.monotonic(), gc.isenabled()
+            gc.disable()  # the compiler makes millions of objects, and collecting them costs a tenth of its time
+        self._depth += 1
+
+    def end(self) -> None:
+        self._depth -= 1
+        if self._depth == 0 and self._began is not None:
+            self.seconds += time.monotonic() - self._began
+            self._began = None
+            if self._was_collecting:
+                gc.enable()
+
+
+_compilation = _Compilation()
+watch_compiler(_compilation.begin, _compilation.end)
+
+
+def compile_seconds() -> float:
+    """The time that this process has spent compiling kernels, which a run's clock leaves out."""
+    return _compilation.seconds
+
+
+@contextmanager
+def compiling_aside(module: str, *arguments: str) -> Iterator[None]:
+    """Run a module that fills the cache in a second process, and wait for it at the end of the `with` block.
+
+    Numba compiles one function at a time in each process. If the second fails, its kernels compile on first use.
+    """
+    root, helper = cache_folder(), None
+    _compilation.begin(__name__)
+    try:
+        if root and sys.executable and not getattr(sys, "frozen", False):
+            paths = {"NUMBA_CACHE_DIR": str(root.parent), "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+            with suppress(OSError):
+                command = [sys.executable, "-P", "-m", module, *arguments]
+                helper = Popen(command, env=os.environ | paths, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+        yield
+        if helper:
+            helper.wait()
+    finally:
+        if helper:
+            helper.kill()
+            helper.wait()
+        _compilation.end()

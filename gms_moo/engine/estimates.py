@@ -1,0 +1,144 @@
+"""Every estimate of work, in processor cycles or in seconds.
+
+Choices of engine, effort and threads rest on these counts, never on clocks, so they are the same on every machine. The
+constants are rough fits to the timings of `benchmarks/run.py speed growth report` on the machine that
+`docs/benchmarks.md` names. A timed run scales them by the pace that it measures.
+"""
+
+import time
+
+import numpy as np
+
+from gms_moo.case import Case
+from gms_moo.engine.fleet import Fleet, Loads
+from gms_moo.engine.spectral.spectrum import Resolution
+
+CYCLES_PER_SECOND = 2.5e9
+USUAL_PROBE_SECONDS = 1.3e-3  # `probe_seconds` on a machine that just keeps to these estimates
+
+# What is worth doing.
+CHEAP_ENGINE_CYCLES = 3e5  # for a schedule; an engine this fast needs no faster one beside it
+LEAST_SURROGATE_CYCLES = 4e5  # for a schedule; what the sweep's surrogate may cost on any fleet
+CALIBRATION_CYCLES = 4e9  # for the exact results that a calibration compares with
+BLOCK_CYCLES = 1e7  # a block of a batch must be long enough to bury the cost of calling a kernel
+LEAST_SHARED_SWEEP_CYCLES = 5e7  # less is not worth a second thread
+LEAST_SHARED_REPAIR_OUTAGES = 2000  # likewise, summed over the schedules to repair
+
+_OVERHEAD = 100  # of one turn of an outer loop: a day, a unit or a change of state
+
+# The exact engine.
+_PER_POINT, _PER_SINGLE_POINT = 0.3, 0.15  # of a tail, for a unit of two outcomes; in double and single precision
+_TAIL_DEVIATIONS, _SINGLE_TAIL_DEVIATIONS = 20, 6  # how far a tail reaches before it is negligible
+_IN_SERVICE = 0.92  # the share of a fleet that is not on maintenance
+_PER_LOOK_UP = 3  # of one hour's load in a tail
+
+# The spectral engine, for each term of a series.
+_PER_JOIN, _PER_PRODUCT = 3, 2
+
+# The rules.
+_PER_RULE_DAY, _PER_LIMIT_DAY = 20, 4
+_PER_ENUMERATED_SCHEDULE = 2000
+
+# The local search.
+_PER_PASSED_DAY = 6  # of a unit, for each band of eight terms
+_PER_PRICED_DAY, _PER_PRICED_BAND = 25, 5
+_PER_VISIT = 2000  # of an outage
+_PER_SWEEP = 30_000
+_PER_EXCHANGE = 600.0
+
+# After the search, in seconds.
+_CHECK_PLAN, _CHECK_OUTAGE, _CHECK_UNIT_DAY = 1e-3, 4e-6, 3e-9  # to check and write a plan
+_CLOSE_RUN = 0.4
+_MOST_ENGINE_CHECK = 3.0
+_YARDSTICKS = 3  # schedules recomputed beside the plans: no maintenance, the fixed outages and the requested plan
+_LEAVE_COMMAND = 0.3
+_DRAW_REPORT, _DRAW_OUTAGE, _DRAW_UNIT_DAY = 3.0, 1e-3, 4e-6
+
+
+def probe_seconds() -> float:
+    """The time that a small fixed task takes just now."""
+    began = time.perf_counter()
+    sum(len(str(number)) for number in range(10_000))
+    return time.perf_counter() - began
+
+
+def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> float:
+    """To convolve a schedule: exactly, or its first `head` units in single precision."""
+    in_service = fleet.first_state[:-1][:head]
+    top, chance = fleet.level[in_service, :1], fleet.chance[in_service]
+    loss = np.where(chance > 0, top - fleet.level[in_service], 0).astype(float)
+    mean = (chance * loss).sum(axis=1)
+    variance = (chance * loss**2).sum(axis=1) - mean**2
+    deviations = _TAIL_DEVIATIONS if head is None else _SINGLE_TAIL_DEVIATIONS
+    likely_reach = mean.cumsum() + deviations * np.sqrt(np.abs(variance.cumsum()))
+    reach = np.minimum(loss.max(axis=1).cumsum(), likely_reach)
+
+    # A tail grows with each unit until it meets the day's widest margin.
+    widest = np.maximum(_IN_SERVICE * top.sum() - loads.below.min(axis=1), 0)
+    later_units = np.arange(len(reach))[::-1]
+    points = np.interp(widest, np.r_[0, reach], np.r_[0, reach.cumsum() + reach * later_units]).mean()
+    per_point = _PER_POINT if head is None else _PER_SINGLE_POINT
+    outcomes = (chance > 0).sum(axis=1).mean()
+    one_convolution = per_point * (points + loss.max(axis=1).sum()) * outcomes / 2
+
+    outages = int((fleet.unit[fleet.outage_state] < len(in_service)).sum())
+    convolutions = min(len(loads.below), 2 * outages + 1)
+    look_ups = loads.below.size * len(in_service)
+    return float(convolutions * (one_convolution + _OVERHEAD * len(in_service)) + _PER_LOOK_UP * look_ups)
+
+
+def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:
+    """For the spectral engine to evaluate a schedule."""
+    chain_terms = resolution.cost_terms + resolution.no_load_terms
+    risk_terms = resolution.tilted_terms + resolution.fourier_terms
+    tree_depth = len(fleet.file_row).bit_length()
+    per_change = _PER_JOIN * tree_depth * chain_terms + _PER_PRODUCT * risk_terms + _OVERHEAD
+    per_day = _PER_PRODUCT * (chain_terms + risk_terms) + _OVERHEAD
+    cycles: float = 2 * len(fleet.duration) * per_change + len(loads.below) * per_day
+    if resolution.convolved_units:
+        cycles += convolution_cycles(fleet, loads, resolution.convolved_units)
+    return cycles
+
+
+def rule_cycles(n_outages: int, n_limits: int, n_days: int) -> float:
+    """To measure a schedule against the rules."""
+    return _OVERHEAD * n_outages + (_PER_RULE_DAY + _PER_LIMIT_DAY * n_limits) * n_days
+
+
+def enumeration_seconds(n_schedules: int, scoring_cycles: float) -> float:
+    """To make, score and sift so many schedules."""
+    return n_schedules * (scoring_cycles + _PER_ENUMERATED_SCHEDULE) / CYCLES_PER_SECOND
+
+
+def sweep_cycles(
+    *, unit_days: int, window_days: float, n_visited: int, chain_bands: int, risk_bands: int, scoring_cycles: float
+) -> float:
+    """For one sweep: a scoring, the pass down the merit order, and the prices of every start."""
+    passing = _PER_PASSED_DAY * chain_bands * unit_days
+    pricing = (_PER_PRICED_DAY + _PER_PRICED_BAND * (chain_bands + risk_bands)) * window_days
+    return passing + pricing + _PER_VISIT * n_visited + scoring_cycles + _PER_SWEEP
+
+
+def exchange_cycles(moves: int) -> float:
+    """For so many moves on a calendar of weeks."""
+    return _PER_EXCHANGE * moves
+
+
+def plan_seconds(case: Case, engine_cycles: float, n_jobs: int) -> float:
+    """To recompute, check and write one plan of the front."""
+    checking = _CHECK_PLAN + _CHECK_OUTAGE * len(case.windows.first) + _CHECK_UNIT_DAY * len(case.units) * case.n_days
+    return engine_cycles / CYCLES_PER_SECOND / n_jobs + checking
+
+
+def closing_seconds(exact_cycles: float, seconds_per_plan: float) -> float:
+    """To finish a run, apart from its plans."""
+    checking_the_engine = min(exact_cycles / CYCLES_PER_SECOND, _MOST_ENGINE_CHECK)
+    return _CLOSE_RUN + checking_the_engine + _YARDSTICKS * seconds_per_plan
+
+
+def command_seconds(case: Case, *, with_report: bool) -> float:
+    """For what `gms-moo solve` does after the run is saved."""
+    if not with_report:
+        return _LEAVE_COMMAND
+    drawing = _DRAW_REPORT + _DRAW_OUTAGE * len(case.windows.first) + _DRAW_UNIT_DAY * len(case.units) * case.n_days
+    return _LEAVE_COMMAND + drawing

@@ -1,0 +1,87 @@
+"""A case made ready for computing: its arrays, its net load and its engines, each built when first needed."""
+
+from functools import cached_property
+
+import numpy as np
+
+from gms_moo.case import Case
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine
+from gms_moo.engine.estimates import LEAST_SURROGATE_CYCLES, spectral_cycles
+from gms_moo.engine.fleet import build_fleet, build_loads
+from gms_moo.engine.netload import NetLoad, Scenarios, net_load, scenarios
+from gms_moo.engine.spectral.calibration import FRONT, FRONT_CHECK, SEARCH, Calibration
+from gms_moo.engine.spectral.spectrum import Resolution
+from gms_moo.engine.timeline import AWAY
+
+_USUAL_SURROGATE, _USUAL_FRONT = Resolution(48, 32, 96), Resolution(96, 24, 64)  # for a few hundred units
+_CHECKED_PLANS = 6
+_PILED_ON_PEAK = (0, 0, 0.1, 0.3, 1)  # the share of a random probe's outages that lie on the peak day
+
+
+class Simulator:
+    """Everything about a case that no schedule changes."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.fleet = build_fleet(case)
+        self.net_load: NetLoad = net_load(case)
+        self.peak_mw: Floats = self.net_load.net.max(axis=1)
+        windows = case.windows
+        self.no_maintenance: Ints = np.full(len(windows.first), AWAY)
+        self.fixed_only: Ints = np.where(windows.fixed, windows.first, AWAY)
+
+    @cached_property
+    def scenarios(self) -> Scenarios:
+        """The net load under every weather year and step of load uncertainty."""
+        return scenarios(self.case)
+
+    @cached_property
+    def exact(self) -> ExactEngine:
+        """The engine that defines the truth."""
+        return ExactEngine(self.fleet, build_loads(self.scenarios, self.fleet.step_mw))
+
+    @cached_property
+    def search_engine(self) -> Engine:
+        """The fastest engine that is accurate enough to search with, on good and bad schedules alike."""
+        return self._calibration.engine(SEARCH.over(self.case.n_days))
+
+    @cached_property
+    def surrogate(self) -> SpectralEngine:
+        """The tables that steer the local search. They need only rank starts, so they serve lumpy fleets too."""
+        usual = spectral_cycles(self.fleet, self.exact.loads, _USUAL_SURROGATE)
+        return self._calibration.surrogate(most_cycles=max(usual, LEAST_SURROGATE_CYCLES))
+
+    def front_engine(self, plans: Ints, others: Ints) -> Engine:
+        """An engine as good as exact on these schedules, checked on all the `others` and on a spread of the plans."""
+        if self._front_resolution is None:
+            return self.exact
+        probes = np.vstack([plans[np.unique(np.linspace(0, len(plans) - 1, _CHECKED_PLANS).astype(int))], others])
+        return self._calibrate(probes).engine(FRONT_CHECK, first_try=self._front_resolution)
+
+    @property
+    def front_cycles(self) -> float:
+        """The cycles that `front_engine` is likely to need for each plan."""
+        resolution = self._front_resolution
+        return self.exact.cycles if resolution is None else spectral_cycles(self.fleet, self.exact.loads, resolution)
+
+    @cached_property
+    def _front_resolution(self) -> Resolution | None:
+        found = self._calibration.resolution(FRONT, _USUAL_FRONT)
+        return found[0] if found else None
+
+    @cached_property
+    def _calibration(self) -> Calibration:
+        """Probes from the safest schedule there could be, through random ones, to all outages piled together."""
+        windows, random, peak = self.case.windows, np.random.default_rng(0), int(self.peak_mw.argmax())
+        probes = [self.fixed_only, windows.first, windows.last]
+        piles = [(peak, share) for share in _PILED_ON_PEAK]
+        piles.append((self.case.n_days // 3, 0.5))
+        for day, share in piles:
+            piled = np.clip(day - self.fleet.duration // 2, windows.first, windows.last)
+            drawn = random.integers(windows.first, windows.last + 1)
+            probes.append(np.where(random.random(len(piled)) < share, piled, drawn))
+        return self._calibrate(np.array(probes))
+
+    def _calibrate(self, probes: Ints) -> Calibration:
+        return Calibration(self.exact, probes, self.case.settings.cost.unserved_per_mwh)

@@ -1,0 +1,243 @@
+"""Choosing an engine by measurement: the fewest spectral terms that agree with the exact engine, or else that engine.
+
+Whole exact evaluations are too slow to spend on this. Days are independent, so the comparison is made on a sample of
+days from a few probe schedules: each probe's tightest days, where the risk is, and days drawn at random.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine
+from gms_moo.engine.estimates import CALIBRATION_CYCLES, CHEAP_ENGINE_CYCLES, spectral_cycles
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, new_exact_work
+from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
+from gms_moo.engine.spectral.no_load import add_no_load
+from gms_moo.engine.spectral.spectrum import LARGEST_LOG_BOUND, Resolution, build_spectrum, choose_lines
+from gms_moo.engine.timeline import states_on, timeline_through
+
+_LADDER = (16, 24, 32, 40, 48, 56, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
+_TIGHT_DAYS, _RANDOM_DAYS = 3, 14  # of each probe
+_FEWEST_RANDOM_DAYS = 3  # for huge fleets
+_LOW_LOAD_BIAS = 1.6  # a power on the rank of a day's load
+_MOST_TABLE_BYTES = 600e6
+_LEAST_GAIN = 1.5  # in speed over the exact engine, for a series to be worth its error
+_STALLING_TERMS, _STALLED = 96, 0.6  # from so many terms on, a rung that leaves this share of the error has stalled
+_CONVOLVING_MARGIN = 1.3  # within the tolerance, so that fewer units can be convolved afterwards
+_BISECTIONS = 4
+_SINGLE_PRECISION_ERROR = 1e-6
+_BYTES_PER_TERM = 48  # three complex numbers
+_MOST_DOUBLE_LANES = 150_000  # states x terms; past this the tree has outgrown the processor's caches
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """The largest errors allowed: relative in cost and CO2, relative in risk, and a risk too small to matter."""
+
+    cost: float
+    risk: float
+    negligible_risk: float
+
+    def over(self, n_days: int) -> "Tolerance":
+        """Tighter for a horizon under a year, in which a schedule's errors have fewer days to cancel."""
+        share = min(max(n_days / 364, 0.03), 1.0)
+        return Tolerance(self.cost * share, self.risk * share, self.negligible_risk)
+
+
+# Each is well inside what the manual promises, since errors are estimated from a sample.
+SEARCH = Tolerance(cost=3e-6, risk=5e-4, negligible_risk=5e-10)
+FRONT = Tolerance(cost=6e-8, risk=6e-5, negligible_risk=3e-10)
+FRONT_CHECK = Tolerance(cost=8e-8, risk=8e-5, negligible_risk=5e-10)  # looser, so that a new sample seldom undoes FRONT
+SURROGATE = Tolerance(cost=3e-5, risk=3e-2, negligible_risk=1e-7)
+
+
+@dataclass(frozen=True)
+class _Errors:
+    """Estimated relative errors of a schedule's totals, by the series that causes them."""
+
+    cost: float
+    co2: float
+    priced_risk: float  # in cost, through the price of unserved energy
+    tilted: float
+    fourier: float
+
+    def are_within(self, tolerance: Tolerance) -> bool:
+        in_cost = max(self.cost, self.co2, 2 * self.priced_risk)
+        return in_cost <= tolerance.cost and max(self.tilted, self.fourier) <= tolerance.risk
+
+    def summary(self) -> dict[str, float]:
+        return {"cost": self.cost + self.priced_risk, "co2": self.co2, "risk": max(self.tilted, self.fourier)}
+
+
+class Calibration:
+    """Exact results on sample days of the `probes`, against which resolutions are tried."""
+
+    def __init__(self, exact: ExactEngine, probes: Ints, unserved_per_mwh: float) -> None:
+        self._exact, self._price = exact, unserved_per_mwh
+        self._lines = choose_lines(exact.fleet, exact.loads)
+        self._probe, days, self._stands_for = self._draw_days(probes)
+        fleet = exact.fleet
+        patterns = [states_on(fleet, probes[probe], day) for probe, day in zip(self._probe, days, strict=True)]
+        self._timeline, self._loads = timeline_through(fleet, np.array(patterns)), exact.loads.on(days)
+        self._convolved: dict[int, Floats] = {}
+        self._truth = ExactEngine(fleet, self._loads).days_along(self._timeline)[0]
+
+    def engine(self, tolerance: Tolerance, first_try: Resolution | None = None) -> Engine:
+        """The cheaper of the two engines among those that meet the tolerance."""
+        found = self.resolution(tolerance, first_try)
+        return self._spectral(*found) if found else self._exact
+
+    def resolution(
+        self, tolerance: Tolerance, first_try: Resolution | None = None
+    ) -> tuple[Resolution, _Errors] | None:
+        """A resolution that meets the tolerance, and its errors; None where the exact engine is about as cheap."""
+        first_try, most_cycles = first_try or Resolution(), self._exact.cycles / _LEAST_GAIN
+        if self._exact.cycles <= CHEAP_ENGINE_CYCLES:
+            return None
+        resolution, errors = self._climb(first_try, tolerance, most_cycles, may_convolve=True)
+        if not errors.are_within(tolerance):
+            return None
+        if resolution.convolved_units and not first_try.convolved_units:
+            resolution, errors = self._convolve_fewer(resolution, errors, tolerance)
+        if (
+            tolerance.cost > _SINGLE_PRECISION_ERROR
+            and len(self._exact.fleet.unit) * resolution.cost_terms > _MOST_DOUBLE_LANES
+        ):
+            single = replace(resolution, single_precision=True)
+            found = self._climb(single, tolerance, _LEAST_GAIN * self.cycles(resolution), may_convolve=False)
+            resolution, errors = found if found[1].are_within(tolerance) else (resolution, errors)
+        return (resolution, errors) if self.cycles(resolution) <= most_cycles else None
+
+    def surrogate(self, most_cycles: float) -> SpectralEngine:
+        """Tables to steer the local search: complete if that is cheap, else as near `SURROGATE` as the cycles allow."""
+        complete = self._lines.complete
+        if self.cycles(complete) <= CHEAP_ENGINE_CYCLES:
+            return self._spectral(complete, self._measure(complete, SURROGATE))
+        return self._spectral(*self._climb(Resolution(), SURROGATE, most_cycles, may_convolve=False))
+
+    def _spectral(self, resolution: Resolution, errors: _Errors) -> SpectralEngine:
+        engine = SpectralEngine(self._exact.fleet, self._exact.loads, self._lines, resolution)
+        engine.measured_error = errors.summary()
+        return engine
+
+    def cycles(self, resolution: Resolution) -> float:
+        """The cycles for one schedule; infinite if the tables would not fit in memory."""
+        fleet, n_days = self._exact.fleet, len(self._exact.loads.below)
+        chain = resolution.cost_terms + resolution.no_load_terms
+        risk = resolution.tilted_terms + resolution.fourier_terms
+        table_bytes = _BYTES_PER_TERM * (chain * 4 * len(fleet.unit) + risk * (len(fleet.unit) + 3 * n_days))
+        return spectral_cycles(fleet, self._exact.loads, resolution) if table_bytes <= _MOST_TABLE_BYTES else np.inf
+
+    def _climb(
+        self, resolution: Resolution, tolerance: Tolerance, most_cycles: float, *, may_convolve: bool
+    ) -> tuple[Resolution, _Errors]:
+        """Refine each series that errs too much, until none does or the next step would cost too much."""
+        fleet = self._exact.fleet
+        may_convolve &= bool(fleet.no_load_before.any() or fleet.no_load_after.any())
+        former_error, n_units = np.inf, len(fleet.file_row)
+        while True:
+            errors = self._measure(resolution, tolerance)
+            finer, head = resolution, resolution.convolved_units
+            margin = _CONVOLVING_MARGIN if head == n_units else 1
+            is_cost_off = errors.cost > tolerance.cost / margin
+            has_stalled = resolution.cost_terms >= _STALLING_TERMS and errors.cost > _STALLED * former_error
+            if may_convolve and is_cost_off and has_stalled and head < n_units:
+                more = min(head + n_units // 10 + 1, n_units) if head else n_units
+                finer = replace(
+                    finer, no_load_terms=resolution.no_load_terms or resolution.cost_terms, convolved_units=more
+                )
+            elif is_cost_off or errors.co2 > tolerance.cost:
+                finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
+            is_overpriced = errors.priced_risk > tolerance.cost / 2
+            if errors.tilted > tolerance.risk or is_overpriced:
+                finer = replace(finer, tilted_terms=_next_rung(resolution.tilted_terms))
+            if errors.fourier > tolerance.risk or is_overpriced:
+                finer = replace(finer, fourier_terms=_next_rung(resolution.fourier_terms))
+            is_off_ladder = max(finer.cost_terms, finer.tilted_terms, finer.fourier_terms) > _LADDER[-1]
+            if finer == resolution or is_off_ladder or self.cycles(finer) > most_cycles:
+                return resolution, errors
+            resolution, former_error = finer, errors.cost
+
+    def _convolve_fewer(
+        self, resolution: Resolution, errors: _Errors, tolerance: Tolerance
+    ) -> tuple[Resolution, _Errors]:
+        """Bisect for the fewest convolved units that meet the tolerance."""
+        too_few = 0
+        for _ in range(_BISECTIONS):
+            fewer = replace(resolution, convolved_units=(too_few + resolution.convolved_units + 1) // 2)
+            if (measured := self._measure(fewer, tolerance)).are_within(tolerance):
+                resolution, errors = fewer, measured
+            else:
+                too_few = fewer.convolved_units
+        return resolution, errors
+
+    def _convolved_cost(self, head: int) -> Floats:
+        if head not in self._convolved:
+            daily, work = np.zeros_like(self._truth), new_exact_work(self._exact.fleet, head, np.float32)
+            add_no_load(self._exact.fleet, self._loads, self._timeline, work, daily[None])
+            self._convolved[head] = daily[:, COST]
+        return self._convolved[head]
+
+    def _measure(self, resolution: Resolution, tolerance: Tolerance) -> _Errors:
+        fleet = self._exact.fleet
+        spectrum = build_spectrum(fleet, self._loads, self._lines, resolution)
+        work, daily = new_spectral_work(fleet, spectrum, traced=True), np.empty_like(self._truth)
+        transform_all(fleet, spectrum, self._timeline, work, daily[None])
+        if resolution.convolved_units:
+            daily[:, COST] += self._convolved_cost(resolution.convolved_units)
+        error = np.nan_to_num(daily - self._truth, nan=1e100, posinf=1e100, neginf=1e100)
+        is_tilted = work.trace.log_bound <= LARGEST_LOG_BOUND
+        cost = self._truth[:, COST] + self._price * self._truth[:, EENS]
+        return _Errors(
+            cost=self._error_of_total(error[:, COST], cost),
+            co2=self._error_of_total(error[:, CO2], self._truth[:, CO2]),
+            priced_risk=self._error_of_total(self._price * error[:, EENS], cost),
+            tilted=self._error_of_risk(error * is_tilted[:, None], tolerance),
+            fourier=self._error_of_risk(error * ~is_tilted[:, None], tolerance),
+        )
+
+    def _error_of_total(self, error: Floats, truth: Floats) -> float:
+        """The days' bias, or three deviations of the sum of their scatter, leaning to the worst probe's."""
+        share = self._stands_for / self._stands_for.sum()
+        variance = np.bincount(self._probe, share * error**2) / np.bincount(self._probe, share)
+        scatter = 3 * np.sqrt((variance.mean() + variance.max()) / 2 / len(self._exact.loads.below))
+        return float(max(abs(share @ error), scatter) / max(share @ np.abs(truth), 1e-100))
+
+    def _error_of_risk(self, error: Floats, tolerance: Tolerance) -> float:
+        """The worst probe's error, against the risk of its sampled days alone."""
+        worst = 0.0
+        for probe in range(self._probe.max() + 1):
+            own = self._probe == probe
+            weight = np.sqrt(np.maximum(self._stands_for[own], 1))
+            for quantity in (LOLE, EENS, PEAK_LOLP):
+                size = max(self._truth[own, quantity].sum(), tolerance.negligible_risk / tolerance.risk)
+                worst = max(worst, np.abs(error[own, quantity]) @ weight / size)
+        return float(worst)
+
+    def _draw_days(self, probes: Ints) -> tuple[Ints, Ints, Floats]:
+        """Each sample's probe, its day, and how many days it stands for: none if it was chosen as a tight one.
+
+        Days of low load are drawn more often: their marginal units come early, where the distribution is lumpy.
+        """
+        fleet, loads = self._exact.fleet, self._exact.loads
+        n_days, random = len(loads.below), np.random.default_rng(0)
+        affordable = CALIBRATION_CYCLES * n_days / (len(probes) * self._exact.cycles) - _TIGHT_DAYS
+        n_random = int(np.clip(affordable, _FEWEST_RANDOM_DAYS, _RANDOM_DAYS))
+        n_tight = min(_TIGHT_DAYS, n_days)
+        by_load = np.argsort(loads.below.min(axis=1), kind="stable")
+        edges = n_days * np.linspace(0, 1, n_random + 1) ** _LOW_LOAD_BIAS
+        days = []
+        for starts in probes:
+            change = np.zeros(n_days + 1)
+            for ends, sign in ((starts, 1), (starts + fleet.duration, -1)):
+                np.add.at(change, np.clip(ends, 0, n_days), sign * fleet.lost_mw[fleet.outage_state])
+            strain = change.cumsum()[:-1] + fleet.step_mw * loads.below.max(axis=1)
+            drawn = by_load[random.uniform(edges[:-1], edges[1:]).astype(np.int64)]
+            days.append(np.r_[np.argsort(-strain, kind="stable")[:n_tight], drawn])
+        stands_for = np.tile(np.r_[np.zeros(n_tight), np.diff(edges)], len(probes))
+        return np.repeat(np.arange(len(probes)), n_tight + n_random), np.concatenate(days), stands_for
+
+
+def _next_rung(terms: int) -> int:
+    return next((rung for rung in _LADDER if rung > terms), 2 * terms)

@@ -1,0 +1,239 @@
+"""The spectral engine: a few dozen complex multiplications for each change in a schedule.
+
+Cost and CO2 follow the merit order. Two stretches of it join as `(m, g) = (m_1 m_2, g_1 + m_1 g_2)`, which is
+associative, so the units are the leaves of a binary tree and a change renews one path to the root. LOLE and EENS need
+only the product of all units, which a change multiplies by one ratio.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.compiler.jit import ZERO, inlined, kernel, step
+from gms_moo.engine.compiler.lanes import WIDTH, empty, load, real_sum, store, zero
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
+from gms_moo.engine.fleet import Fleet
+from gms_moo.engine.spectral.spectrum import (
+    CO2_SUM,
+    COST_SUM,
+    LARGEST_LOG_BOUND,
+    PEAK,
+    PRODUCT,
+    SHORT,
+    UNSERVED,
+    Chain,
+    Risk,
+    Spectrum,
+)
+from gms_moo.engine.timeline import Timeline, row_of
+
+_NOTHING = 0  # the row of an empty stretch: m = 1, g = 0
+
+
+class Tree(NamedTuple):
+    """Nodes are numbered as in a heap, and point to rows of `links`.
+
+    A node with nothing under one child shares the other's row, and one with no outage under it has a ready-made row.
+    """
+
+    links: Floats  # (row, chunk, part, lane)
+    state_row: Ints  # (state)
+    row: Ints  # (node)
+    ready_row: Ints  # (node)
+    own_row: Ints  # (inner node)
+    stale: Ints  # the nodes of one level that await renewal
+    is_stale: Ints  # (node)
+
+
+class Trace(NamedTuple):
+    """What each day's result was made from, for the sweep. With room for no days, nothing is kept."""
+
+    links: Floats  # (day, chunk, part, lane): the root
+    product: Floats  # (day, chunk, lane): on the day's line only
+    log_bound: Floats  # (day)
+
+
+class Products(NamedTuple):
+    """The product of all units' transforms on the two risk lines."""
+
+    product: Floats  # (1, chunk, lane)
+    state: Ints  # (unit)
+    fourier_state: Ints  # (unit): the states that the Fourier line's chunks have caught up with
+
+
+class SpectralWork(NamedTuple):
+    """Scratch space for `transform`."""
+
+    tree: Tree
+    products: Products
+    trace: Trace
+
+
+def new_spectral_work(fleet: Fleet, spectrum: Spectrum, *, traced: bool = False) -> SpectralWork:
+    """Room for any schedule of the fleet."""
+    link, chunks = spectrum.chain.link, spectrum.risk.full.shape[1]
+    n_days = len(spectrum.chain.load) if traced else 0
+    trace = Trace(empty(n_days, *link.shape[1:-1], dtype=link.dtype), empty(n_days, chunks), np.zeros(n_days))
+    return SpectralWork(
+        _new_tree(fleet, link), Products(empty(1, chunks), fleet.file_row * 0, fleet.file_row * 0), trace
+    )
+
+
+def _new_tree(fleet: Fleet, link: Floats) -> Tree:
+    n_units = len(fleet.file_row)
+    leaves = 1 << (n_units - 1).bit_length()
+    links = empty(1 + len(link) + 2 * leaves, *link.shape[1:-1], dtype=link.dtype)
+    links[_NOTHING, :, PRODUCT, :WIDTH] = 1
+    links[1 : 1 + len(link)] = link
+    is_nothing = (link == links[_NOTHING]).all(axis=(1, 2, 3))
+    state_row = np.where(is_nothing, _NOTHING, 1 + np.arange(len(link)))
+
+    row = np.full(2 * leaves, _NOTHING)
+    row[leaves : leaves + n_units] = state_row[fleet.first_state[:-1]]
+    ready_rows = 1 + len(link) + np.arange(leaves)
+    tree = Tree(links, state_row, row, np.full_like(row, -1), ready_rows, np.zeros_like(row), np.zeros_like(row))
+    _renew_all(tree)
+    return tree._replace(ready_row=row.copy(), own_row=ready_rows + leaves)
+
+
+@kernel
+def _renew_all(tree: Tree) -> None:
+    for node in range(len(tree.own_row) - 1, 0, -1):
+        _renew(tree, node)
+
+
+@kernel
+def transform_all(fleet: Fleet, spectrum: Spectrum, timelines: Timeline, work: SpectralWork, daily: Floats) -> None:
+    """Fill `daily[i]` for each timeline of a stack."""
+    for index in range(len(daily)):
+        transform(fleet, spectrum, row_of(timelines, index), work, daily[index])
+
+
+@inlined
+def transform(fleet: Fleet, spectrum: Spectrum, timeline: Timeline, work: SpectralWork, daily: Floats) -> None:
+    """Fill `daily` for one timeline."""
+    _price_days(fleet, spectrum.chain, timeline, work.tree, work.trace, daily)
+    _assess_days(fleet, spectrum.risk, timeline, work.products, work.trace, daily)
+
+
+@step
+def _price_days(fleet: Fleet, chain: Chain, timeline: Timeline, tree: Tree, trace: Trace, daily: Floats) -> None:
+    for node in range(len(tree.row)):
+        tree.row[node] = tree.ready_row[node]
+    linear_cost, linear_co2 = 0.0, 0.0
+    for state in fleet.first_state[:-1]:
+        linear_cost += chain.linear[state, 0]
+        linear_co2 += chain.linear[state, 1]
+
+    for day in range(len(daily)):
+        count = ZERO
+        for change in range(timeline.first[day], timeline.first[day + 1]):
+            entered, left = timeline.entered[change], timeline.left[change]
+            linear_cost += chain.linear[entered, 0] - chain.linear[left, 0]
+            linear_co2 += chain.linear[entered, 1] - chain.linear[left, 1]
+            leaf = len(tree.own_row) + fleet.unit[entered]
+            tree.row[leaf], tree.stale[count] = tree.state_row[entered], leaf
+            count += 1
+        _renew_paths(tree, count)
+
+        root, cost, co2 = tree.row[1], zero(tree.links), zero(tree.links)
+        for chunk in range(chain.load.shape[1]):
+            spectrum = load(chain.load, (day, chunk))
+            cost = cost + spectrum * load(tree.links, (root, chunk, COST_SUM))
+            co2 = co2 + spectrum * load(tree.links, (root, chunk, CO2_SUM))
+        daily[day, COST], daily[day, CO2] = linear_cost + real_sum(cost), linear_co2 + real_sum(co2)
+        if len(trace.links):
+            for chunk in range(chain.load.shape[1]):
+                for part in range(3):
+                    store(trace.links, (day, chunk, part), load(tree.links, (root, chunk, part)))
+
+
+@step
+def _renew_paths(tree: Tree, count: int) -> None:
+    """Renew every node above the `count` leaves in `tree.stale`, each once, level by level."""
+    while count > 0 and tree.stale[0] > 1:
+        parents = 0
+        for index in range(count):
+            parent = tree.stale[index] >> 1
+            tree.stale[parents] = parent
+            parents += 1 - tree.is_stale[parent]
+            tree.is_stale[parent] = 1
+        count = parents
+        for index in range(count):
+            tree.is_stale[tree.stale[index]] = 0
+            _renew(tree, tree.stale[index])
+
+
+@step
+def _renew(tree: Tree, node: int) -> None:
+    first, second = tree.row[2 * node], tree.row[2 * node + 1]
+    if first == _NOTHING or second == _NOTHING:
+        tree.row[node] = first + second
+    elif first == tree.ready_row[2 * node] and second == tree.ready_row[2 * node + 1]:
+        tree.row[node] = tree.ready_row[node]
+    else:
+        links, row = tree.links, tree.own_row[node]
+        tree.row[node] = row
+        for chunk in range(links.shape[1]):
+            m = load(links, (first, chunk, PRODUCT))
+            store(links, (row, chunk, PRODUCT), m * load(links, (second, chunk, PRODUCT)))
+            for part in (COST_SUM, CO2_SUM):
+                joined = load(links, (first, chunk, part)) + m * load(links, (second, chunk, part))
+                store(links, (row, chunk, part), joined)
+
+
+@step
+def _assess_days(fleet: Fleet, risk: Risk, timeline: Timeline, work: Products, trace: Trace, daily: Floats) -> None:
+    """The tilted line's product follows every change. Few days need the Fourier line's, so it catches up on those."""
+    product, tilted, chunks = work.product, risk.tilted_chunks, work.product.shape[1]
+    for chunk in range(chunks):
+        store(product, (0, chunk), load(risk.full, (0, chunk)))
+    log_scale, mean_mw, caught_up = 0.0, 0.0, timeline.first[0]
+    for unit in range(len(work.state)):
+        work.state[unit] = work.fourier_state[unit] = fleet.first_state[unit]
+        log_scale += risk.log_scale[fleet.first_state[unit]]
+        mean_mw += risk.mean_mw[fleet.first_state[unit]]
+
+    for day in range(len(daily)):
+        for change in range(timeline.first[day], timeline.first[day + 1]):
+            entered, left = timeline.entered[change], timeline.left[change]
+            log_scale += risk.log_scale[entered] - risk.log_scale[left]
+            mean_mw += risk.mean_mw[entered] - risk.mean_mw[left]
+            work.state[fleet.unit[entered]] = entered
+            _exchange(risk.factor, risk.inverse, entered, left, ZERO, tilted, product)
+        log_bound = risk.log_peak[day] + log_scale
+        is_tilted = log_bound <= LARGEST_LOG_BOUND
+        while not is_tilted and caught_up < timeline.first[day + 1]:
+            unit = fleet.unit[timeline.entered[caught_up]]
+            caught_up += 1
+            if work.state[unit] != work.fourier_state[unit]:
+                _exchange(
+                    risk.factor, risk.inverse, work.state[unit], work.fourier_state[unit], tilted, chunks, product
+                )
+                work.fourier_state[unit] = work.state[unit]
+
+        short, unserved, peak = zero(product), zero(product), zero(product)
+        first_chunk, stop_chunk = (ZERO, tilted) if is_tilted else (tilted, chunks)
+        for chunk in range(first_chunk, stop_chunk):
+            m = load(product, (0, chunk))
+            short = short + m * load(risk.load, (day, SHORT, chunk))
+            unserved = unserved + m * load(risk.load, (day, UNSERVED, chunk))
+            peak = peak + m * load(risk.load, (day, PEAK, chunk))
+            if len(trace.product):
+                trace.log_bound[day] = log_bound
+                store(trace.product, (day, chunk), m)
+        if is_tilted:
+            scale, half, linear = np.exp(log_bound), 0.0, 0.0
+        else:
+            scale, half, linear = 1.0, 0.5, risk.unserved_base[day] - 12 * mean_mw
+        daily[day, LOLE] = max(scale * real_sum(short) + 24 * half, 0.0)
+        daily[day, EENS] = max(scale * real_sum(unserved) + linear, 0.0)
+        daily[day, PEAK_LOLP] = max(scale * real_sum(peak) + half, 0.0)
+
+
+@step
+def _exchange(factor: Floats, inverse: Floats, entered: int, left: int, first: int, stop: int, product: Floats) -> None:
+    for chunk in range(first, stop):
+        ratio = load(factor, (entered, chunk)) * load(inverse, (left, chunk))
+        store(product, (0, chunk), ratio * load(product, (0, chunk)))

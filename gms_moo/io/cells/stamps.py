@@ -1,0 +1,205 @@
+"""Takes one cell apart into a date, a time of day and an offset from UTC, leaving the order of day and month open."""
+
+import math
+import re
+import unicodedata
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from gms_moo.io.cells.numerals import NOT_GIVEN
+
+SECONDS_PER_DAY = 86_400
+_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
+_EXCEL_SERIALS = (18_264, 109_575)  # 1950 to 2200; a smaller number is more likely a day or a year than a date
+_MONTH_NAMES = (
+    "january januar janvier enero ene",
+    "february februar février févr febrero",
+    "march märz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet juil julio",
+    "august août agosto",
+    "september sept septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+    if spelling != "jui"
+}
+_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+_ZONE_HOURS |= {"kst": 9, "jst": 9, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
+_ZONE_HOURS |= {"pdt": -7, "aest": 10, "aedt": 11}
+_SEASONAL_ZONES = {"cet/cest": "Europe/Brussels", "eet/eest": "Europe/Athens", "wet/west": "Europe/Lisbon"}
+_SEASONAL_ZONES |= {"gmt/bst": "Europe/London", "ept": "America/New_York", "cpt": "America/Chicago"}
+_ZONE_NAME = re.compile(
+    rf"(?<![a-z])(?:({'|'.join(_SEASONAL_ZONES)})|({'|'.join(_ZONE_HOURS)})(?: ?([-+])(\d\d?):?(\d\d)?)?)(?![a-z])"
+)
+_RANGE_MARK = re.compile(r" - | to | bis | until | ?[~\u2013\u2014] ?|/(?=\d{4}-)|(?<=\.\d{4})-", re.IGNORECASE)
+_LAST_BRACKETS = re.compile(r"(.*?)( ?\([A-Za-z][^()]*\))?", re.DOTALL)
+# After a date, an unspaced hyphen begins an offset from UTC, not the end of a range.
+_RANGE = re.compile(r"(.*?\d:\d\d.*?)(?: - | to | ?[~\u2013] ?|(?<=^\d\d:\d\d)-|(?<=^\d:\d\d)-).*\d:\d\d.*")
+_CLOCK_START = re.compile(r"(?:(?<=\d)t|[ _,]+|^)(?=(?:오전|오후)? ?\d\d?(?::\d\d|시| ?[ap]m\b))|(?<=\d)t(?=\d\d)")
+_CLOCK = re.compile(
+    r"(?P<before>오전|오후)? ?(?P<hour>\d\d?)(?:[:시h]? ?(?P<minute>\d\d)분?(?::?(?P<second>\d\d(?:[.,]\d+)?))?|시|h)?"
+    r" ?(?P<after>[ap]\.?m\.?)? ?\(?(?P<zone>[a-z]{1,4}(?:/[a-z]{3,4})?)?\)?"
+    r" ?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?\)?)?"
+)
+_WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|\([월화수목금토일]\)|.요일")
+_COMPACT = re.compile(r"((?:19|2[01])\d{6})(\d\d(?:\d\d){0,2})?")
+_ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d?)(?:-?([1-7]))?")
+
+
+class Stamp(NamedTuple):
+    """`days` maps each order that the spelling allows to the day's ordinal, and is empty for a bare time of day."""
+
+    days: dict[str, int]
+    seconds: float = math.nan
+    offset: float = math.nan
+    is_range: bool = False
+
+
+BLANK = Stamp({})
+ORDERS = ("ymd", "dmy", "mdy")
+
+
+def parse_stamp(cell: Any) -> Stamp | None:
+    """None for a cell that is neither a date nor a time."""
+    match cell:
+        case str():
+            return _from_text(cell) if len(cell) < 100 else None
+        case datetime():
+            return _at(cell.toordinal(), _seconds(cell.time()))
+        case date():
+            return Stamp(_certain(cell.toordinal()))
+        case time():
+            return Stamp({}, _seconds(cell))
+        case timedelta():
+            return Stamp({}, cell.total_seconds())
+        case float() | int() if math.isfinite(cell):
+            return _from_text(f"{cell:.15g}")
+    return None
+
+
+def zone_named(text: str) -> tzinfo | None:
+    """The clock that a header or cell names, as in "Start (UTC)" or "00:00 (CET/CEST)"."""
+    if not (match := _ZONE_NAME.search(text.lower())):
+        return None
+    seasonal, steady, sign, hours, minutes = match.groups()
+    if seasonal:
+        return ZoneInfo(_SEASONAL_ZONES[seasonal])
+    shift = timedelta(hours=int(hours or 0) % 24, minutes=int(minutes or 0) % 60)
+    if sign:
+        return timezone(-shift if sign == "-" else shift)
+    return timezone(timedelta(hours=_ZONE_HOURS[steady]))
+
+
+def range_ends(cell: Any) -> tuple[str, str] | None:
+    """The two ends of a cell such as "2 March 2027 - 8 March 2027". A zone named at its end holds for both."""
+    if not isinstance(cell, str) or not (whole := _LAST_BRACKETS.fullmatch(cell.strip())):
+        return None
+    ends = _RANGE_MARK.split(whole[1])
+    if len(ends) != 2 or not (opening := parse_stamp(ends[0])) or not opening.days:
+        return None
+    first, last = ends
+    if (closing := parse_stamp(last)) and not closing.days and not math.isnan(closing.seconds):
+        last = f"{_CLOCK_START.split(first.lower())[0]} {last}"  # as in 2027-03-02 08:00 - 17:00
+    zone = whole[2] or ""
+    return first + zone * (":" in first), last + zone * (":" in last)
+
+
+def _certain(ordinal: int) -> dict[str, int]:
+    return dict.fromkeys(ORDERS, ordinal)
+
+
+def _at(ordinal: int, seconds: float) -> Stamp:
+    """Excel's sums of hours drift, so that its midnight may be 23:59:59.997 of the day before."""
+    if seconds > SECONDS_PER_DAY - 0.5:
+        return Stamp(_certain(ordinal + 1), 0)
+    return Stamp(_certain(ordinal), seconds)
+
+
+def _seconds(clock: time) -> float:
+    return 3600 * clock.hour + 60 * clock.minute + clock.second + clock.microsecond / 1e6
+
+
+def _from_text(cell: str) -> Stamp | None:
+    text = " ".join(unicodedata.normalize("NFKC", cell).lower().split()).removeprefix("'")
+    if text in NOT_GIVEN:
+        return BLANK
+    if compact := _COMPACT.fullmatch(text):
+        text = f"{compact[1]}t{compact[2]}" if compact[2] else text
+    elif re.fullmatch(r"\d{5,6}([.,]\d+)?", text):
+        return _from_serial(float(text.replace(",", ".")))
+    span = _RANGE.fullmatch(text)
+    day_text, *clock_text = _CLOCK_START.split(span[1] if span else text, maxsplit=1)
+    if not clock_text and (bare_hour := re.fullmatch(r"(\d{4}-\d\d-\d\d) (\d\d?)", text)):
+        day_text, *clock_text = bare_hour.groups()
+    days = _days(day_text) if day_text else {}
+    clock = _clock(clock_text[0]) if clock_text else (math.nan, math.nan)
+    if clock is None or (day_text and not days):
+        return None
+    return Stamp(days, *clock, is_range=bool(span))
+
+
+def _from_serial(serial: float) -> Stamp | None:
+    if not _EXCEL_SERIALS[0] <= serial < _EXCEL_SERIALS[1]:
+        return None
+    return _at(_EXCEL_EPOCH + int(serial), serial % 1 * SECONDS_PER_DAY or math.nan)
+
+
+@lru_cache(maxsize=4096)
+def _clock(text: str) -> tuple[float, float] | None:
+    """Seconds after midnight, and the offset from UTC in seconds."""
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    hour, minute, second = (
+        int(match["hour"]),
+        int(match["minute"] or 0),
+        float((match["second"] or "0").replace(",", ".")),
+    )
+    if half := match["before"] or match["after"]:
+        if hour > 12:
+            return None
+        hour = hour % 12 + (12 if half[0] == "p" or half == "오후" else 0)
+    seconds = 3600 * hour + 60 * minute + second
+    if minute > 59 or second >= 60 or seconds > SECONDS_PER_DAY:
+        return None
+    if match["sign"]:
+        return seconds, int(f"{match['sign']}1") * (3600 * int(match["hours"]) + 60 * int(match["minutes"] or 0))
+    return seconds, 3600 * _ZONE_HOURS.get(match["zone"], math.nan)
+
+
+@lru_cache(maxsize=16_384)
+def _days(text: str) -> dict[str, int]:
+    if week := _ISO_WEEK.fullmatch(text):
+        try:
+            return _certain(date.fromisocalendar(int(week[1]), int(week[2]), int(week[3] or 1)).toordinal())
+        except ValueError:
+            return {}
+    bare = re.sub(r"(?<=\d)(st|nd|rd|th)\b|[년월일年月日]", " ", _WEEKDAY.sub(" ", text))
+    parts = [text[:4], text[4:6], text[6:]] if re.fullmatch(r"\d{8}", text) else re.findall(r"\d+|[^\W\d]+", bare)
+    if len(parts) != 3 or re.search(r"[^\w\s/.,-]", bare):
+        return {}
+    readings = {order: _ordinal(*(parts[order.index(field)] for field in "ymd")) for order in ORDERS}
+    valid = {order: ordinal for order, ordinal in readings.items() if ordinal}
+    if len(parts[0]) == 4 or any(part.isalpha() for part in parts):
+        return _certain(valid[min(valid)]) if valid else {}  # of 01-JAN-19, the day comes first
+    return valid
+
+
+def _ordinal(year: str, month: str, day: str) -> int | None:
+    if not (year.isdecimal() and day.isdecimal()) or len(year) not in (2, 4) or len(day) > 2:
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+    try:
+        return date(century + int(year), _MONTHS.get(month) or int(month[:3]), int(day)).toordinal()
+    except ValueError:
+        return None

@@ -1,0 +1,121 @@
+"""Turns readings into whole days of hours: averages, short gaps, and 29 February."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gms_moo.case.log import counted, listing
+from gms_moo.case.sizes import MAX_DAYS
+from gms_moo.io.cells.dates import as_dates, day_number
+from gms_moo.io.cells.sheet import Sheet
+from gms_moo.io.clock.steadying import DAY, HOUR, Floats, Timeline, is_clock_change_hour, repeats, spelt
+from gms_moo.io.settings.keys import SeriesOptions
+
+LONGEST_GAP_HOURS = 3
+
+
+def horizon_hours(sheet: Sheet, begins: Floats, options: SeriesOptions) -> range:
+    """The hours since 1970 that the case takes from this file."""
+    first, last = int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
+    covered = f"it runs from {spelt(first * HOUR)} to {spelt(last * HOUR)}"
+    start = 24 * day_number(options.first_day) if options.first_day else (first + 1) // 24 * 24
+    stop = 24 * day_number(options.last_day) + 24 if options.last_day else (last - 1) // 24 * 24 + 24
+    if stop <= start or first - start > LONGEST_GAP_HOURS or stop - 1 - last > LONGEST_GAP_HOURS:
+        if options.first_day or options.last_day:
+            raise sheet.error(
+                f"{covered}, which does not cover from and to under {sheet.origin.section}. Correct them."
+            )
+        cure = sheet.origin.cure("Complete the first and last day", "from and to (or timezone, for times in UTC)")
+        raise sheet.error(f"{covered}, but the horizon must be whole days. {cure}")
+    if stop - start > 24 * MAX_DAYS:
+        cure = sheet.origin.cure("Look for a mistyped year", "from and to")
+        raise sheet.error(f"{covered}, which is more than the limit of 20 years ({MAX_DAYS:,} days). {cure}")
+    if (first < start and not options.first_day) or (last >= stop and not options.last_day):
+        sheet.warn(f"{covered}; the single hour outside whole days is left out.")
+    elif first < start or last >= stop:
+        sheet.note(f"{covered}; {spelt(start * HOUR)[:10]} to {spelt(stop * HOUR - DAY)[:10]} is used.")
+    return range(start, stop)
+
+
+def on_whole_days(begins: Floats, options: SeriesOptions) -> SeriesOptions:
+    """For a file from another zone, whose days seldom begin with those of the case: its part days are left out."""
+    first, last = int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
+    start, stop = (first + 23 - LONGEST_GAP_HOURS) // 24, (last + 1 + LONGEST_GAP_HOURS) // 24
+    if options.first_day or options.last_day or stop <= start:
+        return options
+    first_day, last_day = as_dates(np.array([start, stop - 1], dtype=float)).tolist()
+    return options.model_copy(update={"first_day": first_day, "last_day": last_day})
+
+
+def check_repeats(sheet: Sheet, timeline: Timeline) -> None:
+    """A time may come twice only in the night of a clock change, where the two are averaged."""
+    begins = timeline.begins
+    again = repeats(begins)
+    doubled = again & is_clock_change_hour(begins // HOUR) & ~repeats(np.where(again, begins, np.nan))
+    if again.sum() > len(begins) / 3:
+        cure = sheet.origin.cure("Keep one row for each time", 'where = { header = "value" }')
+        raise sheet.error(f"most times are repeated, as if it held several zones or kinds of data. {cure}")
+    if doubled.any():
+        hours = listing(spelt(hour * HOUR) for hour in np.unique(begins[doubled] // HOUR))
+        sheet.warn(f"averaged the doubled hour of a clock change: {hours}.")
+    wrong = again & ~doubled
+    time_of_row = dict(zip(timeline.positions[wrong][::-1].tolist(), begins[wrong][::-1].tolist(), strict=True))
+    sheet.reject(
+        np.isin(np.arange(len(sheet)), list(time_of_row)),
+        timeline.column,
+        lambda at: f"the time {spelt(time_of_row[at])} is repeated. Give each time once.",
+    )
+
+
+def hourly_values(sheet: Sheet, timeline: Timeline, values: Floats, hours: range, header: str) -> Floats:
+    """One value for each of these hours. Readings just outside them serve to bridge a gap at either end."""
+    margin = LONGEST_GAP_HOURS + 1
+    slots = (timeline.begins // HOUR - hours.start + margin).astype(np.int64)
+    size = len(hours) + 2 * margin
+    given = ~np.isnan(values) & (slots >= 0) & (slots < size)
+    counts = np.bincount(slots[given], minlength=size)
+    if not counts[margin:-margin].any():
+        raise sheet.error(f"the column {header!r} has no values in the horizon. Fill it in.")
+    means = np.bincount(slots[given], values[given], size) / np.where(counts, counts, np.nan)
+    if partial := int(((counts > 0) & (counts < HOUR // timeline.step))[margin:-margin].sum()):
+        sheet.warn(f"{header} lacks some readings in {counted(partial, 'hour')}; the others are averaged.")
+    gaps = runs(np.isnan(means[margin:-margin]))
+    known = np.flatnonzero(counts)
+    filled = np.interp(np.arange(size), known, means[known])[margin:-margin]
+    short = [gap for gap in gaps if len(gap) <= LONGEST_GAP_HOURS]
+    if short:
+        places = listing((f"{len(gap)} h from {spelt(hours[gap.start] * HOUR)}" for gap in short), most=5)
+        sheet.warn(f"interpolated {counted(len(short), 'gap')} in {header}: {places}.")
+    long = [gap for gap in gaps if len(gap) > LONGEST_GAP_HOURS and not _fill_leap_day(sheet, filled, gap, hours)]
+    _reject_gaps(sheet, timeline, [hours[gap.start : gap.stop] for gap in long], header)
+    return filled
+
+
+def runs(holds: NDArray[np.bool_]) -> list[range]:
+    """The stretches of positions in which something holds."""
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False))
+    return [range(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+
+def _fill_leap_day(sheet: Sheet, values: Floats, gap: range, hours: range) -> bool:
+    """Many series keep every year at 8,760 hours."""
+    first = spelt(hours[gap.start] * HOUR)
+    if len(gap) != 24 or gap.start < 24 or not first.endswith("02-29 00:00"):
+        return False
+    values[gap.start : gap.stop] = values[gap.start - 24 : gap.start]
+    sheet.warn(f"29 February {first[:4]} is missing, and is copied from the 28th.")
+    return True
+
+
+def _reject_gaps(sheet: Sheet, timeline: Timeline, gaps: list[range], header: str) -> None:
+    order = np.argsort(timeline.begins, kind="stable")
+    following = np.searchsorted(timeline.begins[order], [gap.start * HOUR for gap in gaps]).clip(max=len(order) - 1)
+    cure = sheet.origin.cure("Fill it in", "from and to")
+    sheet.log.reject(
+        sheet.origin,
+        [sheet.rows[at] for at in timeline.positions[order[following]]],
+        header,
+        lambda at: (
+            f"a gap of {counted(len(gaps[at]), 'hour')}, from {spelt(gaps[at][0] * HOUR)} to"
+            f" {spelt(gaps[at][-1] * HOUR)}; at most {LONGEST_GAP_HOURS} are interpolated. {cure}"
+        ),
+    )

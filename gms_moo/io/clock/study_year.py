@@ -1,0 +1,59 @@
+"""The setting `year`: it dates a series that only numbers its hours, and moves one of another year."""
+
+import calendar
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case.weather import aligned
+from gms_moo.io.cells.sheet import Sheet
+from gms_moo.io.clock.steadying import Floats, spelt
+from gms_moo.io.settings.keys import SeriesOptions
+
+
+def in_own_years(options: SeriesOptions, begins: Floats) -> SeriesOptions:
+    """`from` and `to` may name days of the file or of the study year. This gives them as the file's."""
+    bound = options.first_day or options.last_day
+    first, last = (int(spelt(end(begins))[:4]) for end in (np.nanmin, np.nanmax))
+    if options.year is None or bound is None or first <= bound.year <= last or bound.year < options.year:
+        return options
+    years = int(spelt(np.nanmin(begins) + 86_399)[:4]) - options.year  # from the first whole day
+    days = {"first_day": options.first_day, "last_day": options.last_day}
+    return options.model_copy(update={key: _years_later(day, years) for key, day in days.items() if day})
+
+
+def over_study_year(sheet: Sheet, series: pd.DataFrame, year: int) -> pd.DataFrame:
+    """The series with its first day in `year`, month and day kept."""
+    first, last = series["time"].iloc[0].date(), series["time"].iloc[-1].date()
+    if first.year == year:
+        return series
+    if first.year < year <= last.year:
+        sheet.warn(f"year = {year} has no effect, as it runs from {first} to {last}. Choose a part with from and to.")
+        return series
+    start, end = _years_later(first, year - first.year), _years_later(last, year - first.year)
+    if start.day != first.day:  # it begins on a 29 February that the study year lacks
+        start = date(year, 3, 1)
+    days = np.arange(np.datetime64(start), np.datetime64(max(start, end)) + 1)
+    hours = (days[:, None] + np.arange(24).astype("timedelta64[h]")).ravel().astype(series["time"].dtype)
+    laid = aligned(series, pd.DataFrame({"time": hours}), sheet.origin.name, sheet.log)
+    if start.weekday() != first.weekday():
+        sheet.note(f"its weekdays are not those of {year}: {first:%A} {first} stands for {start:%A} {start}.")
+    return series if laid is None else laid
+
+
+def check_year_length(sheet: Sheet, hours: int, year: int) -> None:
+    """For hours that are only numbered: those of a leap year do not fit a common one, nor the other way round."""
+    has, other = (8784, 8760) if calendar.isleap(year) else (8760, 8784)
+    if hours != other:
+        return
+    if has > other:
+        doubt = "either 31 December is missing or every day from March falls a day early"
+    else:
+        doubt = "its last day falls in the next year, and every day from March a day late if it has a 29 February"
+    sheet.warn(f"it has {hours:,} hours but {year} has {has:,}, so {doubt}. Give it dates, or correct year.")
+
+
+def _years_later(day: date, years: int) -> date:
+    year = day.year + years
+    return date(year, day.month, min(day.day, calendar.monthrange(year, day.month)[1]))

@@ -1,0 +1,241 @@
+"""Finds the columns that tell the time in a series, and gives each reading the moment at which it begins."""
+
+import re
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case.columns import column_key
+from gms_moo.case.log import listing, quoted
+from gms_moo.case.table import as_number, is_blank
+from gms_moo.io.cells.dates import Moments, day_number, read_moments
+from gms_moo.io.cells.headers import Binding
+from gms_moo.io.cells.sheet import Sheet
+from gms_moo.io.cells.stamps import parse_stamp
+from gms_moo.io.clock.steadying import DAY, HOUR, Floats, Stamps, Timeline, is_clock_change_day, timeline_of
+from gms_moo.io.settings.keys import SeriesOptions
+
+_PERIODS_PER_DAY = (24, 48, 96, 144, 288)
+_PERIOD = re.compile(r"(?:hour|hr|he|hb|h|period|p|sp|t)?_?(?:ending_|beginning_)?(\d{1,3})_?[시h時时]?(?:_mwh?)?")
+_ENDING = re.compile(r"(^|_)((hour|time|interval)?end(ing|time)?|he|to)(_|$)|종료")
+_BEGINNING = re.compile(r"(^|_)((hour|time|interval)?(begin(ning)?|start(ing|time)?)|hb|from)(_|$)|시작")
+_UTC = re.compile(r"(^|_)(utc|gmt)(_|$)")
+_OFFSET = re.compile(r"(?:utc|gmt) ?([-+\u2212]) ?(\d\d?)(?::?(\d\d))?", re.IGNORECASE)
+_EXCEL_DAY_ONE = date(1900, 1, 1).toordinal()
+
+
+def period_of(label: str) -> float:
+    """The number in a label such as 7, H07 or 7시; NaN for any other."""
+    match = _PERIOD.fullmatch(column_key(label.removesuffix(".0")))
+    return float(match[1]) if match and not label.startswith("-") else np.nan
+
+
+def clock_of(label: object) -> float:
+    """Seconds after midnight for a bare time of day; NaN for anything else."""
+    stamp = parse_stamp(label)
+    if stamp is None:
+        return np.nan
+    if stamp.days:  # Excel holds 24:00 as the first day of its calendar
+        return DAY if max(stamp.days.values()) <= _EXCEL_DAY_ONE else np.nan
+    return stamp.seconds
+
+
+def hour_columns(sheet: Sheet, binding: Binding) -> dict[int, float]:
+    """Where a row holds a whole day: the second at which each of its columns begins."""
+    periods = {at: period for at in binding.spare if (period := period_of(sheet.headers[at])) >= 0}
+    clocks = {at: clock for at in binding.spare if (clock := clock_of(sheet.headers[at])) >= 0}
+    for labels in (periods, clocks):
+        per_day = max((count for count in _PERIODS_PER_DAY if count <= len(labels)), default=0)
+        if not per_day:
+            continue
+        step = DAY // per_day
+        numbers = np.array(list(labels.values())) / (step if labels is clocks else 1)
+        if numbers[0] == 1 and numbers[-1] == 0:  # 01:00, ..., 23:00, 00:00
+            numbers[-1] = per_day
+        numbers -= numbers.min() == 1
+        if sorted(numbers) == list(range(len(numbers))) and len(numbers) <= per_day * 25 // 24:
+            return dict(zip(labels, (numbers * step).tolist(), strict=True))
+    return {}
+
+
+class TimeColumns:
+    """A series may tell the time by a stamp, by a date and an hour or period, or by year, month, day and hour."""
+
+    def __init__(self, sheet: Sheet, binding: Binding, options: SeriesOptions) -> None:
+        self.sheet, self.binding, self.options = sheet, binding, options
+        self._sort_out_columns()
+
+    def by_day(self, begins: dict[int, float]) -> Timeline:
+        """For a row a day: one reading per row and column of `begins`, row by row."""
+        days, column = self._days()
+        within = np.array(list(begins.values()))
+        first = self.sheet.headers[min(begins, key=begins.__getitem__)]
+        self.sheet.note(f"a row a day, in {len(within)} columns of which {first!r} begins at 00:00.")
+        seconds = days[:, None] * DAY + np.where(within < DAY, within, within - HOUR)  # a 25th hour joins the 24th
+        positions = np.repeat(np.arange(len(days)), len(within))
+        return Timeline(seconds.ravel(), positions, int(np.sort(within)[1]), column)
+
+    def by_row(self) -> Timeline:
+        """For one reading a row."""
+        stamps = self._stamps()
+        if (offset := self._offset_in_headers(stamps.column)) is not None:
+            stamps = stamps._replace(offsets=np.nan_to_num(stamps.offsets, nan=offset))
+        return timeline_of(self.sheet, stamps, self.options)
+
+    @property
+    def counts_through_the_year(self) -> bool:
+        return not any(name in self.binding for name in ("date", "month", "year"))
+
+    def _offset_in_headers(self, column: int) -> float | None:
+        """As in `time_utc` or "Date (UTC+01:00)"."""
+        for at in (column, *self.binding.columns.get("date", ())):
+            header = f"{self.sheet.headers[at]} {self.sheet.units[at]}"
+            if match := _OFFSET.search(header):
+                return (1 if match[1] == "+" else -1) * (int(match[2]) * HOUR + int(match[3] or 0) * 60)
+            if _UTC.search(column_key(header)):
+                return 0
+        return None
+
+    def _sort_out_columns(self) -> None:
+        """Go by content, as "Time" may hold only the hour and "Hour_End" a whole date. The dates end up as `date`."""
+        columns = self.binding.columns
+        if "time" in columns and not self._holds_dates(columns["time"][0], numbers_too=True):
+            others = (*self.binding.spare, *columns.get("date", ()))
+            if "day" in columns or any(self._holds_dates(at, at not in self.binding.spare) for at in others):
+                columns.setdefault("hour", columns.pop("time"))
+        if "time" in columns:
+            columns["date"] = columns.pop("time")
+        for name in ("hour", "day"):
+            if "date" not in columns and name in columns and self._holds_dates(columns[name][0], numbers_too=True):
+                columns["date"] = columns.pop(name)
+        if "date" not in columns and not {"year", "month", "day"} <= columns.keys():
+            self._claim_a_spare_column()
+
+    def _claim_a_spare_column(self) -> None:
+        """One that holds dates: local rather than UTC, and a start rather than an end."""
+        keys = {at: column_key(self.sheet.headers[at]) for at in self.binding.spare if self._holds_dates(at)}
+        if keys:
+            chosen = min(keys, key=lambda at: (bool(_UTC.search(keys[at])), bool(_ENDING.search(keys[at]))))
+            self.sheet.note(f"the column {self.sheet.headers[chosen]!r} is read as time.")
+            self.binding.take("date", chosen)
+
+    def _holds_dates(self, at: int, numbers_too: bool = False) -> bool:
+        """Bare numbers count only under a telling header: a load of 45,000 MW is also an Excel date."""
+        sample = self.sheet.columns[at][:20]
+        cells = [cell for cell in sample if numbers_too or not as_number(str(cell).replace(",", ".")) < 1e7]
+        return sum(bool(stamp and stamp.days) for stamp in map(parse_stamp, cells)) > len(sample) / 2
+
+    def _stamps(self) -> Stamps:
+        binding = self.binding
+        if "date" in binding and ((moments := self._moments()).seconds > 0).any():
+            self._require(binding["date"], moments.days, "a date and time. Write it as 2025-03-31 14:00")
+            ending = self._marks_the_end(binding["date"], moments.seconds, moments.has_ranges)
+            return Stamps(moments.days * DAY + np.nan_to_num(moments.seconds), moments.offsets, binding["date"], ending)
+        if "date" not in binding and "day" not in binding and "hour" in binding and self.options.year:
+            hours = self._whole_numbers("hour", "an hour of the year")
+            first = day_number(date(self.options.year, 1, 1)) * DAY
+            return self._counted(first + (hours - (0 not in hours)) * HOUR)
+        days, column = self._days()
+        if "hour" not in binding:
+            cure = self.sheet.origin.cure("Give one row an hour", 'columns.hour = "the header of the hour or period"')
+            raise self.sheet.error(f"the column {self.sheet.headers[column]!r} has no time of day. {cure}")
+        return self._on_days(days)
+
+    def _counted(self, begins: Floats) -> Stamps:
+        return Stamps(begins, begins * np.nan, self.binding["hour"], ending=False, is_settled=True)
+
+    def _moments(self) -> Moments:
+        """Of two valid orders of day and month, a series means the one whose days follow each other."""
+        at = self.binding["date"]
+        return read_moments(
+            self.sheet.with_serials_from_1900([at]), [at], lambda days: float((np.diff(days) > 1).sum())
+        )[at]
+
+    def _require(self, at: int, values: Floats, what: str) -> Floats:
+        cells = self.sheet.columns[at]
+        self.sheet.reject(
+            np.isnan(values),
+            at,
+            lambda row: f"{'an empty cell' if is_blank(cells[row]) else quoted(cells[row])} is not {what}.",
+        )
+        return values
+
+    def _whole_numbers(self, name: str, what: str) -> Floats:
+        values = np.array([as_number(cell) for cell in self.sheet.columns[self.binding[name]]])
+        sound = (values == np.floor(values)) & (values >= 0) & (values < 1e6)
+        return self._require(self.binding[name], np.where(sound, values, np.nan), what)
+
+    def _marks_the_end(self, at: int, seconds: Floats, has_ranges: bool) -> bool | None:
+        key = column_key(self.sheet.headers[at])
+        if has_ranges or _BEGINNING.search(key):
+            return False
+        return True if _ENDING.search(key) or (seconds == DAY).any() else None
+
+    def _days(self) -> tuple[Floats, int]:
+        """Each row's day, and the column to name in findings."""
+        binding, sheet = self.binding, self.sheet
+        if "date" in binding:
+            return self._require(binding["date"], self._moments().days, "a date. Write it as 2025-03-31"), binding[
+                "date"
+            ]
+        if "day" in binding and ("year" in binding or self.options.year):
+            return self._days_from_parts(), binding["day"]
+        setting = "year = 2025" if "day" in binding or "hour" in binding else 'columns.time = "its header"'
+        found = listing(sheet.headers, most=20)
+        cure = sheet.origin.cure("Add it", setting)
+        raise sheet.error(f"the column 'time' is missing (found: {found}). {cure}{sheet.sheet_hint}")
+
+    def _days_from_parts(self) -> Floats:
+        """Without a month, the day counts through the year."""
+        day = self._whole_numbers("day", "the number of a day")
+        year = self._whole_numbers("year", "a year") if "year" in self.binding else day * 0 + (self.options.year or 0)
+        month = self._whole_numbers("month", "the number of a month") if "month" in self.binding else day * 0 + 1
+        months = 12 * (year - 1970) + month - 1
+        first, following = (
+            np.nan_to_num(months + ahead).astype(np.int64).astype("datetime64[M]").astype("datetime64[D]").astype(float)
+            for ahead in (0, 1)
+        )
+        days = first + day - 1 + 0 * months
+        impossible = (day < 1) | (month < 1) | (month > 12) | (year < 1900) | (year > 2200)
+        impossible |= (days >= following) & ("month" in self.binding)
+        self.sheet.reject(impossible, self.binding["day"], lambda _: "there is no such day. Check year, month and day.")
+        return np.where(impossible, np.nan, days)
+
+    def _on_days(self, days: Floats) -> Stamps:
+        at = self.binding["hour"]
+        cells, texts = self.sheet.columns[at], self.sheet.texts(at)
+        periods = {text: period_of(text) for text in set(texts)}
+        numbers = np.array([periods[text] for text in texts])
+        if np.isnan(numbers).mean() > 0.5:
+            within = self._times_of_day(days)
+            has_ranges = any(stamp and stamp.is_range for stamp in map(parse_stamp, cells[:3]))
+            return Stamps(days * DAY + within, days * np.nan, at, self._marks_the_end(at, within, has_ranges))
+        self._require(at, numbers, "the number of an hour or period")
+        if "minute" in self.binding:
+            within = numbers * HOUR + self._whole_numbers("minute", "a minute") * 60
+            return Stamps(days * DAY + within, days * np.nan, at, None)
+        return self._counted(days * DAY + self._period_begins(numbers, days))
+
+    def _times_of_day(self, days: Floats) -> Floats:
+        at = self.binding["hour"]
+        clocks = {cell: clock_of(cell) for cell in set(self.sheet.columns[at])}
+        within = np.array([clocks[cell] for cell in self.sheet.columns[at]], dtype=float)
+        self._require(at, within, "a time of day. Write it as 14:00")
+        closing = np.r_[False, (within[1:] == 0) & (days[1:] == days[:-1]) & (within[:-1] >= DAY - HOUR)]
+        # A day's rows may run 01:00, ..., 23:00, 00:00, all under the same date.
+        return np.where(closing, DAY, within) if closing.sum() == (within == 0).sum() else within
+
+    def _period_begins(self, numbers: Floats, days: Floats) -> Floats:
+        """Periods count elapsed time, so on a day of 23 or 25 hours they part from the wall clock after the change."""
+        at, base = self.binding["hour"], 0 if (numbers == 0).any() else 1
+        last = pd.Series(numbers - base + 1).groupby(np.nan_to_num(days)).transform("max").fillna(24).to_numpy()
+        per_day = min(_PERIODS_PER_DAY, key=lambda count: abs(count - np.median(last)))
+        step = DAY // per_day
+        self.sheet.note(f"{self.sheet.headers[at]} {base} is the {step // 60} minutes from 00:00.")
+        begins, changing = (numbers - base) * step, is_clock_change_day(days)
+        begins = np.where(changing & (last * step == DAY + HOUR) & (begins >= 2 * HOUR), begins - HOUR, begins)
+        begins = np.where(changing & (last * step == DAY - HOUR) & (begins >= HOUR), begins + HOUR, begins)
+        late = begins >= DAY
+        self.sheet.reject(late, at, lambda row: f"{numbers[row]:g} is beyond a day of {per_day} counted from {base}.")
+        return np.where(late, np.nan, begins)

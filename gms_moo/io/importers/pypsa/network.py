@@ -1,0 +1,88 @@
+"""Imports a PyPSA network, exported as a folder of CSV files, as one node."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gms_moo.case import Case
+from gms_moo.case.log import Log, Origin, counted
+from gms_moo.errors import InputError
+from gms_moo.io.importers.pypsa.assets import generator_kinds, keep_power_system, nominal_power
+from gms_moo.io.importers.pypsa.folder import Network
+from gms_moo.io.importers.pypsa.omissions import name_omissions
+from gms_moo.io.importers.pypsa.resources import generator_resource, storage_resources
+from gms_moo.io.importers.pypsa.units import fleet
+from gms_moo.io.importers.resources import series_and_sections
+
+DEFAULT_OUTAGE_RATE = 0.05
+
+
+def import_pypsa(source: str | Path, outage_rate: float = DEFAULT_OUTAGE_RATE) -> Case:
+    """PyPSA has no forced outages: `outage_rate` serves generators without a `forced_outage_rate` attribute."""
+    if not 0 <= outage_rate <= 1:
+        raise InputError(f"The outage rate {outage_rate:g} is outside 0..1. Give a fraction, such as 0.05.")
+    log = Log(origins={table: Origin("generators.csv", row_word="generator") for table in ("units", "outages")})
+    network = Network(Path(source), log)
+    keep_power_system(network)
+    p_nom = nominal_power(network, network.generators)
+    _drop_idle(network, p_nom)
+    kinds = generator_kinds(network, p_nom)
+    settings: dict[str, Any] = {"name": network.name, "description": "Imported from PyPSA, as one node"}
+    settings |= _shedding_cost(network, kinds.index[kinds == "shedding"])
+    network.generators.drop(kinds == "shedding", "that shed load")
+    network.generators.drop(p_nom == math.inf, "of infinite p_nom, with which no load is ever lost", warn=True)
+    kinds = kinds[network.generators.names]
+
+    units, outages = fleet(network, p_nom[kinds.index[kinds == "thermal"]], outage_rate)
+    network.carriers.honour(network.carriers.names.difference(_emitting_resources(network, kinds)), "co2_emissions")
+    settings["objectives"] = _objectives(units, log)
+    resources = [
+        generator_resource(network, name, kinds[name], p_nom[name]) for name in kinds.index[kinds != "thermal"]
+    ]
+    series, sections = series_and_sections(_load(network), resources + storage_resources(network), log)
+    log.warnings += network.gathered_warnings()
+    name_omissions(network)
+    return Case(units.set_index("name", drop=False).rename_axis(None), outages, series, settings | sections, log=log)
+
+
+def _drop_idle(network: Network, p_nom: pd.Series) -> None:
+    generators = network.generators
+    generators.drop(p_nom <= 0, "of 0 MW")
+    generators.drop(generators["sign"] <= 0, "that consume, by their sign", warn=True)
+    most = generators.varying("p_max_pu").max().astype(float).reindex(generators.names).fillna(generators["p_max_pu"])
+    generators.drop(most <= 0, "that give nothing or only consume, by their p_max_pu and p_min_pu", warn=True)
+
+
+def _shedding_cost(network: Network, names: pd.Index) -> dict[str, dict[str, float]]:
+    """The cheapest shedding prices unserved energy."""
+    costs = network.generators.mean("marginal_cost", names) / network.generators["sign"][names]
+    if not costs.min() > 0:
+        return {}
+    network.log.notes.append(f"Unserved energy costs {costs.min():,g} a MWh, as the cheapest load shedding does.")
+    return {"cost": {"unserved_per_mwh": round(float(costs.min()), 6)}}
+
+
+def _emitting_resources(network: Network, kinds: pd.Series) -> list[str]:
+    """The carriers of plants outside the merit order, whose emissions a case does not count."""
+    return [*network.generators.text("carrier")[kinds != "thermal"], *network.storage_units.text("carrier")]
+
+
+def _objectives(units: pd.DataFrame, log: Log) -> list[str]:
+    """An objective without data would be a silent zero."""
+    absent = {"cost": not units["cost_per_mwh"].any(), "co2": "co2_t_per_mwh" not in units}
+    log.notes += [f"The network gives no {name} figures, so that is no objective." for name in absent if absent[name]]
+    return [name for name in ("reserve", "cost", "lole", "co2") if not absent.get(name)]
+
+
+def _load(network: Network) -> pd.Series:
+    loads = network.loads
+    loads.honour(loads.names, "p_set", "sign")
+    demands = (-sign * loads.hourly("p_set", str(name)) for name, sign in loads["sign"].items())
+    load = sum(demands, pd.Series(0.0, network.snapshots.hours)).round(6)
+    if not (load > 0).any():
+        raise InputError(f"{network.folder} has no load. Give the network's loads a p_set, and export it again.")
+    if (load < 0).any():
+        network.log.warnings.append(f"The total load is negative in {counted((load < 0).sum(), 'hour')}; taken as 0.")
+    return load.clip(lower=0)

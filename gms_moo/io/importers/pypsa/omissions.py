@@ -1,0 +1,82 @@
+"""Names whatever a PyPSA export holds and the case does not. A value counts as dropped unless it was honoured."""
+
+import math
+from collections import defaultdict
+from pathlib import Path
+
+import pandas as pd
+
+from gms_moo.case.log import Log, counted, listing
+from gms_moo.io.importers.foreign import BLANKS, as_numbers, read_foreign
+from gms_moo.io.importers.pypsa.attributes import DEFAULTS, DESCRIPTIVE, is_result
+from gms_moo.io.importers.pypsa.folder import Component, Network
+
+_READ_OR_EMPTY = ("network", "snapshots", "sub_networks")
+_SUPPLY = ", with any power that they supply or draw and any maintenance of theirs"
+_GRID = ", as all buses are one node"
+_LOST_WITH = {
+    **dict.fromkeys(("links", "processes", "stores"), _SUPPLY),
+    **dict.fromkeys(("lines", "transformers", "shunt_impedances", "line_types", "transformer_types"), _GRID),
+    **dict.fromkeys(("global_constraints", "shapes", "investment_periods"), ""),
+}
+
+
+def name_omissions(network: Network) -> None:
+    files = [path for path in sorted(network.folder.glob("*.csv")) if path.is_file()]
+    for component in network.components.values():
+        series = [path for path in files if path.stem.startswith(f"{component.name}-")]
+        _name_attributes(component, series, network.log)
+    _name_files(files, network.log)
+    network.log.notes.append("All buses are one node. A solved network's dispatch and prices are not used.")
+
+
+def _name_attributes(component: Component, series: list[Path], log: Log) -> None:
+    descriptive = []
+    for attribute, given in _given(component, series).items():
+        dropped = [name for name in component.names if name in given and name not in component.honoured[attribute]]
+        if dropped and attribute in DESCRIPTIVE:
+            descriptive.append(attribute)
+        elif dropped:
+            log.warnings.append(f"{component.name}.csv: dropped {attribute} of {listing(dropped)}.")
+    if descriptive:
+        log.warnings.append(
+            f"{component.name}.csv: dropped {', '.join(descriptive)}, which have no bearing on a schedule."
+        )
+
+
+def _given(component: Component, series: list[Path]) -> dict[str, set[str]]:
+    """For each input attribute, the assets that have another value than the default."""
+    given: defaultdict[str, set[str]] = defaultdict(set)
+    for attribute in component.cells.columns:
+        if not is_result(component.name, attribute):
+            cells = component.cells[attribute]
+            given[attribute] |= set(cells.index[_differs(cells, component.name, attribute)])
+    for path in series:
+        attribute = path.stem.removeprefix(f"{component.name}-")
+        if attribute.endswith("-pw"):
+            curves = read_foreign(path, header=[0, 1], index_col=0)
+            given[attribute.removesuffix("-pw")] |= set(curves.columns.get_level_values(0))
+        elif not is_result(component.name, attribute):
+            table = read_foreign(path, index_col=0)
+            unread = [name for name in table.columns if name not in component.honoured[attribute]]
+            given[attribute] |= {name for name in unread if _differs(table[name], component.name, attribute).any()}
+    return given
+
+
+def _differs(cells: pd.Series, component: str, attribute: str) -> pd.Series:
+    if attribute == "control":
+        return ~cells.isin([*BLANKS, "PQ", "Slack"])  # the solver picks a slack itself
+    return ~cells.isin(BLANKS) & (as_numbers(cells) != DEFAULTS[component].get(attribute, math.nan))
+
+
+def _name_files(files: list[Path], log: Log) -> None:
+    unknown = []
+    for path in files:
+        component = path.stem.partition("-")[0]
+        if path.stem in _LOST_WITH:
+            if count := len(read_foreign(path)):
+                log.warnings.append(f"Dropped {path.name} ({counted(count, 'row')}){_LOST_WITH[component]}.")
+        elif component not in (*DEFAULTS, *_LOST_WITH, *_READ_OR_EMPTY):
+            unknown.append(path.name)
+    if unknown:
+        log.warnings.append(f"Did not read {listing(unknown, most=len(unknown))}.")

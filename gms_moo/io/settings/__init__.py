@@ -1,0 +1,1 @@
+"""`case.toml`, and the sheets that stand for it in a workbook."""

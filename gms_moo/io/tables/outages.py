@@ -1,0 +1,174 @@
+"""Reads outages, also from a register with its own names, dates, times and MW."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from datetime import tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gms_moo.case.columns import OUTAGES, Kind, Layout, column_key
+from gms_moo.case.log import MOST_ITEMS_LISTED, Log, counted, listing
+from gms_moo.case.names import matched, respellings
+from gms_moo.case.table import as_text
+from gms_moo.io.cells.dates import read_moments
+from gms_moo.io.cells.headers import Binding, Vocabulary, bind, with_joined_names, with_names
+from gms_moo.io.cells.numerals import NOT_GIVEN
+from gms_moo.io.cells.sheet import Sheet, Source, read_sheet
+from gms_moo.io.settings.keys import OutageOptions
+from gms_moo.io.tables.derates import DERATE_FORMS, fixed_days, lost_megawatts, with_stacked_derates
+from gms_moo.io.tables.outage_spans import ENDS, STARTS, Spans, in_whole_days
+from gms_moo.io.tables.outage_times import in_case_time, with_open_ends, with_split_ranges
+from gms_moo.io.tables.rows import date_cells, far_from, frame_of, number_cells, without_totals
+from gms_moo.io.tables.statuses import VOID_OUTAGE, latest_versions, wanted_rows, warn_of_void_rows
+from gms_moo.io.tables.units import Fleet
+
+_TIME_FORMS: dict[str, Kind] = {
+    **dict.fromkeys(("start", *ENDS), "date"),
+    **dict.fromkeys(("start_time", "end_time"), "text"),
+    **dict.fromkeys(("duration_weeks", *(f"{name}_week" for name in (*STARTS, *ENDS))), "number"),
+}
+_LAYOUT = Layout(
+    "outages", {**OUTAGES.kinds, **_TIME_FORMS, **DERATE_FORMS, "version": "text"}, ("unit",), OUTAGES.lookalikes
+)
+_DERIVED_FROM = {
+    "duration_days": ("end", "end_week", "duration_weeks"),
+    "earliest_start": ("earliest_start_week", "start", "start_week"),
+    "latest_start": ("latest_start_week", "latest_end", "latest_end_week", "start", "start_week"),
+    "requested_start": ("requested_start_week", "start", "start_week"),
+    "derate_mw": tuple(DERATE_FORMS),
+}
+_VOCABULARY = Vocabulary(
+    _LAYOUT,
+    {
+        "id": "outage_id",
+        "unit": "unit_name generator generator_name 발전기명",
+        "duration_days": "days duration_d",
+        "duration_weeks": "weeks",
+        "start": "start_date first_day outage_start outage_period unavailability_period 시작일",
+        "end": "end_date last_day finish finish_date outage_end 종료일",
+        "start_time": "시작시간",
+        "end_time": "종료시간",
+        "earliest_start": "earliest_start_date",
+        "latest_start": "latest_start_date",
+        "requested_start": "requested_start_date",
+        "latest_end": "latest_finish latest_end_date",
+        "earliest_start_week": "earliest_week",
+        "latest_start_week": "latest_week",
+        "crew": "crew_by_week crew_by_day",
+        "derate_mw": "unavailable_mw unavailable_capacity mw_loss mw_lost lost_mw loss_mw reduction_mw mw_reduction",
+        "available_mw": "available_capacity remaining_mw remaining_capacity mw_available mw_remaining",
+        "available_share": "p_max_pu",
+        "version": "revision revision_number version_number",
+    },
+)
+
+
+def read_outages(
+    source: Source, fleet: Fleet, horizon: pd.DatetimeIndex | None, zone: tzinfo | None, log: Log
+) -> pd.DataFrame:
+    """`zone` is the case's clock, where it is known."""
+    options, capacity_of = source.options, fleet.capacity_of
+    assert isinstance(options, OutageOptions)
+    sheet = read_sheet(source, _VOCABULARY.familiarity, log)
+    binding = bind(sheet, _VOCABULARY)
+    sheet = without_totals(with_joined_names(sheet, binding, _VOCABULARY), binding, "unit", capacity_of)
+    sheet = wanted_rows(latest_versions(sheet, binding))  # in this order: the latest version may be the cancellation
+    if "unit" in binding and capacity_of:
+        sheet = _with_known_units(sheet, binding, fleet, options)
+    warn_of_void_rows(sheet, binding, VOID_OUTAGE)
+    for name in ("start", "end"):  # a column called end_time may hold the date too
+        if name not in binding and f"{name}_time" in binding:
+            binding.columns[name] = binding.columns.pop(f"{name}_time")
+    sheet = with_open_ends(with_split_ranges(sheet, binding), binding)
+    units = sheet.texts(binding["unit"]) if "unit" in binding else [""] * len(sheet)
+    frame = _frame(sheet, binding, units, capacity_of, horizon, zone, options)
+    if horizon is None or not capacity_of or frame.columns.has_duplicates:
+        return frame
+    is_unknown = np.array([bool(name) and name not in capacity_of for name in units], dtype=bool)
+    first, stop = fixed_days(frame, horizon)
+    is_idle = is_unknown & ((first >= len(horizon)) | (stop <= 0))
+    if is_idle.any():
+        sheet.note(f"skipped, outside the horizon and of unknown units: row {listing(frame.index[is_idle])}.")
+    return with_stacked_derates(frame[~is_idle], sheet, capacity_of, horizon, options.derates)
+
+
+def _with_known_units(sheet: Sheet, binding: Binding, fleet: Fleet, options: OutageOptions) -> Sheet:
+    """Each unit under its name in the list, without the rows that the settings skip."""
+    given, known = sheet.texts(binding["unit"]), fleet.capacity_of.keys() | fleet.left_out
+    renames = {as_text(old): as_text(new) for old, new in options.rename.items()}
+    keys = matched(given, known | renames.keys())
+    if unused := renames.keys() - set(keys):
+        sheet.warn(f"rename finds no row for {listing(sorted(unused))}.")
+    names = matched([renames.get(key, name) for key, name in zip(keys, given, strict=True)], known)
+    names = matched(names, known, options.name_noise)
+    if changes := respellings(given, names):
+        sheet.note(f"read {counted(len(changes), 'name')} as in the list of units: {listing(changes, len(changes))}.")
+    sheet = with_names(sheet, binding, "unit", sheet.headers[binding["unit"]], names)
+    skipped = Counter(name for name in names if name in fleet.left_out)
+    if skipped:
+        sheet.note(f"skipped the outages of units that [units] leaves out: {listing(skipped)}.")
+    unknown = Counter(name for name in names if name and name not in known)
+    if unknown and options.unknown_units == "skip":
+        counts = [f"{name} ({counted(n_rows, 'row')})" for name, n_rows in unknown.most_common()]
+        sheet.warn(
+            f"skipped {unknown.total():,} of {counted(len(names), 'row')}, whose units are unknown: {listing(counts)}."
+            " The setting rename matches them."
+        )
+        if len(counts) > MOST_ITEMS_LISTED:
+            sheet.note(f"all the unknown units: {listing(counts, len(counts))}.")
+        skipped += unknown
+    return sheet.keep([name not in skipped for name in names])
+
+
+def _frame(
+    sheet: Sheet,
+    binding: Binding,
+    units: list[str],
+    capacity_of: Mapping[str, float],
+    horizon: pd.DatetimeIndex | None,
+    zone: tzinfo | None,
+    options: OutageOptions,
+) -> pd.DataFrame:
+    """The case's own columns, worked out from whichever forms the file has."""
+    dated = {name: binding[name] for name in binding.columns if _LAYOUT.kinds[name] == "date"}
+    own_zone = ZoneInfo(options.timezone) if options.timezone else None
+    as_written = read_moments(sheet, dated.values(), far_from(horizon))
+    moments = {
+        name: in_case_time(sheet, binding, name, as_written[at], own_zone, zone or own_zone)
+        for name, at in dated.items()
+    }
+    typed = number_cells(sheet, binding, _LAYOUT)
+    typed |= in_whole_days(sheet, binding, typed, moments.get("start"))
+    typed |= {name: date_cells(sheet, at, moments[name]) for name, at in dated.items()}
+    if "crew" in binding:
+        typed["crew"] = _crews(sheet, binding["crew"])
+    typed |= lost_megawatts(sheet, binding, typed, np.array([capacity_of.get(name, np.nan) for name in units]))
+    if _TIME_FORMS.keys() & binding.columns.keys():
+        typed |= Spans(sheet, binding, typed, moments, horizon).resolve(options, units)
+    derived_from = {
+        name: binding[form] for name, forms in _DERIVED_FROM.items() for form in reversed(forms) if form in binding
+    }
+    typed = {name: cells for name, cells in typed.items() if name in OUTAGES.kinds}
+    binding.columns = {name: ats for name, ats in binding.columns.items() if name in OUTAGES.kinds}
+    return frame_of(sheet, binding, typed, "outages", derived_from)
+
+
+def _crews(sheet: Sheet, at: int) -> NDArray[Any]:
+    if re.search(r"(man|person|crew|work|labou?r)_?(hours?|days?|weeks?)|공수", column_key(sheet.headers[at])):
+        place = sheet.origin.place(column=sheet.headers[at])
+        sheet.log.findings.append(f"{place}: this is work, and a crew is the people on each day. Convert it.")
+    return np.array([_crew(text, sheet) for text in sheet.texts(at)], dtype=object)
+
+
+def _crew(text: str, sheet: Sheet) -> str:
+    """Numbers with spaces between. A bare comma is a decimal one only in a file that does not separate by commas."""
+    if text.lower() in NOT_GIVEN:
+        return ""
+    text = text.replace(", ", " ").replace(";", " ")
+    has_decimal_commas = sheet.options.decimal == "," or (sheet.options.decimal is None and sheet.separator == ";")
+    return text.replace(",", ".") if has_decimal_commas else text

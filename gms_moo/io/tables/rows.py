@@ -1,0 +1,144 @@
+"""What the tables of units, outages and schedules share, and the reading of a schedule."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gms_moo.case.columns import SCHEDULE, Layout, column_key
+from gms_moo.case.log import Log, listing
+from gms_moo.case.table import as_text
+from gms_moo.io.cells.dates import Misfit, Moments, as_dates, day_number, read_moments
+from gms_moo.io.cells.headers import Binding, Vocabulary, bind
+from gms_moo.io.cells.numerals import Numbers, read_numbers
+from gms_moo.io.cells.sheet import Sheet, Source, read_sheet
+from gms_moo.io.cells.stamps import zone_named
+from gms_moo.io.tables.outage_times import with_split_ranges
+
+TOTAL = re.compile(
+    r"\b((sub|grand) ?)?(totals?|sum|summe|gesamt|totale)\b|(^|\s)(합 ?계|총 ?계|소 ?계|총합|통합|전체|계|合計|合计)$",
+    re.IGNORECASE,
+)
+_SCHEDULE = Vocabulary(
+    SCHEDULE,
+    {
+        "id": "outage outage_id",
+        "start": "start_date start_time first_day 시작일",
+        "end": "end_date last_day finish finish_date 종료일",
+    },
+)
+_UNNAMED = re.compile(r"column [A-Z]+|Unnamed: \d+")
+
+
+def read_starts(source: Source, ids: Collection[str], days: pd.DatetimeIndex, log: Log) -> pd.DataFrame:
+    sheet = read_sheet(source, _SCHEDULE.familiarity, log)
+    binding = bind(sheet, _SCHEDULE)
+    for at in list(binding.spare):  # by default an outage's id is its unit's name
+        if "id" not in binding and column_key(sheet.headers[at]) in ("unit", "name"):
+            binding.take("id", at)
+    sheet = without_totals(sheet, binding, "id", ids)
+    sheet = with_split_ranges(sheet, binding)
+    dated = {name: binding[name] for name in ("start", "end") if name in binding}
+    moments = read_moments(sheet, dated.values(), far_from(days))
+    typed = {name: date_cells(sheet, at, moments[at]) for name, at in dated.items()}
+    if any(np.isfinite(moments[at].offsets).any() or zone_named(sheet.headers[at]) for at in dated.values()):
+        sheet.warn("its dates are taken as written, whatever their time zone. Give the days on the case's clock.")
+    if unused := [sheet.headers[at] for at in binding.spare if column_key(sheet.headers[at]) not in ("unit", "plan")]:
+        sheet.note(f"columns not used: {listing(unused)}.")
+    return frame_of(sheet, binding, typed, "schedule")
+
+
+def far_from(horizon: pd.DatetimeIndex | None) -> Misfit:
+    """Rates a reading of dates by how many lie over a year from the horizon, which settles years of two digits."""
+    if horizon is None:
+        return lambda _: 0
+    first, last = day_number(horizon[0]) - 366, day_number(horizon[-1]) + 366
+    return lambda days: float(((days < first) | (days > last)).sum())
+
+
+def frame_of(
+    sheet: Sheet, binding: Binding, typed: Mapping[str, Any], table: str, derived_from: Mapping[str, int] | None = None
+) -> pd.DataFrame:
+    """The table for the case to check, indexed by row number. What is not in `typed` is text.
+
+    `derived_from` gives the file's column to name in findings about one that was worked out.
+    """
+    headers = {name: sheet.headers[at] for name, at in (derived_from or {}).items()}
+    headers |= {name: sheet.headers[binding[name]] for name in binding.columns}
+    columns = [(name, typed[name] if name in typed else sheet.texts(binding[name])) for name in binding.columns]
+    columns += [(name, cells) for name, cells in typed.items() if name not in binding]
+    for at in binding.spare:
+        header, texts = sheet.headers[at], sheet.texts(at)
+        if not _UNNAMED.fullmatch(header):
+            columns.append((header, texts))
+            headers[column_key(header)] = header
+        elif any(texts):
+            sheet.note(f"{header} has no name and is not used.")
+    sheet.log.origins[table] = replace(sheet.origin, headers=headers, sheet_hint=sheet.sheet_hint)
+    frame = pd.DataFrame({at: cells for at, (_, cells) in enumerate(columns)}, index=sheet.rows)
+    return frame.set_axis([name for name, _ in columns], axis="columns")
+
+
+def number_cells(sheet: Sheet, binding: Binding, layout: Layout) -> dict[str, NDArray[Any]]:
+    """The columns of numbers. An unreadable cell keeps its text, for the case to report with the other mistakes."""
+    wanted = {name: ats for name, ats in binding.columns.items() if layout.kinds.get(name) in ("number", "fraction")}
+    numbers = read_numbers(sheet, {at: name for name, ats in wanted.items() for at in ats}, layout)
+    return {name: _sum_cells(sheet, {at: numbers[at] for at in ats}) for name, ats in wanted.items()}
+
+
+def _sum_cells(sheet: Sheet, parts: Mapping[int, Numbers]) -> NDArray[Any]:
+    values = np.array([numbers.values for numbers in parts.values()])
+    cells = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
+    for at, numbers in parts.items():
+        cells = _with_texts(cells, sheet, at, numbers.unreadable)
+    return cells
+
+
+def date_cells(sheet: Sheet, at: int, moments: Moments) -> NDArray[Any]:
+    """A column of dates. An unreadable cell keeps its text."""
+    unreadable = moments.unreadable | (np.isnan(moments.days) & ~np.isnan(moments.seconds))
+    return _with_texts(as_dates(moments.days), sheet, at, unreadable)
+
+
+def _with_texts(values: NDArray[Any], sheet: Sheet, at: int, unreadable: NDArray[np.bool_]) -> NDArray[Any]:
+    if not unreadable.any():
+        return values
+    cells = values.astype(object)
+    cells[unreadable] = [Unreadable(sheet.columns[at][row]) for row in np.flatnonzero(unreadable).tolist()]
+    return cells
+
+
+class Unreadable:
+    """A cell that no later step may read after all, as `float` would read "1.5" in a table of decimal commas."""
+
+    def __init__(self, cell: Any) -> None:
+        self.text = as_text(cell) or str(cell)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def without_totals(sheet: Sheet, binding: Binding, key: str, known: Collection[str]) -> Sheet:
+    """Drop the rows that say "Total" and do not name something known."""
+    if key not in binding:
+        return sheet
+    names = sheet.texts(binding[key])
+    return skipping_totals(sheet, [name not in known and says_total(sheet, at, name) for at, name in enumerate(names)])
+
+
+def skipping_totals(sheet: Sheet, is_total: list[bool]) -> Sheet:
+    if any(is_total):
+        rows = [row for row, total in zip(sheet.rows, is_total, strict=True) if total]
+        sheet.note(f"skipped as totals: row {listing(rows)}.")
+    return sheet.keep(~np.array(is_total, dtype=bool))
+
+
+def says_total(sheet: Sheet, position: int, name: str) -> bool:
+    """Other cells count only where the name is empty or a count, as an owner may well be called Total."""
+    if name and not name.isdecimal():
+        return bool(TOTAL.search(name))
+    return any(TOTAL.fullmatch(as_text(cells[position]).rstrip(":")) for cells in sheet.columns)

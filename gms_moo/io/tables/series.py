@@ -1,0 +1,207 @@
+"""Reads a file of load, wind or solar, in whatever layout, into whole days of hours."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gms_moo.case.columns import FACTORS, SERIES, Kind, Layout, column_key
+from gms_moo.case.log import Log, listing, quoted
+from gms_moo.case.sizes import MAX_NUMBER
+from gms_moo.case.table import DATETIME, out_of_range
+from gms_moo.errors import InputError
+from gms_moo.io.cells.dates import day_number
+from gms_moo.io.cells.headers import Binding, Vocabulary, bind
+from gms_moo.io.cells.numerals import Numbers, read_numbers
+from gms_moo.io.cells.sheet import Sheet, Source, chosen_rows, read_sheet
+from gms_moo.io.clock.hourly import LONGEST_GAP_HOURS, check_repeats, horizon_hours, hourly_values, on_whole_days
+from gms_moo.io.clock.steadying import HOUR, Floats, Timeline
+from gms_moo.io.clock.study_year import check_year_length, in_own_years, over_study_year
+from gms_moo.io.clock.time_columns import TimeColumns, clock_of, hour_columns, period_of
+from gms_moo.io.clock.time_zones import CaseClock, on_case_clock
+from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.tables.outliers import warn_of_outliers
+from gms_moo.io.tables.rows import TOTAL, skipping_totals
+from gms_moo.io.tables.series_units import check_unit, in_power
+
+VALUE_COLUMNS = ("load_mw", *FACTORS, "wind_mw", "solar_mw")
+_TIME_COLUMNS: dict[str, Kind] = dict.fromkeys(("time", "date", "hour", "minute", "year", "month", "day"), "time")
+_LAYOUT = Layout("series", {**SERIES.kinds, "wind_mw": "number", "solar_mw": "number", **_TIME_COLUMNS}, ())
+_VOCABULARY = Vocabulary(
+    _LAYOUT,
+    {
+        "time": "timestamp datetime date_time snapshot 일시 기준일시",
+        "date": "settlement_date delivery_date trading_date datum 날짜 일자 거래일 거래일자",
+        "hour": "period settlement_period trading_period hour_ending hour_end hour_beginning he hr"
+        " stunde 시간 거래시간",
+        "load_mw": "load demand mw total_load total_demand system_load system_demand actual_load actual_total_load"
+        " 수요 전력수요 전력수요량",
+    },
+)
+_SUMMARY = re.compile(r"(average|avg|mean|max(imum)?|min(imum)?|peak|평균|최대|최소):?", re.IGNORECASE)
+_STANDSTILL_DRAW = 0.02  # of the peak: idle wind and solar plants are metered slightly below zero
+
+
+def read_series(
+    source: Source, wanted: Sequence[str], log: Log, clock: CaseClock | None = None
+) -> tuple[pd.DataFrame, str]:
+    """`time` and those of the wanted columns that the file has, and the file's name for findings.
+
+    The first wanted column is what a row a day holds, unless `scale` names another. The series of one case share
+    a `clock`.
+    """
+    options = source.options
+    assert isinstance(options, SeriesOptions)
+    sheet = read_sheet(source, _familiarity, log)
+    binding = bind(sheet, _VOCABULARY)
+    sheet = chosen_rows(_without_summaries(sheet))
+    if not len(sheet):
+        raise sheet.error("there are no hours. Give at least one whole day.")
+    findings_before = len(log.findings)
+    sources = {name: binding.columns[name] for name in wanted if name in binding}
+    by_hour = {} if sources else hour_columns(sheet, binding)
+    times = TimeColumns(sheet, binding, options)
+    if by_hour:
+        sources = {next((name for name in wanted if name in options.scale), wanted[0]): list(by_hour)}
+        timeline = times.by_day(by_hour)
+    else:
+        timeline = times.by_row()
+        _check_columns(sheet, binding, wanted)
+    time_is_sound = len(log.findings) == findings_before
+    numbers = read_numbers(sheet, {at: name for name, ats in sources.items() for at in ats}, _LAYOUT)
+    sources = {name: ats for name, ats in sources.items() if name == "load_mw" or _is_filled(numbers, ats)}
+    if not sources:
+        raise sheet.error(f"there are no values for {' or '.join(wanted)}. Fill them in.")
+    readings = {
+        name: _readings(sheet, timeline, name, {at: numbers[at] for at in ats}) for name, ats in sources.items()
+    }
+    has_value = _has_value(readings)
+    if np.isnan(timeline.begins[has_value]).all():
+        raise sheet.error("no row has both a time and a value. Fill them in.")
+    is_first = clock is None or clock.file is None
+    timeline = on_case_clock(sheet, timeline, has_value, options.timezone, clock or CaseClock())
+    if not is_first and timeline.offset is not None:
+        options = on_whole_days(timeline.begins[has_value], options)
+    options = in_own_years(options, timeline.begins[has_value])
+    frame = _hourly_frame(sheet, timeline, sources, numbers, readings, options, time_is_sound)
+    if options.year and times.counts_through_the_year:
+        check_year_length(sheet, len(frame), options.year)
+    elif options.year:
+        frame = over_study_year(sheet, frame, options.year)
+    return frame, sheet.origin.name
+
+
+def _familiarity(header: str) -> float:
+    if header[:1].isdecimal() or header[-1:].isdecimal():
+        return 0.1 if period_of(header) <= 24 or clock_of(header) >= 0 else 0
+    return _VOCABULARY.familiarity(header)
+
+
+def _without_summaries(sheet: Sheet) -> Sheet:
+    """Rows of totals, means or peaks. Where most rows say so, "Total" is the name of a zone."""
+    texts = {cell for cell in sheet.columns[0] if isinstance(cell, str) and not cell[:1].isdecimal()}
+    words = {text for text in texts if TOTAL.search(text.strip()) or _SUMMARY.fullmatch(text.strip())}
+    is_summary = [cell in words for cell in sheet.columns[0]]
+    return sheet if sum(is_summary) >= 24 and sum(is_summary) > len(sheet) / 20 else skipping_totals(sheet, is_summary)
+
+
+def _is_filled(numbers: dict[int, Numbers], columns: list[int]) -> bool:
+    return any(numbers[at].unreadable.any() or not np.isnan(numbers[at].values).all() for at in columns)
+
+
+def _check_columns(sheet: Sheet, binding: Binding, wanted: Sequence[str]) -> None:
+    spare = [sheet.headers[at] for at in binding.spare]
+    if spare:
+        sheet.note(f"columns not used: {listing(spare)}.")
+    needed = ["load_mw"] if "load_mw" in wanted else wanted
+    layout = Layout("series", {name: _LAYOUT.kinds[name] for name in wanted}, ())
+    meant = {header: name for header in spare if (name := layout.nearly(column_key(header), binding.columns))}
+    for header, name in meant.items():
+        cure = sheet.origin.cure("Rename it", f'columns.{name} = "{header}" or ignore = ["{header}"]')
+        place = sheet.origin.place(column=header)
+        sheet.log.findings.append(f"{place}: this is not a known column. Did you mean {name!r}? {cure}")
+    if not any(name in binding for name in needed):
+        cure = sheet.origin.cure("Add it", f'columns.{needed[0]} = "its header"')
+        missing = " or ".join(map(repr, needed))
+        found = listing(sheet.headers, most=30)
+        raise sheet.error(f"the column {missing} is missing (found: {found}). {cure}{sheet.sheet_hint}")
+
+
+def _hourly_frame(
+    sheet: Sheet,
+    timeline: Timeline,
+    sources: dict[str, list[int]],
+    numbers: dict[int, Numbers],
+    readings: dict[str, Floats],
+    options: SeriesOptions,
+    time_is_sound: bool,
+) -> pd.DataFrame:
+    has_value = _has_value(readings)
+    used = _between(timeline, options) & has_value
+    used_rows = np.bincount(timeline.positions[used], minlength=len(sheet)) > 0
+    for name, ats in sources.items():
+        for at in ats:
+            check_unit(sheet, at, name)
+            _check_values(sheet, at, name, numbers[at], used_rows)
+    check_repeats(sheet, timeline.keep(used))
+    if not time_is_sound:  # an unreadable time would be reported again as a gap
+        raise InputError
+    hours = horizon_hours(sheet, timeline.begins[has_value], options)
+    if timeline.step < HOUR:
+        sheet.note(f"readings of {timeline.step // 60} minutes are averaged into hours.")
+    frame = {"time": np.arange(hours.start, hours.stop).astype("datetime64[h]").astype(DATETIME)}
+    for name, ats in sources.items():
+        header = sheet.headers[ats[0]] if len(ats) == 1 else _joint_header(sheet, ats)
+        values = np.maximum(readings[name][used], 0)
+        frame[name] = hourly_values(sheet, timeline.keep(used), values, hours, header)
+        # An unreadable cell would be reported again as a zero, and an importer reads any output as load_mw.
+        if sheet.origin.section and not sheet.log.findings:
+            warn_of_outliers(sheet, timeline.keep(used), frame[name], hours, name, header)
+    return pd.DataFrame(frame)
+
+
+def _joint_header(sheet: Sheet, columns: list[int]) -> str:
+    """Columns that are added up, or the hours of a row a day."""
+    headers = [sheet.headers[at] for at in columns]
+    return " + ".join(headers) if len(headers) < 24 else f"{headers[0]} to {headers[-1]}"
+
+
+def _has_value(readings: dict[str, Floats]) -> NDArray[np.bool_]:
+    has_value: NDArray[np.bool_] = np.logical_or.reduce([~np.isnan(values) for values in readings.values()])
+    return has_value
+
+
+def _readings(sheet: Sheet, timeline: Timeline, name: str, columns: dict[int, Numbers]) -> Floats:
+    """One value per reading. An unreadable cell is reported as that, so it counts as 0 here and not as a gap."""
+    values = {at: np.where(column.unreadable, 0, column.values) for at, column in columns.items()}
+    if len(timeline.begins) > len(sheet):  # a row a day
+        return in_power(sheet, next(iter(values)), name, np.array(list(values.values())).T.ravel(), timeline)
+    total: Floats = np.sum([in_power(sheet, at, name, own, timeline) for at, own in values.items()], axis=0)
+    return total
+
+
+def _between(timeline: Timeline, options: SeriesOptions) -> NDArray[np.bool_]:
+    """What lies outside `from` and `to` may be as faulty as it likes."""
+    first = day_number(options.first_day) * 24 - LONGEST_GAP_HOURS if options.first_day else -np.inf
+    stop = day_number(options.last_day) * 24 + 24 + LONGEST_GAP_HOURS if options.last_day else np.inf
+    return (timeline.begins >= first * HOUR) & (timeline.begins < stop * HOUR)
+
+
+def _check_values(sheet: Sheet, at: int, name: str, numbers: Numbers, rows: NDArray[np.bool_]) -> None:
+    cells, values = sheet.columns[at], numbers.values
+    sheet.reject(
+        numbers.unreadable & rows, at, lambda row: f"{quoted(cells[row])} is not a number. Write one, as in 0.25."
+    )
+    most = 1 if name in FACTORS else MAX_NUMBER
+    least = -_STANDSTILL_DRAW * np.nanmax(values, initial=0) if name in ("wind_mw", "solar_mw") else 0
+    if name in FACTORS and (values[rows] > 1).sum() > max(10, rows.sum() / 4):
+        in_mw = f", or columns.{name[:-2]}mw for MW" if name in ("wind_cf", "solar_cf") else ""
+        cure = sheet.origin.cure("Give fractions", f"scale.{name} = 0.01 for percent{in_mw},")
+        place = sheet.origin.place(sheet.rows[np.argmax(rows & (values > 1))], sheet.headers[at])
+        sheet.log.findings.append(f"{place}: this and many more are outside 0..1, up to {np.nanmax(values):g}. {cure}")
+        return
+    sheet.reject(((values < least) | (values > most)) & rows, at, lambda row: out_of_range(values[row], 0, most))
+    if least and (values[rows] < 0).any():
+        sheet.note(f"slightly negative values of {sheet.headers[at]} count as 0.")

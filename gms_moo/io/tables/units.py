@@ -1,0 +1,170 @@
+"""Reads a list of units, and says which of its rows are no firm plant in service."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gms_moo.case.columns import UNITS, column_key
+from gms_moo.case.log import Log, counted, listing, quoted
+from gms_moo.case.table import as_number, as_text, is_blank
+from gms_moo.io.cells.headers import Binding, Vocabulary, bind, with_joined_names
+from gms_moo.io.cells.sheet import Sheet, Source, read_sheet
+from gms_moo.io.cells.stamps import parse_stamp
+from gms_moo.io.tables.rows import frame_of, number_cells, says_total, skipping_totals
+from gms_moo.io.tables.statuses import ABSENT_UNIT, cure_for, unsettled_columns, wanted_rows, warn_of_void_rows
+
+_UNITS = Vocabulary(
+    UNITS,
+    {
+        "name": "unit_name generator generator_name unit 발전기명",
+        "capacity_mw": "capacity mw p_nom pmax installed_capacity 설비용량",
+    },
+    has_labels=True,
+)
+_ROUNDING_OF_TOTALS = 0.005
+_KIND_HEADER = re.compile(r"fuel|type|tech|source|carrier|categor|kind|resource|träger|filière|발전원|연료|종류")
+_RESOURCE_LABELS = {
+    "wind": re.compile(r"\b(wind|wnd|windenergie|[eé]olien(ne)?|e[oó]lica)\b|풍력|風力"),
+    "solar": re.compile(r"\b(solar|solare|solaire|sun|pv|photovoltai[ck]s?)\b|태양광?|太陽光"),
+    "hydro": re.compile(r"\bhydro\b(?!.*pump)|수력"),
+    "pumped": re.compile(r"\bpump(ed|speicher)|양수"),
+}
+_NEVER_FIRM = ("wind", "solar")
+_RETIREMENT = re.compile(r"retire|decommission|shut_?down|closure|date_?out|stilllegung|폐지")
+_COMMISSIONING = re.compile(r"(?<!de)commission|operating_(year|date)|in_service_|date_?in$|build_year|^cod$|준공")
+
+
+class Fleet(NamedTuple):
+    """The table for the case to check, and the names of the units that a setting left out of it."""
+
+    units: pd.DataFrame
+    left_out: frozenset[str] = frozenset()
+
+    @property
+    def capacity_of(self) -> dict[str, float]:
+        """NaN where the list gives no number."""
+        units = self.units.loc[:, ~self.units.columns.duplicated()].reindex(columns=["name", "capacity_mw"])
+        return {name: as_number(mw) for name, mw in units.itertuples(index=False) if not is_blank(name)}
+
+
+def read_units(source: Source, horizon: pd.DatetimeIndex | None, resources: Collection[str], log: Log) -> Fleet:
+    """`resources` are those of wind, solar, hydro and pumped that the case takes off the load."""
+    sheet = read_sheet(source, _UNITS.familiarity, log)
+    binding = bind(sheet, _UNITS)
+    listed = _without_fleet_totals(with_joined_names(sheet, binding, _UNITS), binding)
+    sheet = wanted_rows(listed)
+    typed = number_cells(sheet, binding, UNITS)
+    if "name" not in binding or "capacity_mw" not in binding:
+        return Fleet(frame_of(sheet, binding, typed, "units"))
+    names = sheet.texts(binding["name"])
+    blank = np.array([is_blank(cell) for cell in typed["capacity_mw"]], dtype=bool)
+    if blank.any():
+        typed["capacity_mw"][blank] = 0.0
+        sheet.warn(
+            f"skipped {counted(int(blank.sum()), 'unit')} with no {sheet.headers[binding['capacity_mw']]}, with any"
+            f" outages: {listing(np.array(names)[blank])}. Give a capacity for each that should count."
+        )
+    capacity = np.array([as_number(cell) for cell in typed["capacity_mw"]], dtype=float)
+    counting = sheet.keep(capacity > 0)
+    warn_of_void_rows(counting, binding, ABSENT_UNIT)
+    _warn_of_resources(counting, binding, capacity[capacity > 0], resources)
+    if horizon is not None:
+        _warn_of_lifetimes(counting, binding, horizon)
+    return Fleet(frame_of(sheet, binding, typed, "units"), frozenset(listed.texts(binding["name"])) - set(names))
+
+
+def _warn_of_resources(sheet: Sheet, binding: Binding, capacity: NDArray[np.float64], netted: Collection[str]) -> None:
+    """A word counts anywhere in a column of fuels or types, and elsewhere only alone: an owner may be Solar Ltd."""
+    kinds = [kind for kind in _RESOURCE_LABELS if kind in _NEVER_FIRM or kind in netted]
+    warned = np.zeros(len(sheet), dtype=bool)
+    for at in unsettled_columns(sheet, binding):
+        texts = sheet.texts(at)
+        says = re.Pattern.search if _KIND_HEADER.search(column_key(sheet.headers[at])) else re.Pattern.fullmatch
+        kind_of = {
+            text: kind
+            for text in dict.fromkeys(texts)
+            for kind in kinds
+            if says(_RESOURCE_LABELS[kind], text.casefold().replace("_", " "))
+        }
+        found = np.array([text in kind_of for text in texts], dtype=bool)
+        if (found & ~warned).any():
+            warned |= found
+            doubled = " and ".join(f"[{kind}]" for kind in kinds if kind in netted and kind in kind_of.values())
+            twice = f", and so twice beside {doubled}" if doubled else " (and twice if [wind] or [solar] is set)"
+            sheet.warn(
+                f"{capacity[found].sum():,.0f} MW with {sheet.headers[at]} = {listing(kind_of)} count as firm"
+                f" capacity{twice}. Without them the fleet is {capacity[~found].sum():,.0f} MW."
+                f" {cure_for(sheet, at, list(kind_of))}"
+            )
+
+
+def _warn_of_lifetimes(sheet: Sheet, binding: Binding, horizon: pd.DatetimeIndex) -> None:
+    first, last = horizon[0].date(), horizon[-1].date()
+    names = sheet.texts(binding["name"])
+    for at in unsettled_columns(sheet, binding):
+        header = column_key(sheet.headers[at])
+        if _RETIREMENT.search(header):
+            when, absent = "before the horizon ends", [_life_span(cell)[1] < last for cell in sheet.columns[at]]
+        elif _COMMISSIONING.search(header):
+            when, absent = "after the horizon begins", [_life_span(cell)[0] > first for cell in sheet.columns[at]]
+        else:
+            continue
+        if units := list(compress(names, absent)):
+            values = list(dict.fromkeys(compress(sheet.texts(at), absent)))
+            sheet.warn(
+                f"{sheet.headers[at]} is {when} for {listing(units)}, counted as in service throughout."
+                f" {cure_for(sheet, at, values)} For a part of the horizon, give a fixed outage."
+            )
+
+
+def _life_span(cell: Any) -> tuple[date, date]:
+    """The earliest and the latest day that a date or a year may mean; all time for anything else."""
+    if re.fullmatch(r"(19|2[01])\d\d", text := as_text(cell)):
+        return date(int(text), 1, 1), date(int(text), 12, 31)
+    if (stamp := parse_stamp(cell)) and stamp.days:
+        return date.fromordinal(min(stamp.days.values())), date.fromordinal(max(stamp.days.values()))
+    return date.min, date.max
+
+
+def _without_fleet_totals(sheet: Sheet, binding: Binding) -> Sheet:
+    """A row is a total if it says so and its capacity adds up the others, since a unit too may be called Total."""
+    if "name" not in binding or "capacity_mw" not in binding:
+        return sheet
+    names = sheet.texts(binding["name"])
+    suspects = np.array([says_total(sheet, at, name) for at, name in enumerate(names)], dtype=bool)
+    suspects[-1:] |= len(names) > 2 and not names[-1]
+    if not suspects.any():
+        return sheet
+    capacity = _capacities(sheet, binding)
+    is_total, previous = [False] * len(names), 0
+    for at in np.flatnonzero(suspects).tolist():
+        groups = capacity[~suspects], capacity[previous:at][~suspects[previous:at]]
+        is_total[at] = any(_adds_up(sheet, at, capacity[at], group) for group in groups) or (
+            bool(np.isnan(capacity[at])) and says_total(sheet, at, names[at])
+        )
+        previous = at
+        if not is_total[at] and names[at] and capacity[at] > 0:
+            sheet.log.warnings.append(
+                f"{sheet.origin.place(sheet.rows[at])}: {quoted(names[at])} counts as a unit of {capacity[at]:g} MW,"
+                " as that is not the sum of several others. Remove the row if it is a total."
+            )
+    return skipping_totals(sheet, is_total)
+
+
+def _capacities(sheet: Sheet, binding: Binding) -> NDArray[np.float64]:
+    """A first look, whose remarks are dropped as the real reading will repeat them."""
+    cells = number_cells(replace(sheet, log=Log()), binding, UNITS)["capacity_mw"]
+    return np.array([as_number(cell) for cell in cells], dtype=float)
+
+
+def _adds_up(sheet: Sheet, position: int, capacity: float, group: NDArray[np.float64]) -> bool:
+    """Matching a single unit proves nothing, unless the row also lacks what a unit has."""
+    convincing = len(group) > 1 or any(is_blank(cells[position]) and not is_blank(cells[0]) for cells in sheet.columns)
+    return bool(convincing and capacity > 0 and np.isclose(capacity, np.nansum(group), rtol=_ROUNDING_OF_TOTALS))

@@ -1,0 +1,1 @@
+"""The kernels behind the operators: the best-start sweep, the weekly exchange and the repair."""

@@ -1,0 +1,159 @@
+"""The scalarised objective that a sweep lowers: linearised at the current schedule, and weighted to follow a target.
+
+A fixed weighted sum cannot settle where the front is straight or concave. So between sweeps weight shifts to the
+objectives that lag behind the target, and within a sweep cost and CO2, which trade almost evenly, are held in balance.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gms_moo.engine.arrays import Floats
+from gms_moo.engine.compiler.jit import inlined, step
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE
+from gms_moo.operators.local_search.effects import Rates
+from gms_moo.problems.rules import RESERVE_SQ, SHIFT, Ledger, Rules
+
+# The objectives that a sweep weighs. Reserve is not among them: it is aimed at as a floor.
+TERMS = ("cost", "co2", "lole", "worst_lole", "eens", "reserve_sq", "shift")
+_COST, _CO2, _LOLE, _WORST_LOLE, _EENS, _RESERVE_SQ, _SHIFT = range(len(TERMS))
+
+LEAST_WEIGHT = 1e-3  # so that no chosen objective is let go for nothing
+_MOST_LOG_DRIFT = 1.5  # of a weight, between two sweeps
+_FAR_FROM_WORST = 0.2  # the part of the worst period's rate that even the safest period bears
+_TINY = 1e-300
+
+
+class Aim(NamedTuple):
+    """Where a run of sweeps should end. Arrays follow `TERMS`; risks are on their log scales."""
+
+    weights: Floats  # the first weights, zero for terms that are no objective; left as the last
+    target: Floats
+    scale: Floats  # the differences that count as one
+    log_floor: Floats  # zero for linear terms
+    pull: float  # how strongly the target steers the weights; zero keeps them
+    stiffness: float  # how firmly the balance of cost and CO2 is held to the target's, move by move
+    floor: float  # the reserve to keep, as a share of the peak
+    unserved_per_mwh: float
+
+
+@step
+def is_probabilistic(aim: Aim) -> bool:
+    """Whether any weighed term needs an engine."""
+    return (
+        aim.weights[_COST] + aim.weights[_CO2] + aim.weights[_LOLE] + aim.weights[_WORST_LOLE] + aim.weights[_EENS] > 0
+    )
+
+
+@step
+def total_terms(aim: Aim, period: int, daily: Floats, measured: Floats, value: Floats, period_lole: Floats) -> None:
+    """Each term's value, and for each day the LOLE of its period."""
+    cost, co2, lole, worst, eens = 0.0, 0.0, 0.0, 0.0, 0.0
+    for first in range(0, len(daily), period):
+        own, stop = 0.0, min(first + period, len(daily))
+        for day in range(first, stop):
+            cost += daily[day, COST]
+            co2 += daily[day, CO2]
+            own += daily[day, LOLE]
+            eens += daily[day, EENS]
+        for day in range(first, stop):
+            period_lole[day] = own
+        lole += own
+        worst = max(worst, own)
+    value[_COST], value[_CO2] = cost + aim.unserved_per_mwh * eens, co2
+    value[_LOLE], value[_WORST_LOLE], value[_EENS] = lole, worst, eens
+    value[_RESERVE_SQ], value[_SHIFT] = measured[RESERVE_SQ], measured[SHIFT]
+
+
+@step
+def linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
+    """Shift the weights towards the terms that lag, and turn them into rates. Returns the imbalance of cost and CO2."""
+    lag, mean = rate, 0.0
+    for term in range(len(rate)):
+        level = np.log10(value[term] + aim.log_floor[term]) if aim.log_floor[term] else value[term]
+        lag[term] = (level - aim.target[term]) / aim.scale[term] if aim.weights[term] else 0.0
+        mean += aim.weights[term] * lag[term]
+    imbalance = lag[_COST] - lag[_CO2]
+    if _is_balanced(aim):
+        both = aim.weights[_COST] + aim.weights[_CO2]
+        lag[_COST] = lag[_CO2] = (aim.weights[_COST] * lag[_COST] + aim.weights[_CO2] * lag[_CO2]) / both
+        moved = memory * min(max(aim.stiffness * imbalance, -aim.weights[_COST]), aim.weights[_CO2])
+        aim.weights[_COST] += moved
+        aim.weights[_CO2] -= moved
+    total = _TINY
+    for term in range(len(rate)):
+        drift = min(max(aim.pull * (lag[term] - mean), -_MOST_LOG_DRIFT), _MOST_LOG_DRIFT)
+        aim.weights[term] *= np.exp(memory * drift)
+        total += aim.weights[term]
+    for term in range(len(rate)):
+        aim.weights[term] = max(aim.weights[term] / total, LEAST_WEIGHT) if aim.weights[term] else 0.0
+        slope = _log_slope(aim, term, value[term]) if aim.log_floor[term] else 1.0
+        rate[term] = aim.weights[term] * slope / aim.scale[term]
+    return imbalance
+
+
+@inlined
+def _log_slope(aim: Aim, term: int, value: float) -> float:
+    """A risk below its target keeps the target's slope, or the safer a schedule grew, the harder it would be pushed."""
+    risk = value + aim.log_floor[term]
+    if aim.pull > 0:
+        risk = max(risk, 10 ** aim.target[term])
+    return 1 / (np.log(10) * risk)
+
+
+@step
+def rates_of(aim: Aim, value: Floats, rate: Floats, by_day: Floats) -> Rates:
+    """Turn each day's period LOLE into its rate. The worst period is stood in for by those that come near it."""
+    for day in range(len(by_day)):
+        nearness = by_day[day] / max(value[_WORST_LOLE], _TINY)
+        by_day[day] = rate[_LOLE] + rate[_WORST_LOLE] * (_FAR_FROM_WORST + (1 - _FAR_FROM_WORST) * nearness**2)
+    held = 1.0 if _is_balanced(aim) else 0.0
+    return Rates(
+        rate[_COST],
+        rate[_CO2],
+        rate[_EENS] + rate[_COST] * aim.unserved_per_mwh,
+        by_day,
+        held / aim.scale[_COST],
+        -held / aim.scale[_CO2],
+    )
+
+
+@step
+def _is_balanced(aim: Aim) -> bool:
+    return aim.stiffness > 0 and aim.weights[_COST] > 0 and aim.weights[_CO2] > 0
+
+
+@step
+def hold_balance(aim: Aim, base: float, swings: Floats, prices: Floats) -> None:
+    """Charge the square of the imbalance, straightened where it would turn the weight of cost or of CO2 negative."""
+    least, most = -aim.weights[_COST], aim.weights[_CO2]
+    for index in range(len(prices)):
+        imbalance = base + swings[index]
+        slope = min(max(aim.stiffness * imbalance, least), most)
+        prices[index] += slope * (imbalance - slope * (0.5 / aim.stiffness))
+
+
+@step
+def add_squares(rules: Rules, ledger: Ledger, outage: int, rates: Floats, by_day: Floats) -> None:
+    """An outage covers each period from its first day, so a day is charged what it adds to the days before it."""
+    rate = rates[_RESERVE_SQ]
+    if rate == 0:
+        return
+    reserve, mw = ledger.reserve_mw[rules.outages.first[outage] :], rules.outages.mw[outage]
+    for first in range(0, len(by_day), rules.period):
+        least = np.inf
+        for day in range(first, min(first + rules.period, len(reserve))):
+            least = min(least, reserve[day])
+        for day in range(first, min(first + rules.period, len(by_day))):
+            lower = min(least, reserve[day] - mw)
+            by_day[day] += rate * (lower - least) * (lower + least)
+            least = lower
+
+
+@step
+def add_shifts(rules: Rules, outage: int, rates: Floats, prices: Floats) -> None:
+    """Charge each start its distance from the requested one."""
+    rate, late = rates[_SHIFT], rules.outages.first[outage] - rules.outages.requested[outage]
+    if rate != 0 and not np.isnan(late):
+        for index in range(len(prices)):
+            prices[index] += rate * abs(late + index * rules.period)

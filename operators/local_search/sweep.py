@@ -1,0 +1,214 @@
+"""The best-start sweep: visit each outage in merit order, price every one of its starts, and draw one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.compiler.jit import inlined, kernel, step
+from gms_moo.engine.exact import QUANTITIES
+from gms_moo.engine.fleet import Fleet
+from gms_moo.engine.spectral.kernels import SpectralWork, new_spectral_work, transform
+from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timeline
+from gms_moo.operators.local_search.cooling import Cooling
+from gms_moo.operators.local_search.draws import Stream, boltzmann
+from gms_moo.operators.local_search.effects import (
+    Pass,
+    Surrogate,
+    begin_pass,
+    change_unit,
+    find_effects,
+    find_runs,
+    new_pass,
+    pass_unit,
+)
+from gms_moo.operators.local_search.penalties import (
+    Pressure,
+    book,
+    charge_floor,
+    charge_rules,
+    new_pressure,
+    sum_windows,
+    update_pressure,
+    window_of,
+)
+from gms_moo.operators.local_search.scalarising import (
+    TERMS,
+    Aim,
+    add_shifts,
+    add_squares,
+    hold_balance,
+    is_probabilistic,
+    linearise,
+    rates_of,
+    total_terms,
+)
+from gms_moo.problems.rules import WINDOW, Ledger, Rules, items, measure, new_ledger
+
+NO_PARENTS = np.zeros((0, 0), np.int64)
+
+_GROWTH, _DECAY = 1.3, 0.9  # of the pressure on a rule, each sweep
+_MEMORY = 0.3  # the part of a correction that the weights keep
+
+
+class SweepWork(NamedTuple):
+    """Scratch space for `anneal`."""
+
+    timeline: Timeline
+    scratch: TimelineWork
+    ledger: Ledger
+    pressure: Pressure
+    spectral: SpectralWork
+    state: Pass
+    daily: Floats  # (day, quantity)
+    measured: Floats
+    value: Floats  # (term)
+    rate: Floats  # (term): the scalarised objective per natural unit in the last sweep
+    lole_rate: Floats  # (day)
+    runs: Ints  # (run, 3): the current unit's
+    former_runs: Ints  # and those before its last move
+    by_day: Floats  # (day): what the current outage would add to the scalarised objective
+    prices: Floats  # (start): the same, summed over its days
+    balances: Floats  # (day): what it would add to the imbalance of cost and CO2
+    swings: Floats  # (start): the same, summed over its days
+
+
+def new_sweep_work(fleet: Fleet, rules: Rules, surrogate: Surrogate) -> SweepWork:
+    """Room for any run of sweeps."""
+    n_days = len(rules.peak_mw)
+    return SweepWork(
+        *new_timeline(fleet, n_days),
+        ledger=new_ledger(rules),
+        pressure=new_pressure(rules),
+        spectral=new_spectral_work(fleet, surrogate.spectrum, traced=True),
+        state=new_pass(surrogate),
+        daily=np.zeros((n_days, QUANTITIES)),
+        measured=np.zeros(WINDOW + 1),
+        value=np.zeros(len(TERMS)),
+        rate=np.zeros(len(TERMS)),
+        lole_rate=np.zeros(n_days),
+        runs=np.zeros((n_days, 3), np.int64),
+        former_runs=np.zeros((n_days, 3), np.int64),
+        by_day=np.zeros(n_days),
+        prices=np.zeros(n_days),
+        balances=np.zeros(n_days),
+        swings=np.zeros(n_days),
+    )
+
+
+@kernel
+def anneal(
+    fleet: Fleet,
+    rules: Rules,
+    surrogate: Surrogate,
+    aim: Aim,
+    cooling: Cooling,
+    parents: Ints,
+    starts: Ints,
+    stream: Stream,
+    work: SweepWork,
+) -> float:
+    """Run the sweeps on `starts`. Returns the change in the objective and the penalties that the last predicted.
+
+    `parents` is `NO_PARENTS`, or has two rows: then only their starts are taken.
+    """
+    predicted, n_days = 0.0, len(work.daily)
+    for sweep in range(len(cooling.temperature)):
+        predicted = 0.0
+        imbalance = _take_stock(fleet, rules, surrogate, aim, starts, sweep, work)
+        rates = rates_of(aim, work.value, work.rate, work.lole_rate)
+        if is_probabilistic(aim):
+            begin_pass(surrogate, work.spectral.trace, rates, work.state)
+        for unit in range(len(fleet.file_row)):
+            own = items(rules.outages.of_unit, unit)
+            runs = work.runs[: find_runs(fleet, own, starts, unit, n_days, work.runs)]
+            pass_unit(surrogate, rates, runs, work.state)
+            for outage in own:
+                if not _has_choice(rules, parents, outage):
+                    continue
+                first = rules.outages.first[outage]
+                current = (starts[outage] - first) // rules.period
+                book(rules, work.ledger, outage, starts[outage], -1.0)
+
+                by_day, prices = window_of(rules, outage, work.by_day, work.prices)
+                balances, swings = work.balances[: len(by_day)], work.swings[: len(prices)]
+                if is_probabilistic(aim):
+                    full, taken = fleet.first_state[unit], fleet.outage_state[outage]
+                    find_effects(surrogate, rates, runs, full, taken, work.state, first, by_day, balances)
+                _price_starts(rules, aim, cooling, sweep, starts, outage, work, by_day, prices)
+                if rates.balance_cost:
+                    sum_windows(balances, fleet.duration[outage], rules.period, swings)
+                    hold_balance(aim, imbalance - swings[current], swings, prices)
+                if len(parents):
+                    _bar_all_but_parents(rules, parents, outage, prices)
+
+                temperature = cooling.temperature[sweep] * cooling.heat[outage]
+                chosen = boltzmann(stream, prices, current, temperature, by_day)
+                predicted += prices[chosen] - prices[current]
+                if rates.balance_cost:
+                    imbalance += swings[chosen] - swings[current]
+                starts[outage] = first + chosen * rules.period
+                book(rules, work.ledger, outage, starts[outage], 1.0)
+                if chosen != current and is_probabilistic(aim):
+                    former = work.former_runs[: _copy_runs(runs, work.former_runs)]
+                    runs = work.runs[: find_runs(fleet, own, starts, unit, n_days, work.runs)]
+                    change_unit(surrogate, former, runs, work.state)
+    return predicted
+
+
+@step
+def _has_choice(rules: Rules, parents: Ints, outage: int) -> bool:
+    if len(parents) and parents[0, outage] == parents[1, outage]:
+        return False
+    return rules.outages.first[outage] < rules.outages.last[outage]
+
+
+@step
+def _bar_all_but_parents(rules: Rules, parents: Ints, outage: int, prices: Floats) -> None:
+    for index in range(len(prices)):
+        start = rules.outages.first[outage] + index * rules.period
+        if start != parents[0, outage] and start != parents[1, outage]:
+            prices[index] = np.inf
+
+
+@step
+def _copy_runs(source: Ints, target: Ints) -> int:
+    for run in range(len(source)):
+        for field in range(source.shape[1]):
+            target[run, field] = source[run, field]
+    return len(source)
+
+
+@inlined
+def _take_stock(
+    fleet: Fleet, rules: Rules, surrogate: Surrogate, aim: Aim, starts: Ints, sweep: int, work: SweepWork
+) -> float:
+    """Evaluate the schedule, and set the pressures and rates for a sweep. Returns the imbalance of cost and CO2."""
+    growth, decay, memory = (_GROWTH, _DECAY, _MEMORY) if sweep else (0.0, 0.0, 0.0)
+    lay_out(fleet, starts, work.timeline, work.scratch)
+    measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
+    update_pressure(rules, work.ledger, starts, max(aim.floor, rules.floor), work.pressure, growth, decay)
+    if is_probabilistic(aim):
+        transform(fleet, surrogate.spectrum, work.timeline, work.spectral, work.daily)
+    total_terms(aim, rules.period, work.daily, work.measured, work.value, work.lole_rate)
+    return linearise(aim, memory, work.value, work.rate)
+
+
+@inlined
+def _price_starts(
+    rules: Rules,
+    aim: Aim,
+    cooling: Cooling,
+    sweep: int,
+    starts: Ints,
+    outage: int,
+    work: SweepWork,
+    by_day: Floats,
+    prices: Floats,
+) -> None:
+    """Turn an outage's effects by day into a price for each start, with the other terms and the rules added."""
+    add_squares(rules, work.ledger, outage, work.rate, by_day)
+    if aim.floor > rules.floor:
+        charge_floor(rules, work.ledger, work.pressure, outage, aim.floor, cooling.floor_rate[sweep], by_day)
+    charge_rules(rules, work.ledger, work.pressure, starts, outage, cooling.rule_rate[sweep], by_day, prices)
+    add_shifts(rules, outage, work.rate, prices)

@@ -1,0 +1,144 @@
+"""A case, its rules and its objectives as one object that scores batches of schedules."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gms_moo.case import Case
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.engines import Engine
+from gms_moo.engine.estimates import BLOCK_CYCLES, rule_cycles
+from gms_moo.engine.parallel import Workspaces, share_out
+from gms_moo.engine.simulator import Simulator
+from gms_moo.engine.timeline import timelines_of
+from gms_moo.errors import InputError
+from gms_moo.problems.checker import Checker
+from gms_moo.problems.objectives import OBJECTIVES, Metric, minimised, probabilistic_totals
+from gms_moo.problems.rules import (
+    FLOOR,
+    MIN_RESERVE,
+    RESERVE_SQ,
+    SHIFT,
+    WINDOW,
+    Ledger,
+    build_rules,
+    measure_all,
+    new_ledger,
+)
+
+_ENOUGH_BLOCKS = 16  # to share among threads; a larger batch takes larger blocks
+_LARGEST_BLOCK = 10  # in `BLOCK_CYCLES`
+_MOST_BLOCK_DAYS = 100_000
+_FARTHEST = 1e6  # a variable is clipped to this, so that it fits a whole number
+
+
+class Scorer:
+    """Schedules are *starts* here: (schedule, outage) arrays of days, with fixed outages included."""
+
+    def __init__(self, case: Case, objectives: tuple[Metric, ...]) -> None:
+        self.case, self.objectives = case, objectives
+        self.simulator = Simulator(case)
+        self.fleet = self.simulator.fleet
+        self.rules = rules = build_rules(self.simulator)
+        self.movable: Ints = np.flatnonzero(rules.outages.is_movable)
+        # pymoo's bounds as whole numbers
+        self.lower, self.upper = self.variables(np.array([rules.outages.first, rules.outages.last]))
+        self.is_probabilistic = any(metric.is_probabilistic for metric in objectives)
+        self.local_search: object = None  # kept here by the operators, which share it
+        self._workspaces = Workspaces(lambda: new_ledger(rules))
+
+    @cached_property
+    def checker(self) -> Checker:
+        """The plain checker of the same case."""
+        return Checker(self.case, self.simulator.peak_mw)
+
+    @property
+    def engine(self) -> Engine | None:
+        """The engine that the objectives need, if any."""
+        return self.simulator.search_engine if self.is_probabilistic else None
+
+    @cached_property
+    def least_possible(self) -> Floats:
+        """A bound on each column of F: the reserve with only the fixed outages, and none on the others."""
+        bound = minimised([OBJECTIVES["reserve"]], self.metrics(self.simulator.fixed_only[None], engine=None)[0]).item()
+        return np.array([bound if metric.objective == "reserve" else -np.inf for metric in self.objectives])
+
+    @cached_property
+    def requested(self) -> Ints | None:
+        """The starts that the owners asked for, if every movable outage has one."""
+        outages = self.rules.outages
+        starts = np.where(outages.is_movable, outages.requested, outages.first)
+        return None if np.isnan(outages.requested).all() or np.isnan(starts).any() else starts.astype(np.int64)
+
+    @cached_property
+    def requested_F(self) -> Floats | None:
+        """Their objectives."""
+        return None if self.requested is None else self.evaluate(self.requested[None])[0][0]
+
+    def checked(self, X: ArrayLike) -> Floats:
+        """pymoo's X as numbers. Any other shape would be broadcast into wrong schedules."""
+        variables = np.asarray(X, float)
+        if variables.ndim != 2 or variables.shape[1] != len(self.movable):
+            raise InputError(
+                f"X has the shape {variables.shape}, but each row needs a start for each of the {len(self.movable)} "
+                "movable outages. Give an array of (schedule, outage)."
+            )
+        if np.isnan(variables).any():
+            raise InputError("X holds NaN, which is no start. Give whole numbers within xl and xu.")
+        return variables
+
+    def starts(self, X: ArrayLike) -> Ints:
+        """The starts that rows of pymoo's X stand for."""
+        variables = np.rint(self.checked(X).clip(-_FARTHEST, _FARTHEST)).astype(np.int64)
+        starts = np.tile(self.rules.outages.first, (len(variables), 1))
+        starts[:, self.movable] = variables * self.rules.period
+        return starts
+
+    def variables(self, starts: Ints) -> Ints:
+        """The rows of pymoo's X for these starts."""
+        return starts[:, self.movable] // self.rules.period
+
+    def evaluate(self, starts: Ints, n_jobs: int = 1) -> tuple[Floats, Floats]:
+        """pymoo's F and G."""
+        columns, G = self.metrics(starts, self.engine, n_jobs)
+        return minimised(self.objectives, columns), G
+
+    def metrics(self, starts: Ints, engine: Engine | None, n_jobs: int = 1) -> tuple[dict[str, Floats], Floats]:
+        """The metric columns (without an engine, only those that need none), and G."""
+        starts = np.require(starts, np.int64, ["C", "W"])
+        cycles = self.cycles(engine)
+        size = self._block_size(cycles, len(starts))
+        measured = np.empty((len(starts), WINDOW + 1))
+        totals: list[dict[str, Floats]] = [{} for _ in range(0, max(len(starts), 1), size)]
+
+        def score(block: int) -> None:
+            rows = slice(block * size, (block + 1) * size)
+            timelines = timelines_of(self.fleet, starts[rows], self.case.n_days)
+            with self._workspaces.borrow() as ledger:
+                measure_all(self.fleet, self.rules, starts[rows], timelines, ledger, measured[rows])
+            if engine is not None:
+                totals[block] = probabilistic_totals(self.simulator, engine.days_along(timelines))
+
+        share_out(score, len(totals), n_jobs if cycles * len(starts) > 2 * BLOCK_CYCLES else 1)
+        columns = {name: np.concatenate([block[name] for block in totals]) for name in totals[0]}
+        columns["min_reserve_pct"] = measured[:, MIN_RESERVE]
+        columns["reserve_sq_mw2"], columns["shift_days"] = measured[:, RESERVE_SQ], measured[:, SHIFT]
+        return columns, measured[:, FLOOR:]
+
+    def _block_size(self, cycles: float, count: int) -> int:
+        """How many of `count` schedules one call of a kernel takes."""
+        block_cycles = np.clip(cycles * count / _ENOUGH_BLOCKS, BLOCK_CYCLES, _LARGEST_BLOCK * BLOCK_CYCLES)
+        most = max(_MOST_BLOCK_DAYS // self.case.n_days, 1)
+        return int(np.clip(block_cycles / cycles, 1, most))
+
+    def cycles(self, engine: Engine | None) -> float:
+        """An estimate of the work in scoring one schedule."""
+        own = rule_cycles(len(self.fleet.duration), len(self.rules.weight), self.case.n_days)
+        return own + engine.cycles if engine else own
+
+    def ledger(self, starts: Ints) -> Ledger:
+        """What one schedule leaves over on each day."""
+        ledger, timelines = new_ledger(self.rules), timelines_of(self.fleet, starts[None], self.case.n_days)
+        measure_all(self.fleet, self.rules, np.array([starts]), timelines, ledger, np.empty((1, WINDOW + 1)))
+        return ledger

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gms_moo import load_case
+from gms_moo.operators.local_search.cooling import Cooling
+from gms_moo.operators.local_search.draws import new_streams
+from gms_moo.operators.local_search.scalarising import TERMS, Aim
+from gms_moo.operators.local_search.searcher import local_search_of
+from gms_moo.problems import MaintenanceProblem
+from gms_moo.problems.problem import scorer_of
+from support.systems import every_schedule, random_case
+
+ADDITIVE = ("cost", "co2", "lole", "eens", "reserve_sq", "shift")
+
+
+def predicted_and_actual(problem, x, rates, rule_rate, temperature, seed):
+    """One sweep under fixed linear rates: its own account of the change in objective, and that of re-evaluation."""
+    scorer, rate = scorer_of(problem), np.array([rates.get(name, 0.0) for name in TERMS])
+    share = (rate > 0) / (rate > 0).sum()
+    scale = np.divide(share, rate, out=np.ones_like(rate), where=rate > 0)
+    aim = Aim(share, 0 * rate, scale, 0 * rate, 0.0, 0.0, -1.0, float(problem.case.settings.cost.unserved_per_mwh))
+    starts = scorer.starts(x[None])[0]
+    cooling = Cooling(np.array([temperature]), np.zeros(1), np.array([rule_rate]), np.ones(len(starts)))
+    predicted = local_search_of(scorer).sweep(starts, aim, cooling, new_streams(np.random.default_rng(seed), 1)[0])
+    F, G = problem.evaluate(np.array([x, scorer.variables(starts[None])[0]]))
+    objective = F @ [rates[name] for name in problem.objectives] + rule_rate * G.sum(axis=1)
+    return predicted, objective[1] - objective[0], G
+
+
+@settings(max_examples=80)
+@given(st.integers(0, 10**6))
+def test_predicted_changes_equal_re_evaluation_under_every_rule(seed):
+    problem = MaintenanceProblem(random_case(seed, choices=6), ADDITIVE)
+    X = every_schedule(problem)
+    F, G = problem.evaluate(X[:: len(X) // 40 + 1])
+    rates = dict(zip(ADDITIVE, 1 / (np.abs(F).max(axis=0) + 1e-3), strict=True))
+    for x in X[:: len(X) // 40 + 1][G[:, 1] == 0][:4]:
+        # Effects are priced for a unit whose outages do not overlap; only greedy sweeps are sure to keep them so.
+        for rule_rate, temperature in ((1e3, 0.0), (1e3, 1.0)):
+            predicted, actual, G_after = predicted_and_actual(problem, x, rates, rule_rate, temperature, seed)
+            if not G_after[:, 1].any():
+                assert predicted == pytest.approx(actual, abs=2e-5)
+            assert temperature > 0 or predicted <= 0
+
+
+def test_predicted_changes_hold_at_full_size():
+    problem = MaintenanceProblem(load_case("korea-226"), ["cost", "co2", "lole"])
+    x = np.random.default_rng(3).integers(problem.xl, problem.xu + 1)
+    predicted, actual, _ = predicted_and_actual(problem, x, {"cost": 1e-7, "co2": 1e-6, "lole": 0.01}, 0.0, 0.0, 1)
+    assert actual < -5
+    assert predicted == pytest.approx(actual, rel=0.01)
