@@ -28,14 +28,14 @@ from gms_moo.experiments.run.folder import (
 )
 from gms_moo.experiments.run.identity import changes
 from gms_moo.experiments.run.result import Result, load_run
-from gms_moo.io.ledger import REPLACED, Ledger, unwritable
+from gms_moo.io.manifest import REPLACED, Manifest, unwritable
 from gms_moo.io.writing import read_clean_csv, sync_folder
 
 FORMAT = 1
 TABLES = ("summary", "fronts", "convergence", "statistics", "rank_tests")
 _RECORD, _CELLS, _UNFINISHED = "grid.json", "cells", ".unfinished"
 _ENTRIES = (_CELLS, REPLACED, _UNFINISHED, "figures", "study", *(f"{name}.csv" for name in TABLES))
-# What the release without ledgers drew.
+# What the release without manifests drew.
 _FIRST_FIGURES = re.compile(r".+-(scenarios|fronts|convergence)\.(png|svg|pdf)")
 _FIRST_STUDY_FIGURES = re.compile(r"(effects|gantt-case-\d|renewables|load-(day|duration)|fronts)\.(png|svg|pdf)")
 
@@ -89,7 +89,7 @@ class GridFolder:
         """Raise if writing a grid here would replace anything that no grid wrote."""
         if self.root.exists() and not self.root.is_dir():
             raise InputError(f"{self.root} is a file. Name a folder for the grid.")
-        Ledger(self.root).settle()
+        Manifest(self.root).settle()
         if not self._holds_grid():
             taken = [name for name in (_RECORD, *_ENTRIES, RECORD, CHECKPOINT) if os.path.lexists(self.root / name)]
             if taken:
@@ -109,12 +109,12 @@ class GridFolder:
         """Hold the folder against other grids, having shown that it can be written. A kill frees the lock."""
         self.refuse_foreign()
         record = {"grid_format": FORMAT, "name": grid.name, "description": grid.description}
-        ledger = Ledger(self.root)
-        with ledger.claimed("grid"):
+        manifest = Manifest(self.root)
+        with manifest.claimed("grid"):
             try:
-                if _RECORD not in ledger.entries():
-                    ledger.presume(self._first_pictures())
-                ledger.replace({_RECORD: (json.dumps(record, indent=2) + "\n").encode()})
+                if _RECORD not in manifest.entries():
+                    manifest.presume(self._first_pictures())
+                manifest.replace({_RECORD: (json.dumps(record, indent=2) + "\n").encode()})
                 for name in (_CELLS, _UNFINISHED):
                     (self.root / name).mkdir(exist_ok=True)
                     tempfile.TemporaryFile(dir=self.root / name).close()

@@ -13,7 +13,7 @@ from gms_moo.case.log import counted
 from gms_moo.experiments.grid.cells import Cell, Grid
 from gms_moo.experiments.grid.comparison import GROUP, INDICATORS, Scale, rank_tests, statistics
 from gms_moo.experiments.grid.folder import TABLES, GridFolder, Stored
-from gms_moo.io.ledger import Ledger
+from gms_moo.io.manifest import Manifest
 from gms_moo.io.writing import csv_bytes
 from gms_moo.problems.objectives import METRICS
 
@@ -82,7 +82,7 @@ def tabulate(grid: Grid, folder: GridFolder, failures: Mapping[str, str]) -> Gri
 
 def write_tables(result: GridResult) -> None:
     """Replace the CSV files in the grid's folder, all or none."""
-    Ledger(result.folder).replace({f"{name}.csv": csv_bytes(getattr(result, name)) for name in TABLES})
+    Manifest(result.folder).replace({f"{name}.csv": csv_bytes(getattr(result, name)) for name in TABLES})
 
 
 def _keys(cell: Cell) -> dict[str, Any]:

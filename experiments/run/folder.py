@@ -13,11 +13,11 @@ from gms_moo.case import Case
 from gms_moo.errors import InputError
 from gms_moo.experiments.run.identity import FORMAT, case_changes
 from gms_moo.io import load_case, save_case
-from gms_moo.io.ledger import HIDDEN, Ledger
+from gms_moo.io.manifest import HIDDEN, Manifest
 
 RECORD, CHECKPOINT, LEAST_VIOLATING, PAGE = "run.json", "checkpoint.npz", "least-violating.csv", "report.html"
 TABLES = ("front.csv", "schedules.csv", "history.csv", LEAST_VIOLATING)
-# What the release without ledgers wrote. These never grow.
+# What the release without manifests wrote. These never grow.
 _FIRST_CASE_FILES = re.compile(r"case\.toml|(units|outages|series|weather-\d+)\.csv")
 _FIRST_FIGURES = re.compile(
     r"(tradeoff(-3d)?|matrix|parallel|gantt|renewables|load-(day|duration)|convergence|days|fuels)\.(png|svg|pdf)"
@@ -28,7 +28,7 @@ _RECORD_OPENING = re.compile(rb'\{\s+"format": \d+,\s+"status": "\w+",\s+"method
 
 def read_record(folder: Path) -> dict[str, Any]:
     """The content of a folder's `run.json`."""
-    Ledger(folder).settle()
+    Manifest(folder).settle()
     path = folder / RECORD
     if not path.is_file():
         is_unfinished = (folder / CHECKPOINT).exists()
@@ -56,9 +56,9 @@ def stored_status(folder: Path) -> str | None:
 
 
 def refuse_changed_tables(folder: Path) -> None:
-    """Raise if the ledger shows that a table is not the one written with the record."""
-    changed = Ledger(folder).changed()
-    if Ledger(folder).is_intact(RECORD) and (names := [name for name in TABLES if name in changed]):
+    """Raise if the manifest shows that a table is not the one written with the record."""
+    changed = Manifest(folder).changed()
+    if Manifest(folder).is_intact(RECORD) and (names := [name for name in TABLES if name in changed]):
         raise damaged(folder / names[0], "it is missing, cut short or edited")
 
 
@@ -69,9 +69,9 @@ def damaged(path: Path, cause: str) -> InputError:
 
 def is_case_untouched(folder: Path) -> bool:
     """Whether `case/` holds what was written with the record, and nothing else."""
-    ledger = Ledger(folder)
+    manifest = Manifest(folder)
     names = {f"case/{path.name}" for path in folder.glob("case/*")} | {"case/case.toml", RECORD}
-    return all(map(ledger.is_intact, names | set(_listed(ledger, "case"))))
+    return all(map(manifest.is_intact, names | set(_listed(manifest, "case"))))
 
 
 def read_case(folder: Path, run: Mapping[str, Any]) -> Case:
@@ -86,7 +86,7 @@ def read_case(folder: Path, run: Mapping[str, Any]) -> Case:
     if "case_hash" in run and "case_parts" in run:
         found = case_changes(run, case)
     else:
-        found = [f"{name} has changed" for name in Ledger(folder).changed() if name.startswith("case/")]
+        found = [f"{name} has changed" for name in Manifest(folder).changed() if name.startswith("case/")]
     if found:
         raise InputError(f"{folder / 'case'} was edited after the run: {'; '.join(found)}. {cure}")
     return case
@@ -97,7 +97,7 @@ def claimed(folder: Path, *, force: bool) -> Iterator[None]:
     """Hold a folder for a new run. One that is refused is left without a trace."""
     if not (folder / HIDDEN).is_dir():
         refuse_occupied(folder, force=force)
-    with Ledger(folder).claimed():
+    with Manifest(folder).claimed():
         refuse_occupied(folder, force=force)
         yield
 
@@ -105,11 +105,11 @@ def claimed(folder: Path, *, force: bool) -> Iterator[None]:
 @contextmanager
 def reopened(folder: Path) -> Iterator[None]:
     """Hold a folder whose run is to be resumed."""
-    Ledger(folder).settle()
+    Manifest(folder).settle()
     if not (folder / CHECKPOINT).exists() and not _has_record(folder):
         raise InputError(f"{folder} holds no run to resume. Check the name, or leave out --resume to start one.")
     is_read_only = not os.access(folder, os.W_OK)  # a finished run can still be given back
-    with nullcontext() if is_read_only else Ledger(folder).claimed():
+    with nullcontext() if is_read_only else Manifest(folder).claimed():
         yield
 
 
@@ -124,9 +124,9 @@ def refuse_occupied(folder: Path, *, force: bool) -> None:
         raise InputError(f"{folder} holds another run. Choose another folder, or replace the run with --force.")
     if has_record:
         return
-    ledger = Ledger(folder)
+    manifest = Manifest(folder)
     names = [RECORD] if has_checkpoint else [RECORD, CHECKPOINT, *TABLES, "case", PAGE]
-    if found := [name for name in names if os.path.lexists(folder / name) and not ledger.is_intact(name)]:
+    if found := [name for name in names if os.path.lexists(folder / name) and not manifest.is_intact(name)]:
         raise InputError(f"{folder} already has {', '.join(found)}, which a run would replace. Choose another folder.")
 
 
@@ -143,29 +143,29 @@ def _has_record(folder: Path) -> bool:
     """Other tools write a `run.json` too. A damaged one of ours still marks a run."""
     if not (folder / RECORD).is_file():
         return False
-    ledger, content = Ledger(folder), (folder / RECORD).read_bytes()
-    if ledger.is_intact(RECORD) or _RECORD_OPENING.match(content):
+    manifest, content = Manifest(folder), (folder / RECORD).read_bytes()
+    if manifest.is_intact(RECORD) or _RECORD_OPENING.match(content):
         return True
     try:
         json.loads(content)
     except ValueError:
-        return RECORD in ledger.entries()
+        return RECORD in manifest.entries()
     return stored_status(folder) is not None and (folder / "case" / "case.toml").is_file()
 
 
 def write_run(folder: Path, case: Case, run: Mapping[str, Any], tables: Mapping[str, bytes]) -> None:
     """Put a run in the place of a claimed folder's run, whose pictures would mislead beside it and so go too."""
-    ledger = Ledger(folder)
+    manifest = Manifest(folder)
     presume_pictures(folder)
-    if RECORD not in ledger.entries() and _has_record(folder):
-        ledger.presume(path for name in TABLES if (path := folder / name).is_file())
-        ledger.presume(path for path in folder.glob("case/*") if _FIRST_CASE_FILES.fullmatch(path.name))
-    pictures = _listed(ledger, PAGE, "figures")
+    if RECORD not in manifest.entries() and _has_record(folder):
+        manifest.presume(path for name in TABLES if (path := folder / name).is_file())
+        manifest.presume(path for path in folder.glob("case/*") if _FIRST_CASE_FILES.fullmatch(path.name))
+    pictures = _listed(manifest, PAGE, "figures")
     files: dict[str, bytes | None] = {RECORD: (json.dumps(run, indent=2, allow_nan=False) + "\n").encode()}
-    files |= {**dict.fromkeys([*pictures, *_listed(ledger, *TABLES)]), **tables}
+    files |= {**dict.fromkeys([*pictures, *_listed(manifest, *TABLES)]), **tables}
     if not (run.get("case_hash") == case.digest and holds_case(folder, case)):
-        files |= {**dict.fromkeys(_listed(ledger, "case")), **_case_files(case, folder / "case")}
-    ledger.replace(files, optional=pictures)
+        files |= {**dict.fromkeys(_listed(manifest, "case")), **_case_files(case, folder / "case")}
+    manifest.replace(files, optional=pictures)
 
 
 def holds_case(folder: Path, case: Case) -> bool:
@@ -176,10 +176,10 @@ def holds_case(folder: Path, case: Case) -> bool:
 
 
 def presume_pictures(folder: Path) -> None:
-    """Enter in the ledger what looks like the page and figures of the release that kept none."""
-    ledger, page = Ledger(folder), folder / PAGE
-    if PAGE not in ledger.entries() and page.is_file() and b": maintenance plans</title>" in page.read_bytes():
-        ledger.presume([page, *drawn_figures(folder / "figures", _FIRST_FIGURES)])
+    """Enter in the manifest what looks like the page and figures of the release that kept none."""
+    manifest, page = Manifest(folder), folder / PAGE
+    if PAGE not in manifest.entries() and page.is_file() and b": maintenance plans</title>" in page.read_bytes():
+        manifest.presume([page, *drawn_figures(folder / "figures", _FIRST_FIGURES)])
 
 
 def drawn_figures(folder: Path, names: re.Pattern[str]) -> list[Path]:
@@ -192,9 +192,9 @@ def _looks_drawn(content: bytes) -> bool:
     return b"Matplotlib" in content and (_FIRST_RESOLUTION in content or not content.startswith(b"\x89PNG"))
 
 
-def _listed(ledger: Ledger, *places: str) -> list[str]:
-    """The ledger's names that are among these files or in these folders."""
-    return [name for name in ledger.entries() if name.partition("/")[0] in places]
+def _listed(manifest: Manifest, *places: str) -> list[str]:
+    """The manifest's names that are among these files or in these folders."""
+    return [name for name in manifest.entries() if name.partition("/")[0] in places]
 
 
 def _case_files(case: Case, destination: Path) -> dict[str, bytes]:

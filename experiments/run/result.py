@@ -22,7 +22,7 @@ from gms_moo.experiments.run.folder import (
     refuse_changed_tables,
     write_run,
 )
-from gms_moo.io.ledger import Ledger
+from gms_moo.io.manifest import Manifest
 from gms_moo.io.writing import csv_bytes, read_clean_csv
 from gms_moo.problems.objectives import OBJECTIVES, choose_objectives
 
@@ -107,7 +107,7 @@ def load_run(folder: str | PathLike[str]) -> Result:
         front, history = (_read_table(folder / f"{name}.csv", [], []) for name in ("front", "history"))
         schedules = _read_table(folder / "schedules.csv", ["id", "unit"], ["start", "end"])
         result = Result(case, front, schedules, history, run)
-        if not Ledger(folder).is_intact(RECORD):
+        if not Manifest(folder).is_intact(RECORD):
             _refuse_inconsistent(result, folder)
         result.schedule(result.compromise())
     except InputError:

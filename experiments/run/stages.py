@@ -22,7 +22,7 @@ from gms_moo.experiments.run.result import Result, store
 from gms_moo.experiments.search.enumeration import can_enumerate, enumerate_schedules, schedule_count
 from gms_moo.experiments.search.evolution import build_algorithm, evolve
 from gms_moo.experiments.search.state import SearchState
-from gms_moo.io.ledger import Ledger, unwritable
+from gms_moo.io.manifest import Manifest, unwritable
 from gms_moo.io.writing import write_atomically
 from gms_moo.operators import ScheduleRepair, StartSampling
 from gms_moo.operators.local_search.precompile import compile_on_two_cores
@@ -85,7 +85,7 @@ class Run:
         if self.folder:
             try:
                 if not has_checkpoint_of_ours(self.folder) and (self.folder / CHECKPOINT).exists():
-                    Ledger(self.folder).replace({CHECKPOINT: None})
+                    Manifest(self.folder).replace({CHECKPOINT: None})
                 write_checkpoint(self.folder, self.identity, state)
             except OSError as error:
                 raise unwritable(self.folder, error) from None

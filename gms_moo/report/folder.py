@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gms_moo.experiments import Result, pick
 from gms_moo.experiments.run.folder import PAGE, presume_pictures
-from gms_moo.io.ledger import Ledger
+from gms_moo.io.manifest import Manifest
 from gms_moo.problems import evaluate
 from gms_moo.report.palette import Selection, selected_units
 
@@ -52,9 +52,9 @@ def write_report(
             for name, draw in drawings(result, plan, where, evaluation.result).items()
         }
         files[PAGE] = page.result().encode()
-    with Ledger(folder).claimed():
+    with Manifest(folder).claimed():
         presume_pictures(folder)
-        return Ledger(folder).replace(files, optional=files)
+        return Manifest(folder).replace(files, optional=files)
 
 
 @contextmanager

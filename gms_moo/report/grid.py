@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gms_moo.experiments.grid import GridResult
 from gms_moo.experiments.grid.cells import slug
-from gms_moo.io.ledger import Ledger
+from gms_moo.io.manifest import Manifest
 from gms_moo.report.figures.gallery import Drawing
 from gms_moo.report.figures.style import check_format, render
 from gms_moo.report.grid_figures import plot_grid_convergence, plot_grid_fronts
@@ -19,7 +19,7 @@ def write_grid_report(result: GridResult, *, file_format: str = "png") -> list[P
     """Write `figures/` in the grid's folder, and `study/` if the grid is a study. Returns the files' paths."""
     check_format(file_format)
     files = {f"figures/{name}.{file_format}": render(draw, file_format) for name, draw in _drawings(result)}
-    paths = Ledger(result.folder).replace(files, optional=files)
+    paths = Manifest(result.folder).replace(files, optional=files)
     return paths + (write_study(result, file_format=file_format) if result.grid.study else [])
 
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from gms_moo.experiments import Result, load_run
 from gms_moo.experiments.grid import GridResult
 from gms_moo.experiments.grid.results import KEYS
-from gms_moo.io.ledger import Ledger
+from gms_moo.io.manifest import Manifest
 from gms_moo.io.writing import csv_bytes
 from gms_moo.report import figures
 from gms_moo.report.figures.axes import number_axis
@@ -42,7 +42,7 @@ def write_study(result: GridResult, *, file_format: str = "png") -> list[Path]:
     tables = pd.concat(study_tables(result), names=["table"]).reset_index()
     files = {"study/study.md": study_markdown(result).encode(), "study/tables.csv": csv_bytes(tables)}
     files |= {f"study/{name}.{file_format}": render(draw, file_format) for name, draw in _drawings(result)}
-    return Ledger(result.folder).replace(files, optional=files)
+    return Manifest(result.folder).replace(files, optional=files)
 
 
 @styled()

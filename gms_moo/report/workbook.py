@@ -10,7 +10,7 @@ import pandas as pd
 
 from gms_moo.errors import InputError
 from gms_moo.experiments.run.folder import LEAST_VIOLATING
-from gms_moo.io.ledger import Ledger
+from gms_moo.io.manifest import Manifest
 from gms_moo.io.writing import csv_bytes, workbook_bytes
 from gms_moo.problems import Evaluation
 from gms_moo.problems.objectives import METRICS
@@ -50,28 +50,28 @@ def write_evaluation(evaluation: Evaluation, path: str | PathLike[str]) -> None:
 
 
 def write_schedule_file(path: Path, data: bytes, known: Iterable[bytes] = ()) -> None:
-    """Write over nothing but an unedited schedule. `known` are contents that count as such without a ledger."""
+    """Write over nothing but an unedited schedule. `known` are contents that count as such without a manifest."""
     if path.exists() and not path.is_file():  # a pipe or device
         path.write_bytes(data)
         return
     target = path.resolve()
-    ledger = Ledger(target.parent)
-    ledger.settle()
-    if target.exists() and not _is_listed_schedule(ledger, target):
+    manifest = Manifest(target.parent)
+    manifest.settle()
+    if target.exists() and not _is_listed_schedule(manifest, target):
         found = target.read_bytes()
-        is_unlisted_workbook = target.name not in ledger.entries() and _is_untouched_workbook(target)
+        is_unlisted_workbook = target.name not in manifest.entries() and _is_untouched_workbook(target)
         if not (found in (b"", data) or is_unlisted_workbook or found in known):
             raise InputError(
                 f"{path} exists, and is not a schedule as gms-moo wrote it. Choose another name, or delete the file."
             )
-        ledger.replace({target.name: found})  # which only enters it in the ledger
-    ledger.replace({target.name: data})
+        manifest.replace({target.name: found})  # which only enters it in the manifest
+    manifest.replace({target.name: data})
 
 
-def _is_listed_schedule(ledger: Ledger, path: Path) -> bool:
-    """The tables of a run or a grid are in the ledger too."""
+def _is_listed_schedule(manifest: Manifest, path: Path) -> bool:
+    """The tables of a run or a grid are in the manifest too."""
     is_schedule = is_workbook(path) or path.read_bytes().removeprefix(BOM_UTF8).startswith(_HEADER)
-    return is_schedule and path.name != LEAST_VIOLATING and ledger.is_intact(path.name)
+    return is_schedule and path.name != LEAST_VIOLATING and manifest.is_intact(path.name)
 
 
 def _is_untouched_workbook(path: Path) -> bool:

@@ -103,7 +103,7 @@ def test_pick_replaces_its_own_schedule_but_not_an_edited_one(command, run, tmp_
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
-def test_pick_knows_an_unedited_schedule_without_its_ledger(command, run, tmp_path, name):
+def test_pick_knows_an_unedited_schedule_without_its_manifest(command, run, tmp_path, name):
     command("pick", run, "--plan", 1, "--out", tmp_path / name)
     shutil.rmtree(tmp_path / ".gms-moo")
     assert command("pick", run, "--plan", 4, "--out", tmp_path / name)[0] == 0

@@ -12,7 +12,7 @@ from gms_moo import InputError, load_case, load_run, solve
 from gms_moo.experiments import Interrupted, NoPlanError
 from gms_moo.experiments.grid import load_grid, run_grid
 from gms_moo.experiments.grid.folder import GridFolder
-from gms_moo.io.ledger import Ledger
+from gms_moo.io.manifest import Manifest
 from support.faults import FAULTS, fault_at, put, visible
 from support.grids import small_grid
 from support.runs import small_case
@@ -26,7 +26,7 @@ QUICK = {"objectives": "reserve,shift", "jobs": 1}
 def solved(tmp_path_factory):
     folder = tmp_path_factory.mktemp("solved")
     solve(small_case(), out=folder, **QUICK)
-    Ledger(folder).replace({"figures/days.png": b"ours", "figures/fuels.png": b"ours"})
+    Manifest(folder).replace({"figures/days.png": b"ours", "figures/fuels.png": b"ours"})
     return folder
 
 
@@ -35,7 +35,7 @@ def run(solved, tmp_path):
     return shutil.copytree(solved, tmp_path / "run")
 
 
-@pytest.fixture(params=["with a ledger", "as released"])
+@pytest.fixture(params=["with a manifest", "as released"])
 def any_run(request, solved, tmp_path):
     return shutil.copytree(STORED if request.param == "as released" else solved, tmp_path / "run")
 
@@ -188,7 +188,7 @@ def test_a_grid_keeps_an_edited_table_and_does_not_count_a_damaged_cell(tmp_path
     cell = grid.cells[0]
     schedules = folder.cell(cell) / "schedules.csv"
     whole = schedules.read_bytes()
-    for _ in ("with a ledger", "without"):
+    for _ in ("with a manifest", "without"):
         schedules.write_bytes(whole)
         assert folder.state(cell) == "done"
         schedules.write_bytes(whole[: whole.rindex(b"\n", 0, -1) + 1])

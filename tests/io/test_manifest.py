@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from gms_moo.io.ledger import Ledger
+from gms_moo.io.manifest import Manifest
 from support.faults import FAULTS, fault_at, put, visible
 
 OLD = {"record": b"1", "edited": b"1", "a/picture": b"1", "stale": b"1"}
@@ -25,32 +25,32 @@ def synced(monkeypatch):
 def test_a_fault_at_every_step_leaves_all_the_old_or_all_the_new(tmp_path, fault):
     outcomes = set()
     for step in itertools.count(1):
-        ledger = Ledger(tmp_path / str(step))
-        ledger.replace(OLD)
-        put(ledger.folder, MINE)
-        with fault_at(step, fault, ledger.folder) as seen:
-            ledger.replace(NEW, optional=["a/picture"])
-        assert set(MINE.values()) <= set(visible(ledger.folder).values())
-        with fault_at(step % 7 + 1, "kill", ledger.folder):
-            ledger.settle()
-        ledger.settle()
-        assert visible(ledger.folder) in (OLD | MINE, AFTER)
-        assert ledger.is_intact("record")
-        outcomes.add(visible(ledger.folder)["record"])
-        ledger.replace(NEW, optional=["a/picture"])
-        assert visible(ledger.folder) == AFTER
+        manifest = Manifest(tmp_path / str(step))
+        manifest.replace(OLD)
+        put(manifest.folder, MINE)
+        with fault_at(step, fault, manifest.folder) as seen:
+            manifest.replace(NEW, optional=["a/picture"])
+        assert set(MINE.values()) <= set(visible(manifest.folder).values())
+        with fault_at(step % 7 + 1, "kill", manifest.folder):
+            manifest.settle()
+        manifest.settle()
+        assert visible(manifest.folder) in (OLD | MINE, AFTER)
+        assert manifest.is_intact("record")
+        outcomes.add(visible(manifest.folder)["record"])
+        manifest.replace(NEW, optional=["a/picture"])
+        assert visible(manifest.folder) == AFTER
         if seen.steps < step:
             break
     assert outcomes == {b"1", b"2"}
 
 
 def test_new_files_and_their_folder_are_synced(tmp_path, synced):
-    Ledger(tmp_path).replace(OLD)
+    Manifest(tmp_path).replace(OLD)
     assert {(tmp_path / name).stat().st_ino for name in OLD} <= set(synced)
     assert os.name != "posix" or tmp_path.stat().st_ino in synced
 
 
-def test_a_ledger_from_a_stranger_names_nothing_outside_its_folder(tmp_path):
+def test_a_manifest_from_a_stranger_names_nothing_outside_its_folder(tmp_path):
     names = ["../a", "/a", "case/../../a", "C:\\a", "case\\..\\..\\a", "case/a"]
     put(tmp_path, {".gms-moo/files.json": json.dumps(dict.fromkeys(names, "0")).encode()})
-    assert list(Ledger(tmp_path).entries()) == ["case/a"]
+    assert list(Manifest(tmp_path).entries()) == ["case/a"]

@@ -1,6 +1,6 @@
 """Replaces a folder's files all or none, and only those that gms-moo wrote.
 
-A hidden ledger holds the hash of each file as written. A file that it lacks, or that has changed since, is the user's.
+A hidden manifest holds the hash of each file as written. A file that it lacks, or that has changed, is the user's.
 New files are synced to disk in a staging folder, and a journal names them before any is moved, so that whoever comes
 after a kill can finish the exchange or undo it.
 """
@@ -24,7 +24,7 @@ from gms_moo.errors import InputError
 from gms_moo.io.writing import sync_folder, write_atomically, write_synced
 
 HIDDEN, REPLACED = ".gms-moo", "replaced"
-_LEDGER, _JOURNAL = "files.json", "journal.json"
+_MANIFEST, _JOURNAL = "files.json", "journal.json"
 _PRESUMED = "presumed "  # before the hash of a file that only looks like ours
 _WAIT_SECONDS = 30
 _log = logging.getLogger(__name__)
@@ -37,15 +37,15 @@ class _Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Manifest:
     """What gms-moo wrote in a folder. Names are relative to it, with forward slashes."""
 
     folder: Path
 
     def entries(self) -> dict[str, str]:
-        """The hash of each file by its name. Without a readable ledger, nothing is ours."""
+        """The hash of each file by its name. Without a readable manifest, nothing is ours."""
         try:
-            entries = json.loads((self.folder / HIDDEN / _LEDGER).read_bytes())
+            entries = json.loads((self.folder / HIDDEN / _MANIFEST).read_bytes())
             return {name: str(digest) for name, digest in entries.items() if _is_inside(name)}
         except (FileNotFoundError, NotADirectoryError, ValueError, AttributeError):
             return {}
@@ -59,11 +59,11 @@ class Ledger:
         return [name for name, digest in self.entries().items() if digest != _digest_at(self.folder / name)]
 
     def presume(self, paths: Iterable[Path]) -> None:
-        """List files that seem to be from a release without ledgers. They give way to new ones, but are kept."""
+        """List files that seem to be from a release without manifests. They give way to new ones, but are kept."""
         found = {path.relative_to(self.folder).as_posix(): f"{_PRESUMED}{_digest_at(path)}" for path in paths}
         if found.keys() - self.entries().keys():
             with self._turn():
-                write_atomically(self.folder / HIDDEN / _LEDGER, _json(found | self.entries()))
+                write_atomically(self.folder / HIDDEN / _MANIFEST, _json(found | self.entries()))
 
     def replace(self, files: Mapping[str, bytes | None], optional: Collection[str] = ()) -> list[Path]:
         """Write the files, and remove those given as None. Returns the paths that now have the content given.
@@ -136,7 +136,7 @@ class Ledger:
             for number, step in enumerate(steps):
                 if (data := files[step.name]) is not None:
                     write_synced(self._new(number), data)
-            write_synced(self._staging / _LEDGER, _json(entries))
+            write_synced(self._staging / _MANIFEST, _json(entries))
             write_atomically(self._staging / _JOURNAL, _json(steps))
             for number, step in enumerate(steps):
                 place = self.folder / step.name
@@ -157,7 +157,7 @@ class Ledger:
         self._conclude()
 
     def _conclude(self) -> None:
-        """If every new file has arrived, enter them in the ledger. Otherwise bring back the old ones."""
+        """If every new file has arrived, enter them in the manifest. Otherwise bring back the old ones."""
         journal = self._staging / _JOURNAL
         if journal.exists():
             steps = self._read_journal()
@@ -167,8 +167,8 @@ class Ledger:
             names = [name for step in steps for name in (step.name, step.kept_as) if name]
             for parent in {self.folder / parent for name in names for parent in Path(name).parents}:
                 sync_folder(parent)
-            if is_complete and (self._staging / _LEDGER).exists():
-                _move(self._staging / _LEDGER, self.folder / HIDDEN / _LEDGER)
+            if is_complete and (self._staging / _MANIFEST).exists():
+                _move(self._staging / _MANIFEST, self.folder / HIDDEN / _MANIFEST)
                 sync_folder(self.folder / HIDDEN)
             journal.unlink()
             sync_folder(self._staging)
@@ -231,7 +231,7 @@ def _digest_at(path: Path) -> str | None:
 
 
 def _is_inside(name: str) -> bool:
-    """A folder may come from anybody, so its ledger must not reach beyond it."""
+    """A folder may come from anybody, so its manifest must not reach beyond it."""
     path = PureWindowsPath(name)  # which knows both kinds of slash
     return bool(path.parts) and not path.anchor and ".." not in path.parts
 
