@@ -22,14 +22,14 @@ from gms_moo.io.cells.sheet import Source
 from gms_moo.io.cells.spreadsheet import Workbook
 from gms_moo.io.clock.time_zones import CaseClock
 from gms_moo.io.locating import Location, locate
-from gms_moo.io.settings.keys import CaseFile, ResourceOptions, SeriesOptions, TableOptions, WeatherOptions
+from gms_moo.io.settings.keys import CaseFile, ResourceKeys, SeriesKeys, TableKeys, WeatherKeys
 from gms_moo.io.settings.sheets import read_settings_sheets
 from gms_moo.io.settings.toml_file import read_toml
 from gms_moo.io.tables.outages import read_outages
 from gms_moo.io.tables.renewables import RESOURCES, as_factors, base_capacity
-from gms_moo.io.tables.rows import read_starts
+from gms_moo.io.tables.schedule import read_starts
 from gms_moo.io.tables.series import VALUE_COLUMNS, read_series
-from gms_moo.io.tables.units import Fleet, read_units
+from gms_moo.io.tables.units import UnitList, read_units
 
 _SHEETS = ("settings", "case", "case.toml", "limits", "limit", "weather", "units", "outages", "series")
 
@@ -54,7 +54,7 @@ def read_schedule(path: str | Path, case: Case, *, log: Log | None = None) -> pd
     """
     log = log or Log()
     with _gathering(log):
-        frame = read_starts(Source(Path(path), "schedule", "", TableOptions()), set(case.outages["id"]), case.days, log)
+        frame = read_starts(Source(Path(path), "schedule", "", TableKeys()), set(case.outages["id"]), case.days, log)
         before, after = case.outages, with_durations(case, frame, log=log).outages
         schedule = frame[["id", "start"]].astype({"start": DATETIME}).reset_index(drop=True)
         schedule["id"] = text_column(matched(frame["id"].tolist(), [*before["id"], *case._dropped_ids]))
@@ -91,11 +91,11 @@ class _CaseReader:
         if book:
             self._warn_of_unread_sheets(book)
 
-    def _as_written(self, resource: str, document: Mapping[str, Any]) -> ResourceOptions:
+    def _as_written(self, resource: str, document: Mapping[str, Any]) -> ResourceKeys:
         """Overriding a capacity must scale a series in MW, so the series keeps the capacity of the file."""
         section = document.get(resource)
         written = section.get("capacity_mw", 0) if isinstance(section, dict) else 0
-        capacity = validate(ResourceOptions, {"capacity_mw": written}, self.location.path.name).capacity_mw
+        capacity = validate(ResourceKeys, {"capacity_mw": written}, self.location.path.name).capacity_mw
         return getattr(self.file, resource).model_copy(update={"capacity_mw": capacity})
 
     def _warn_of_unread_sheets(self, book: Workbook) -> None:
@@ -112,23 +112,23 @@ class _CaseReader:
         with _gathering(log):
             series = self._main_series()
         days = None if series is None else pd.DatetimeIndex(series["time"].iloc[::24])
-        fleet = Fleet(pd.DataFrame())
+        unit_list = UnitList(pd.DataFrame())
         with _gathering(log):
-            fleet = read_units(self.location.source("units", "[units]", self.file.units), days, self._netted(), log)
-            units = fleet.units
+            unit_list = read_units(self.location.source("units", "[units]", self.file.units), days, self._netted(), log)
+            units = unit_list.units
         with _gathering(log):
             register = self.location.source("outages", "[outages]", self.file.outages)
-            outages = read_outages(register, fleet, days, self._zone(), log)
+            outages = read_outages(register, unit_list, days, self._time_zone(), log)
         check_weather_count(len(self.file.weather))
-        for number, options in enumerate(self.file.weather, start=1):
+        for number, keys in enumerate(self.file.weather, start=1):
             with _gathering(log):
-                weather.append(self._weather_year(options, f"weather {len(weather) + 1}", number))
+                weather.append(self._weather_year(keys, f"weather {len(weather) + 1}", number))
         if units is not None and outages is not None and series is not None:
             return Case(units, outages, series, self.file.settings(self.capacities), weather, log=log)
         self._check_what_was_read(units, outages)
         raise InputError
 
-    def _zone(self) -> tzinfo | None:
+    def _time_zone(self) -> tzinfo | None:
         """The clock on which the case's days begin, if anything says."""
         if self.file.series.timezone:
             return ZoneInfo(self.file.series.timezone)
@@ -140,14 +140,14 @@ class _CaseReader:
         return [name for name, megawatts in capacities.items() if megawatts]
 
     def _check_what_was_read(self, units: pd.DataFrame | None, outages: pd.DataFrame | None) -> None:
-        fleet = pd.DataFrame({"name": [], "capacity_mw": []}) if units is None else clean_units(units, self.log)
+        unit_list = pd.DataFrame({"name": [], "capacity_mw": []}) if units is None else clean_units(units, self.log)
         if outages is not None:
-            clean_outages(outages, fleet, None, 7 if self.file.period == "week" else 1, self.log)
+            clean_outages(outages, unit_list, None, 7 if self.file.period == "week" else 1, self.log)
 
-    def _read(self, section: str, options: SeriesOptions, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, str]:
-        options = options.model_copy(update={"timezone": options.timezone or self.file.series.timezone})
+    def _read(self, section: str, keys: SeriesKeys, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, str]:
+        keys = keys.model_copy(update={"timezone": keys.timezone or self.file.series.timezone})
         findings_before = len(self.log.findings)
-        series, name = read_series(self.location.source("series", section, options), wanted, self.log, self.clock)
+        series, name = read_series(self.location.source("series", section, keys), wanted, self.log, self.clock)
         if len(self.log.findings) > findings_before:  # they are reported by row; the hours need not repeat them
             series = series.assign(**dict.fromkeys(series.columns[1:], 0.0))
         return series, name
@@ -156,26 +156,26 @@ class _CaseReader:
         series, name = self._read("[series]", self.file.series, VALUE_COLUMNS)
         self.log.origins["series"] = Origin(name, section="[series]")
         for resource in RESOURCES:
-            options, source = getattr(self.file, resource), name
-            if options.file is not None or options.sheet is not None:
+            keys, source = getattr(self.file, resource), name
+            if keys.file is not None or keys.sheet is not None:
                 columns = (f"{resource}_mw", f"{resource}_cf")
-                own, source = self._read(f"[{resource}]", options, columns)
+                own, source = self._read(f"[{resource}]", keys, columns)
                 if (laid := aligned(own, series, source, self.log)) is None:
                     raise InputError
                 series = series.drop(columns=list(columns), errors="ignore").join(laid.drop(columns="time"))
             self.bases[resource] = base_capacity(resource, self.as_written[resource], series, source, self.log)
-            if "capacity_mw" not in options.model_fields_set:
+            if "capacity_mw" not in keys.model_fields_set:
                 self.capacities[resource] = self.bases[resource]
             series = as_factors(resource, self.bases[resource], series, source, self.log)
         return series
 
-    def _weather_year(self, options: WeatherOptions, key: str, number: int) -> WeatherYear:
-        series, name = self._read(f"[[weather]] {number}", options, VALUE_COLUMNS)
+    def _weather_year(self, keys: WeatherKeys, key: str, number: int) -> WeatherYear:
+        series, name = self._read(f"[[weather]] {number}", keys, VALUE_COLUMNS)
         self.log.origins[key] = Origin(name)
         for resource in RESOURCES:
             base = self.bases.get(resource) or self.capacities[resource]
             series = as_factors(resource, base, series, name, self.log)
-        default = options.sheet or Path(options.file or "").stem
-        if options.first_day:
-            default = f"{default} {options.first_day.year}"
-        return WeatherYear(options.name or default, series, options.weight)
+        default = keys.sheet or Path(keys.file or "").stem
+        if keys.first_day:
+            default = f"{default} {keys.first_day.year}"
+        return WeatherYear(keys.name or default, series, keys.weight)

@@ -7,7 +7,7 @@ from gms_moo.case.log import listing, suggestion
 from gms_moo.errors import InputError
 from gms_moo.io.cells.sheet import Source
 from gms_moo.io.cells.spreadsheet import WORKBOOK_SUFFIXES
-from gms_moo.io.settings.keys import TableOptions
+from gms_moo.io.settings.keys import TableKeys
 
 BUNDLED = ("korea-226", "rts-79", "gms-21", "gms-32")
 _BUNDLED_FOLDER = Path(__file__).parents[1] / "data"
@@ -28,17 +28,17 @@ class Location:
     def default_name(self) -> str:
         return self.path.resolve().parent.name if self.path.stem.lower() == "case" else self.path.stem
 
-    def source(self, table: str, section: str, options: TableOptions) -> Source:
+    def source(self, table: str, section: str, keys: TableKeys) -> Source:
         """A relative `file` starts from the case's folder."""
-        if options.file is not None:
-            path = self.path.parent / Path(options.file.replace("\\", "/").replace("\0", "")).expanduser()
+        if keys.file is not None:
+            path = self.path.parent / Path(keys.file.replace("\\", "/").replace("\0", "")).expanduser()
             if not path.is_file():
                 hint = suggestion(path.name, (other.name for other in path.parent.glob("*")))
                 raise InputError(f"{self.path.name}: {section} names the file {path}, which does not exist.{hint}")
-            return Source(path, table, section, options)
+            return Source(path, table, section, keys)
         if self.is_workbook:
-            return Source(self.path, table, section, options.model_copy(update={"sheet": options.sheet or table}))
-        return Source(self._table_file(table), table, section, options)
+            return Source(self.path, table, section, keys.model_copy(update={"sheet": keys.sheet or table}))
+        return Source(self._table_file(table), table, section, keys)
 
     def _table_file(self, table: str) -> Path:
         folder = self.path.parent

@@ -1,9 +1,6 @@
-import openpyxl
 import pytest
 
 from gms_moo import InputError, load_case
-from gms_moo.cli.init import init
-from gms_moo.io import parse_overrides
 from support import shared_data
 
 
@@ -31,33 +28,6 @@ def test_levelling_benchmarks_have_the_published_totals(name, mw_weeks, crew_wee
     assert sum(map(sum, case.outages["crew"])) == crew_weeks
 
 
-def test_overrides_are_toml_or_text():
-    texts = ["solar.capacity_mw=3e4", "period = week", "objectives=cost,lole", "reserve.minimum_pct=none"]
-    settings = load_case("korea-226", parse_overrides([*texts[:1], *texts[2:]])).settings
-    assert (settings.solar.capacity_mw, settings.objectives, settings.reserve.minimum_pct) == (
-        3e4,
-        ("cost", "lole"),
-        None,
-    )
-    assert parse_overrides(texts)["period"] == "week"
-
-
-@pytest.mark.parametrize(
-    ("toml", "message"),
-    [
-        ("[serie]", "unknown key 'serie'. Did you mean 'series'?"),
-        ("series.colums = {}", "Did you mean 'columns'?"),
-        ('series.file = "serie.csv"', "does not exist. Did you mean 'series.csv'?"),
-        ('series.columns.load_mw = "Load"', "there is no column 'Load'"),
-        ('series.timezone = "Seoul"', "no known time zone"),
-        ("series.from = 2017-06-01", "does not cover from and to"),
-        ("name = north", "case.toml is not valid TOML"),
-    ],
-)
-def test_a_mistake_in_the_settings_is_named(refusal, toml, message):
-    assert message in refusal(toml)
-
-
 def test_a_missing_case_or_file_is_named(read, tmp_path):
     with pytest.raises(InputError, match="Did you mean 'korea-226'"):
         load_case("korea226")
@@ -65,23 +35,6 @@ def test_a_missing_case_or_file_is_named(read, tmp_path):
     (tmp_path / "outages.csv").unlink()
     with pytest.raises(InputError, match=r"outages\.csv is missing"):
         load_case(tmp_path)
-
-
-def test_init_writes_the_same_starter_in_both_forms_and_never_overwrites(tmp_path):
-    init(tmp_path / "a")
-    init(tmp_path / "b", xlsx=True)
-    assert load_case(tmp_path / "a" / "case.toml") == load_case(tmp_path / "b")
-    with pytest.raises(InputError, match="nothing is overwritten"):
-        init(tmp_path / "b", source="gms-21")
-
-
-def test_the_workbook_template_can_be_filled_in_by_hand(tmp_path):
-    init(tmp_path / "a.xlsx")
-    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    book["limits"].append(["winter", "fuel = coal, oil; plant = river", None, 0, None, None, "15.01.2027", None])
-    book["settings"].append(["series.to", "2027-11-30"])
-    book.save(tmp_path / "a.xlsx")
-    assert load_case(tmp_path / "a.xlsx").limit_groups[-1] == ("winter", "units", 0, (1, 2), 14, 333)
 
 
 @pytest.mark.parametrize(

@@ -75,8 +75,8 @@ def _in_order(cells: Sequence[Any], stamps: Mapping[Any, Stamp | None], order: s
 
 
 def _date_order(sheet: Sheet, stamps: Mapping[int, Mapping[Any, Stamp | None]], misfit: Misfit) -> str:
-    if sheet.options.date_order:
-        return sheet.options.date_order
+    if sheet.keys.date_order:
+        return sheet.keys.date_order
     dated = [(at, cell, stamp.days) for at in stamps for cell, stamp in stamps[at].items() if stamp and stamp.days]
     open_cells = [entry for entry in dated if len({entry[2].get(order) for order in ORDERS}) > 1]
     if not open_cells:

@@ -1,4 +1,4 @@
-"""Reads a text file of separated values into a grid."""
+"""Reads a text file of separated values into raw cells."""
 
 import csv
 import io
@@ -10,8 +10,8 @@ from pathlib import Path
 from gms_moo.case.log import Log, Origin
 from gms_moo.errors import InputError
 from gms_moo.io.cells.decoding import decode
-from gms_moo.io.cells.raw import Grid, check_extent
-from gms_moo.io.settings.keys import TableOptions
+from gms_moo.io.cells.raw import RawCells, check_extent
+from gms_moo.io.settings.keys import TableKeys
 
 # A comma also turns up in numbers and titles, so it loses a tie.
 _SEPARATORS = ("\t", ";", "|", ",")
@@ -20,14 +20,14 @@ _SAMPLE_CHARACTERS = 50_000
 
 
 def read_delimited(
-    path: Path, options: TableOptions, most_rows: int, is_header: Callable[[str], float], origin: Origin, log: Log
-) -> Grid:
+    path: Path, keys: TableKeys, most_rows: int, is_header: Callable[[str], float], origin: Origin, log: Log
+) -> RawCells:
     _check_extent(path, origin.name, most_rows)
-    text = decode(path.read_bytes(), options.encoding, origin, log).replace("\0", "").rstrip("\x1a")
+    text = decode(path.read_bytes(), keys.encoding, origin, log).replace("\0", "").rstrip("\x1a")
     declared = _SEPARATOR_LINE.match(text)
     if declared:
         text = text[declared.end() :]
-    separator = options.separator or (declared[1] if declared else _detect_separator(text, is_header))
+    separator = keys.separator or (declared[1] if declared else _detect_separator(text, is_header))
     rows: list[list[str]] = []
     try:
         rows.extend(_rows(text, separator))
@@ -35,7 +35,7 @@ def read_delimited(
         raise _unclosed_quote(origin, len(rows) + 1) from None
     if '"' in text:
         _check_quotes(rows, separator, origin)
-    return Grid(origin.name, rows, separator)
+    return RawCells(origin.name, rows, separator)
 
 
 def _check_extent(path: Path, name: str, most_rows: int) -> None:
@@ -54,14 +54,14 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
 def _detect_separator(text: str, is_header: Callable[[str], float]) -> str:
     """The one under which the most known headers appear, and then the one that splits most rows."""
 
-    def merit(separator: str) -> tuple[float, bool]:
+    def fit(separator: str) -> tuple[float, bool]:
         rows = [row for row in islice(_rows(text[:_SAMPLE_CHARACTERS], separator), 60) if any(row)]
         split = [row for row in rows if len(row) > 1]
         return max((sum(map(is_header, row)) for row in split), default=0), len(split) > len(rows) / 2
 
     present = [separator for separator in _SEPARATORS if separator in text[:_SAMPLE_CHARACTERS]]
-    merits = {separator: merit(separator) for separator in present}
-    return max((separator for separator in present if any(merits[separator])), key=merits.__getitem__, default=",")
+    fits = {separator: fit(separator) for separator in present}
+    return max((separator for separator in present if any(fits[separator])), key=fits.__getitem__, default=",")
 
 
 def _check_quotes(rows: list[list[str]], separator: str, origin: Origin) -> None:

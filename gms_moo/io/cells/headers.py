@@ -124,7 +124,7 @@ def bind(sheet: Sheet, vocabulary: Vocabulary) -> Binding:
     """The setting `columns` comes first, then a column's own name, then a synonym that only one header has."""
     mapped = _mapped(sheet, vocabulary)
     used = {at for columns in mapped.values() for at in columns}
-    used |= {sheet.find(header, "ignore") for header in sheet.options.ignore}
+    used |= {sheet.find(header, "ignore") for header in sheet.keys.ignore}
     binding = Binding(dict(mapped), [at for at in range(len(sheet.headers)) if at not in used])
     binding.labels = frozenset(mapped.keys() - vocabulary.layout.kinds.keys())
     for at in list(binding.spare):
@@ -138,7 +138,7 @@ def bind(sheet: Sheet, vocabulary: Vocabulary) -> Binding:
         elif name:
             binding.take(name, at)
     _bind_synonyms(sheet, vocabulary, binding)
-    for name in sheet.options.scale:
+    for name in sheet.keys.scale:
         if vocabulary.layout.kinds.get(name) not in ("number", "fraction"):
             hint = suggestion(name, vocabulary.layout.kinds)
             raise sheet.error(f"{sheet.origin.section} scale.{name} is no column of numbers.{hint}")
@@ -147,7 +147,7 @@ def bind(sheet: Sheet, vocabulary: Vocabulary) -> Binding:
 
 def _mapped(sheet: Sheet, vocabulary: Vocabulary) -> dict[str, list[int]]:
     layout, mapped = vocabulary.layout, {}
-    for key, headers in sheet.options.columns.items():
+    for key, headers in sheet.keys.columns.items():
         name = layout.known(key) or column_key(key)
         if name not in layout.kinds and not vocabulary.has_labels:
             hint = suggestion(key, layout.kinds) or f" The columns are {listing(layout.kinds, most=30)}."

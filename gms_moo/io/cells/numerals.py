@@ -87,8 +87,8 @@ def _plain_floats(cells: Sequence[Any]) -> NDArray[np.float64] | None:
 
 def _needs_a_mark(sheet: Sheet, columns: Iterable[NDArray[np.float64]]) -> bool:
     """Whether a point might separate thousands. A value between 0 and 1 shows that it does not."""
-    if sheet.options.decimal is not None:
-        return sheet.options.decimal == ","
+    if sheet.keys.decimal is not None:
+        return sheet.keys.decimal == ","
     return sheet.separator == ";" and not any(((values > 0) & (values < 1)).any() for values in columns)
 
 
@@ -128,8 +128,8 @@ def _marks_shown(numerals: Iterable[_Numeral]) -> Counter[str]:
 
 
 def _decimal_mark(sheet: Sheet, at: int, numerals: Mapping[str, _Numeral], table_marks: Counter[str]) -> str:
-    if sheet.options.decimal:
-        return sheet.options.decimal
+    if sheet.keys.decimal:
+        return sheet.keys.decimal
     own_marks = _marks_shown(numerals.values())
     shown = own_marks or table_marks
     mark = "," if shown[","] > shown["."] else "."
@@ -171,9 +171,7 @@ def _scaled(
     """The setting `scale` comes first, then a unit in the cells, then one in the header."""
     name = names[at]
     values = np.where(numbers.unreadable, np.nan, numbers.values)
-    factor = sheet.options.scale.get(name) or (
-        1 if cells_have_units else _header_factor(sheet, at, names, layout, values)
-    )
+    factor = sheet.keys.scale.get(name) or (1 if cells_have_units else _header_factor(sheet, at, names, layout, values))
     if factor != 1:
         sheet.note(f"the column {sheet.headers[at]!r} is multiplied by {factor:g} to give {name}.")
         values = np.array([float(f"{value * factor:.15g}") for value in values.tolist()])  # 5.5 x 0.01 is 0.055

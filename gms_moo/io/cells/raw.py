@@ -17,7 +17,7 @@ Cell = tuple[int, int]  # row and column, from 0
 
 
 @dataclass(frozen=True)
-class Grid:
+class RawCells:
     """Row n of the spreadsheet is `rows[n - 1]`. A workbook has no `separator`, and its cells have types."""
 
     name: str

@@ -15,10 +15,10 @@ from gms_moo.case.log import Log, Origin, counted, listing, quoted, suggestion
 from gms_moo.case.table import as_text
 from gms_moo.errors import InputError
 from gms_moo.io.cells.delimited import read_delimited
-from gms_moo.io.cells.raw import HEADER_SEARCH_ROWS, MAX_ROWS, Grid, check_file, column_letter
-from gms_moo.io.cells.sheet_choice import likeliest_grid, warn_of_the_unseen
+from gms_moo.io.cells.raw import HEADER_SEARCH_ROWS, MAX_ROWS, RawCells, check_file, column_letter
+from gms_moo.io.cells.sheet_choice import likeliest_cells, warn_of_the_unseen
 from gms_moo.io.cells.spreadsheet import Workbook, is_workbook
-from gms_moo.io.settings.keys import TableOptions
+from gms_moo.io.settings.keys import TableKeys
 from gms_moo.io.writing import unescaped
 
 _DAYS_FROM_1900_TO_1904 = 1462
@@ -33,12 +33,12 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class Source:
-    """A table's file and options. `table` is its kind, and `section` the part of `case.toml` with the options."""
+    """A table's file and keys. `table` is its kind, and `section` the part of `case.toml` with the keys."""
 
     path: Path
     table: str
     section: str
-    options: TableOptions
+    keys: TableKeys
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Sheet:
     columns: list[Sequence[Any]]
     rows: list[int]
     separator: str | None
-    options: TableOptions
+    keys: TableKeys
     log: Log
     counts_from_1904: bool = False
     sheet_hint: str = ""
@@ -111,47 +111,47 @@ class Sheet:
 
 def read_sheet(source: Source, familiarity: Callable[[str], float], log: Log) -> Sheet:
     """`familiarity` says how much a text looks like one of the table's headers, from 0 to 1."""
-    options = source.options
-    named = {squeezed(header) for headers in (*options.columns.values(), options.where) for header in headers}
+    keys = source.keys
+    named = {squeezed(header) for headers in (*keys.columns.values(), keys.where) for header in headers}
 
     def is_header(cell: Any) -> float:
         text = as_text(cell)[:200]
         return 1 if squeezed(text) in named else familiarity(text)
 
-    return sheet_in(_read_grid(source, named, is_header, log), source.section, options, is_header, log)
+    return sheet_in(_read_cells(source, named, is_header, log), source.section, keys, is_header, log)
 
 
-def sheet_in(grid: Grid, section: str, options: TableOptions, is_header: Callable[[Any], float], log: Log) -> Sheet:
-    origin = Origin(grid.name, section=section)
-    filled = {number: row for number, row in enumerate(grid.rows, start=1) if any(map(_has_content, row))}
+def sheet_in(raw: RawCells, section: str, keys: TableKeys, is_header: Callable[[Any], float], log: Log) -> Sheet:
+    origin = Origin(raw.name, section=section)
+    filled = {number: row for number, row in enumerate(raw.rows, start=1) if any(map(_has_content, row))}
     if not filled:
-        raise InputError(f"{grid.name} is empty. It needs at least a row of column names.")
-    top = options.header_row or _header_row(filled, is_header)
+        raise InputError(f"{raw.name} is empty. It needs at least a row of column names.")
+    top = keys.header_row or _header_row(filled, is_header)
     if top not in filled:
         raise InputError(f"{origin.place(top)}: header_row names this row, but it is empty. Correct the setting.")
     header = filled[top]
     if top > min(filled):
-        log.notes.append(f"{grid.name}: the column names are in row {top}; the rows above are skipped.")
+        log.notes.append(f"{raw.name}: the column names are in row {top}; the rows above are skipped.")
     body = {number: row for number, row in filled.items() if number > top and row != header}
     _drop_remarks(body, origin, log)
     units = _pop_units_row(body, origin, log)
     width = max(at for at, cell in enumerate(header) if _has_content(cell)) + 1
-    if grid.separator:
-        _check_widths(body, width, grid.separator, origin, log)
+    if raw.separator:
+        _check_widths(body, width, raw.separator, origin, log)
     headers = [unescaped(as_text(cell)) or f"column {column_letter(at)}" for at, cell in enumerate(header[:width])]
     padded = (row if len(row) == width else _padded(row, width) for row in body.values())
     columns: list[Sequence[Any]] = list(zip(*padded, strict=True)) or [()] * width
-    ignored = {squeezed(header) for header in options.ignore}
+    ignored = {squeezed(header) for header in keys.ignore}
     warn_of_the_unseen(
-        grid, list(body), {at: own for at, own in enumerate(headers) if squeezed(own) not in ignored}, log
+        raw, list(body), {at: own for at, own in enumerate(headers) if squeezed(own) not in ignored}, log
     )
-    sheet = Sheet(origin, headers, _padded(units, width), columns, list(body), grid.separator, options, log)
-    return replace(sheet, counts_from_1904=grid.counts_from_1904, sheet_hint=grid.sheet_hint)
+    sheet = Sheet(origin, headers, _padded(units, width), columns, list(body), raw.separator, keys, log)
+    return replace(sheet, counts_from_1904=raw.counts_from_1904, sheet_hint=raw.sheet_hint)
 
 
 def chosen_rows(sheet: Sheet) -> Sheet:
     """The rows that the setting `where` keeps."""
-    for header, values in sheet.options.where.items():
+    for header, values in sheet.keys.where.items():
         texts = sheet.texts(sheet.find(header, "where"))
         wanted = {as_text(value).casefold() for value in values}
         kept = sheet.keep([text.casefold() in wanted for text in texts])
@@ -164,16 +164,16 @@ def chosen_rows(sheet: Sheet) -> Sheet:
     return sheet
 
 
-def _read_grid(source: Source, named: Collection[str], is_header: Callable[[Any], float], log: Log) -> Grid:
-    path, options, most_rows = source.path, source.options, MAX_ROWS[source.table]
+def _read_cells(source: Source, named: Collection[str], is_header: Callable[[Any], float], log: Log) -> RawCells:
+    path, keys, most_rows = source.path, source.keys, MAX_ROWS[source.table]
     check_file(path)
     origin = Origin(path.name, section=source.section)
     if not is_workbook(path):
-        return read_delimited(path, options, most_rows, is_header, origin, log)
+        return read_delimited(path, keys, most_rows, is_header, origin, log)
     book = Workbook(path)
-    if name := book.require(options.sheet) if options.sheet else book.find(source.table):
-        return book.grid(name, most_rows)
-    return likeliest_grid(book, named, is_header, most_rows, source.section, log)
+    if name := book.require(keys.sheet) if keys.sheet else book.find(source.table):
+        return book.raw_cells(name, most_rows)
+    return likeliest_cells(book, named, is_header, most_rows, source.section, log)
 
 
 def _from_1900(cell: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Reads the sheets of a workbook into grids."""
+"""Reads the sheets of a workbook into raw cells."""
 
 import zipfile
 import zlib
@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from gms_moo.case.columns import squeezed
 from gms_moo.case.log import listing, suggestion
 from gms_moo.errors import InputError
-from gms_moo.io.cells.raw import MAX_FILE_BYTES, Grid, check_file
+from gms_moo.io.cells.raw import MAX_FILE_BYTES, RawCells, check_file
 from gms_moo.io.cells.sheet_xml import Inspection, inspect, inspect_ods
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -55,7 +55,7 @@ class Workbook:
             raise InputError(f"{self.path.name}: there is no sheet {name!r}.{hint}")
         return found
 
-    def grid(self, sheet_name: str, most_rows: int) -> Grid:
+    def raw_cells(self, sheet_name: str, most_rows: int) -> RawCells:
         name = f"{self.path.name}, sheet {sheet_name}"
         with self._failures_explained():
             found = self._inspect(sheet_name, name, most_rows)
@@ -71,7 +71,7 @@ class Workbook:
         for (top, left), (bottom, _) in merged:  # a value merged down holds for each of its rows
             for row in range(top + 1, min(bottom + 1, len(rows))):
                 _put(rows, row, left, rows[top][left] if left < len(rows[top]) else "")
-        return Grid(
+        return RawCells(
             name,
             rows,
             is_hidden=sheet_name in self._hidden,

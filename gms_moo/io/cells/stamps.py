@@ -34,13 +34,25 @@ _MONTHS = {
     for spelling in (name, name[:3])
     if spelling != "jui"
 }
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
-_ZONE_HOURS |= {"kst": 9, "jst": 9, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
-_ZONE_HOURS |= {"pdt": -7, "aest": 10, "aedt": 11}
-_SEASONAL_ZONES = {"cet/cest": "Europe/Brussels", "eet/eest": "Europe/Athens", "wet/west": "Europe/Lisbon"}
-_SEASONAL_ZONES |= {"gmt/bst": "Europe/London", "ept": "America/New_York", "cpt": "America/Chicago"}
-_ZONE_NAME = re.compile(
-    rf"(?<![a-z])(?:({'|'.join(_SEASONAL_ZONES)})|({'|'.join(_ZONE_HOURS)})(?: ?([-+])(\d\d?):?(\d\d)?)?)(?![a-z])"
+_UTC_OFFSET_HOURS = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "west": 1,
+    "bst": 1,
+    "cet": 1,
+    "cest": 2,
+    "eet": 2,
+    "eest": 3,
+}
+_UTC_OFFSET_HOURS |= {"kst": 9, "jst": 9, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
+_UTC_OFFSET_HOURS |= {"pdt": -7, "aest": 10, "aedt": 11}
+_SEASONAL_TIME_ZONES = {"cet/cest": "Europe/Brussels", "eet/eest": "Europe/Athens", "wet/west": "Europe/Lisbon"}
+_SEASONAL_TIME_ZONES |= {"gmt/bst": "Europe/London", "ept": "America/New_York", "cpt": "America/Chicago"}
+_TIME_ZONE_NAME = re.compile(
+    rf"(?<![a-z])(?:({'|'.join(_SEASONAL_TIME_ZONES)})"
+    rf"|({'|'.join(_UTC_OFFSET_HOURS)})(?: ?([-+])(\d\d?):?(\d\d)?)?)(?![a-z])"
 )
 _RANGE_MARK = re.compile(r" - | to | bis | until | ?[~\u2013\u2014] ?|/(?=\d{4}-)|(?<=\.\d{4})-", re.IGNORECASE)
 _LAST_BRACKETS = re.compile(r"(.*?)( ?\([A-Za-z][^()]*\))?", re.DOTALL)
@@ -88,21 +100,21 @@ def parse_stamp(cell: Any) -> Stamp | None:
     return None
 
 
-def zone_named(text: str) -> tzinfo | None:
+def time_zone_named(text: str) -> tzinfo | None:
     """The clock that a header or cell names, as in "Start (UTC)" or "00:00 (CET/CEST)"."""
-    if not (match := _ZONE_NAME.search(text.lower())):
+    if not (match := _TIME_ZONE_NAME.search(text.lower())):
         return None
     seasonal, steady, sign, hours, minutes = match.groups()
     if seasonal:
-        return ZoneInfo(_SEASONAL_ZONES[seasonal])
+        return ZoneInfo(_SEASONAL_TIME_ZONES[seasonal])
     shift = timedelta(hours=int(hours or 0) % 24, minutes=int(minutes or 0) % 60)
     if sign:
         return timezone(-shift if sign == "-" else shift)
-    return timezone(timedelta(hours=_ZONE_HOURS[steady]))
+    return timezone(timedelta(hours=_UTC_OFFSET_HOURS[steady]))
 
 
 def range_ends(cell: Any) -> tuple[str, str] | None:
-    """The two ends of a cell such as "2 March 2027 - 8 March 2027". A zone named at its end holds for both."""
+    """The two ends of a cell such as "2 March 2027 - 8 March 2027". A time zone named at its end holds for both."""
     if not isinstance(cell, str) or not (whole := _LAST_BRACKETS.fullmatch(cell.strip())):
         return None
     ends = _RANGE_MARK.split(whole[1])
@@ -111,8 +123,8 @@ def range_ends(cell: Any) -> tuple[str, str] | None:
     first, last = ends
     if (closing := parse_stamp(last)) and not closing.days and not math.isnan(closing.seconds):
         last = f"{_CLOCK_START.split(first.lower())[0]} {last}"  # as in 2027-03-02 08:00 - 17:00
-    zone = whole[2] or ""
-    return first + zone * (":" in first), last + zone * (":" in last)
+    time_zone = whole[2] or ""
+    return first + time_zone * (":" in first), last + time_zone * (":" in last)
 
 
 def _certain(ordinal: int) -> dict[str, int]:
@@ -174,7 +186,7 @@ def _clock(text: str) -> tuple[float, float] | None:
         return None
     if match["sign"]:
         return seconds, int(f"{match['sign']}1") * (3600 * int(match["hours"]) + 60 * int(match["minutes"] or 0))
-    return seconds, 3600 * _ZONE_HOURS.get(match["zone"], math.nan)
+    return seconds, 3600 * _UTC_OFFSET_HOURS.get(match["zone"], math.nan)
 
 
 @lru_cache(maxsize=16_384)

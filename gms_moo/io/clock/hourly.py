@@ -7,20 +7,20 @@ from gms_moo.case.log import counted, listing
 from gms_moo.case.sizes import MAX_DAYS
 from gms_moo.io.cells.dates import as_dates, day_number
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.clock.steadying import DAY, HOUR, Floats, Timeline, is_clock_change_hour, repeats, spelt
-from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.clock.timing import DAY, HOUR, Floats, Timing, is_clock_change_hour, repeats, spelt
+from gms_moo.io.settings.keys import SeriesKeys
 
 LONGEST_GAP_HOURS = 3
 
 
-def horizon_hours(sheet: Sheet, begins: Floats, options: SeriesOptions) -> range:
+def horizon_hours(sheet: Sheet, begins: Floats, keys: SeriesKeys) -> range:
     """The hours since 1970 that the case takes from this file."""
     first, last = int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
     covered = f"it runs from {spelt(first * HOUR)} to {spelt(last * HOUR)}"
-    start = 24 * day_number(options.first_day) if options.first_day else (first + 1) // 24 * 24
-    stop = 24 * day_number(options.last_day) + 24 if options.last_day else (last - 1) // 24 * 24 + 24
+    start = 24 * day_number(keys.first_day) if keys.first_day else (first + 1) // 24 * 24
+    stop = 24 * day_number(keys.last_day) + 24 if keys.last_day else (last - 1) // 24 * 24 + 24
     if stop <= start or first - start > LONGEST_GAP_HOURS or stop - 1 - last > LONGEST_GAP_HOURS:
-        if options.first_day or options.last_day:
+        if keys.first_day or keys.last_day:
             raise sheet.error(
                 f"{covered}, which does not cover from and to under {sheet.origin.section}. Correct them."
             )
@@ -29,26 +29,26 @@ def horizon_hours(sheet: Sheet, begins: Floats, options: SeriesOptions) -> range
     if stop - start > 24 * MAX_DAYS:
         cure = sheet.origin.cure("Look for a mistyped year", "from and to")
         raise sheet.error(f"{covered}, which is more than the limit of 20 years ({MAX_DAYS:,} days). {cure}")
-    if (first < start and not options.first_day) or (last >= stop and not options.last_day):
+    if (first < start and not keys.first_day) or (last >= stop and not keys.last_day):
         sheet.warn(f"{covered}; the single hour outside whole days is left out.")
     elif first < start or last >= stop:
         sheet.note(f"{covered}; {spelt(start * HOUR)[:10]} to {spelt(stop * HOUR - DAY)[:10]} is used.")
     return range(start, stop)
 
 
-def on_whole_days(begins: Floats, options: SeriesOptions) -> SeriesOptions:
-    """For a file from another zone, whose days seldom begin with those of the case: its part days are left out."""
+def on_whole_days(begins: Floats, keys: SeriesKeys) -> SeriesKeys:
+    """For a file from another time zone, whose days seldom begin with those of the case: its part days are left out."""
     first, last = int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
     start, stop = (first + 23 - LONGEST_GAP_HOURS) // 24, (last + 1 + LONGEST_GAP_HOURS) // 24
-    if options.first_day or options.last_day or stop <= start:
-        return options
+    if keys.first_day or keys.last_day or stop <= start:
+        return keys
     first_day, last_day = as_dates(np.array([start, stop - 1], dtype=float)).tolist()
-    return options.model_copy(update={"first_day": first_day, "last_day": last_day})
+    return keys.model_copy(update={"first_day": first_day, "last_day": last_day})
 
 
-def check_repeats(sheet: Sheet, timeline: Timeline) -> None:
+def check_repeats(sheet: Sheet, timing: Timing) -> None:
     """A time may come twice only in the night of a clock change, where the two are averaged."""
-    begins = timeline.begins
+    begins = timing.begins
     again = repeats(begins)
     doubled = again & is_clock_change_hour(begins // HOUR) & ~repeats(np.where(again, begins, np.nan))
     if again.sum() > len(begins) / 3:
@@ -58,25 +58,25 @@ def check_repeats(sheet: Sheet, timeline: Timeline) -> None:
         hours = listing(spelt(hour * HOUR) for hour in np.unique(begins[doubled] // HOUR))
         sheet.warn(f"averaged the doubled hour of a clock change: {hours}.")
     wrong = again & ~doubled
-    time_of_row = dict(zip(timeline.positions[wrong][::-1].tolist(), begins[wrong][::-1].tolist(), strict=True))
+    time_of_row = dict(zip(timing.positions[wrong][::-1].tolist(), begins[wrong][::-1].tolist(), strict=True))
     sheet.reject(
         np.isin(np.arange(len(sheet)), list(time_of_row)),
-        timeline.column,
+        timing.column,
         lambda at: f"the time {spelt(time_of_row[at])} is repeated. Give each time once.",
     )
 
 
-def hourly_values(sheet: Sheet, timeline: Timeline, values: Floats, hours: range, header: str) -> Floats:
+def hourly_values(sheet: Sheet, timing: Timing, values: Floats, hours: range, header: str) -> Floats:
     """One value for each of these hours. Readings just outside them serve to bridge a gap at either end."""
     margin = LONGEST_GAP_HOURS + 1
-    slots = (timeline.begins // HOUR - hours.start + margin).astype(np.int64)
+    slots = (timing.begins // HOUR - hours.start + margin).astype(np.int64)
     size = len(hours) + 2 * margin
     given = ~np.isnan(values) & (slots >= 0) & (slots < size)
     counts = np.bincount(slots[given], minlength=size)
     if not counts[margin:-margin].any():
         raise sheet.error(f"the column {header!r} has no values in the horizon. Fill it in.")
     means = np.bincount(slots[given], values[given], size) / np.where(counts, counts, np.nan)
-    if partial := int(((counts > 0) & (counts < HOUR // timeline.step))[margin:-margin].sum()):
+    if partial := int(((counts > 0) & (counts < HOUR // timing.step))[margin:-margin].sum()):
         sheet.warn(f"{header} lacks some readings in {counted(partial, 'hour')}; the others are averaged.")
     gaps = runs(np.isnan(means[margin:-margin]))
     known = np.flatnonzero(counts)
@@ -86,7 +86,7 @@ def hourly_values(sheet: Sheet, timeline: Timeline, values: Floats, hours: range
         places = listing((f"{len(gap)} h from {spelt(hours[gap.start] * HOUR)}" for gap in short), most=5)
         sheet.warn(f"interpolated {counted(len(short), 'gap')} in {header}: {places}.")
     long = [gap for gap in gaps if len(gap) > LONGEST_GAP_HOURS and not _fill_leap_day(sheet, filled, gap, hours)]
-    _reject_gaps(sheet, timeline, [hours[gap.start : gap.stop] for gap in long], header)
+    _reject_gaps(sheet, timing, [hours[gap.start : gap.stop] for gap in long], header)
     return filled
 
 
@@ -106,13 +106,13 @@ def _fill_leap_day(sheet: Sheet, values: Floats, gap: range, hours: range) -> bo
     return True
 
 
-def _reject_gaps(sheet: Sheet, timeline: Timeline, gaps: list[range], header: str) -> None:
-    order = np.argsort(timeline.begins, kind="stable")
-    following = np.searchsorted(timeline.begins[order], [gap.start * HOUR for gap in gaps]).clip(max=len(order) - 1)
+def _reject_gaps(sheet: Sheet, timing: Timing, gaps: list[range], header: str) -> None:
+    order = np.argsort(timing.begins, kind="stable")
+    following = np.searchsorted(timing.begins[order], [gap.start * HOUR for gap in gaps]).clip(max=len(order) - 1)
     cure = sheet.origin.cure("Fill it in", "from and to")
     sheet.log.reject(
         sheet.origin,
-        [sheet.rows[at] for at in timeline.positions[order[following]]],
+        [sheet.rows[at] for at in timing.positions[order[following]]],
         header,
         lambda at: (
             f"a gap of {counted(len(gaps[at]), 'hour')}, from {spelt(gaps[at][0] * HOUR)} to"

@@ -8,19 +8,19 @@ import pandas as pd
 
 from gms_moo.case.weather import aligned
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.clock.steadying import Floats, spelt
-from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.clock.timing import Floats, spelt
+from gms_moo.io.settings.keys import SeriesKeys
 
 
-def in_own_years(options: SeriesOptions, begins: Floats) -> SeriesOptions:
+def in_own_years(keys: SeriesKeys, begins: Floats) -> SeriesKeys:
     """`from` and `to` may name days of the file or of the study year. This gives them as the file's."""
-    bound = options.first_day or options.last_day
+    bound = keys.first_day or keys.last_day
     first, last = (int(spelt(end(begins))[:4]) for end in (np.nanmin, np.nanmax))
-    if options.year is None or bound is None or first <= bound.year <= last or bound.year < options.year:
-        return options
-    years = int(spelt(np.nanmin(begins) + 86_399)[:4]) - options.year  # from the first whole day
-    days = {"first_day": options.first_day, "last_day": options.last_day}
-    return options.model_copy(update={key: _years_later(day, years) for key, day in days.items() if day})
+    if keys.year is None or bound is None or first <= bound.year <= last or bound.year < keys.year:
+        return keys
+    years = int(spelt(np.nanmin(begins) + 86_399)[:4]) - keys.year  # from the first whole day
+    days = {"first_day": keys.first_day, "last_day": keys.last_day}
+    return keys.model_copy(update={key: _years_later(day, years) for key, day in days.items() if day})
 
 
 def over_study_year(sheet: Sheet, series: pd.DataFrame, year: int) -> pd.DataFrame:

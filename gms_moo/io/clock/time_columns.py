@@ -13,8 +13,8 @@ from gms_moo.io.cells.dates import Moments, day_number, read_moments
 from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.cells.stamps import parse_stamp
-from gms_moo.io.clock.steadying import DAY, HOUR, Floats, Stamps, Timeline, is_clock_change_day, timeline_of
-from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.clock.timing import DAY, HOUR, Floats, Stamps, Timing, is_clock_change_day, timing_of
+from gms_moo.io.settings.keys import SeriesKeys
 
 _PERIODS_PER_DAY = (24, 48, 96, 144, 288)
 _PERIOD = re.compile(r"(?:hour|hr|he|hb|h|period|p|sp|t)?_?(?:ending_|beginning_)?(\d{1,3})_?[시h時时]?(?:_mwh?)?")
@@ -62,11 +62,11 @@ def hour_columns(sheet: Sheet, binding: Binding) -> dict[int, float]:
 class TimeColumns:
     """A series may tell the time by a stamp, by a date and an hour or period, or by year, month, day and hour."""
 
-    def __init__(self, sheet: Sheet, binding: Binding, options: SeriesOptions) -> None:
-        self.sheet, self.binding, self.options = sheet, binding, options
+    def __init__(self, sheet: Sheet, binding: Binding, keys: SeriesKeys) -> None:
+        self.sheet, self.binding, self.keys = sheet, binding, keys
         self._sort_out_columns()
 
-    def by_day(self, begins: dict[int, float]) -> Timeline:
+    def by_day(self, begins: dict[int, float]) -> Timing:
         """For a row a day: one reading per row and column of `begins`, row by row."""
         days, column = self._days()
         within = np.array(list(begins.values()))
@@ -74,14 +74,14 @@ class TimeColumns:
         self.sheet.note(f"a row a day, in {len(within)} columns of which {first!r} begins at 00:00.")
         seconds = days[:, None] * DAY + np.where(within < DAY, within, within - HOUR)  # a 25th hour joins the 24th
         positions = np.repeat(np.arange(len(days)), len(within))
-        return Timeline(seconds.ravel(), positions, int(np.sort(within)[1]), column)
+        return Timing(seconds.ravel(), positions, int(np.sort(within)[1]), column)
 
-    def by_row(self) -> Timeline:
+    def by_row(self) -> Timing:
         """For one reading a row."""
         stamps = self._stamps()
         if (offset := self._offset_in_headers(stamps.column)) is not None:
             stamps = stamps._replace(offsets=np.nan_to_num(stamps.offsets, nan=offset))
-        return timeline_of(self.sheet, stamps, self.options)
+        return timing_of(self.sheet, stamps, self.keys)
 
     @property
     def counts_through_the_year(self) -> bool:
@@ -114,9 +114,9 @@ class TimeColumns:
 
     def _claim_a_spare_column(self) -> None:
         """One that holds dates: local rather than UTC, and a start rather than an end."""
-        keys = {at: column_key(self.sheet.headers[at]) for at in self.binding.spare if self._holds_dates(at)}
-        if keys:
-            chosen = min(keys, key=lambda at: (bool(_UTC.search(keys[at])), bool(_ENDING.search(keys[at]))))
+        headers = {at: column_key(self.sheet.headers[at]) for at in self.binding.spare if self._holds_dates(at)}
+        if headers:
+            chosen = min(headers, key=lambda at: (bool(_UTC.search(headers[at])), bool(_ENDING.search(headers[at]))))
             self.sheet.note(f"the column {self.sheet.headers[chosen]!r} is read as time.")
             self.binding.take("date", chosen)
 
@@ -132,9 +132,9 @@ class TimeColumns:
             self._require(binding["date"], moments.days, "a date and time. Write it as 2025-03-31 14:00")
             ending = self._marks_the_end(binding["date"], moments.seconds, moments.has_ranges)
             return Stamps(moments.days * DAY + np.nan_to_num(moments.seconds), moments.offsets, binding["date"], ending)
-        if "date" not in binding and "day" not in binding and "hour" in binding and self.options.year:
+        if "date" not in binding and "day" not in binding and "hour" in binding and self.keys.year:
             hours = self._whole_numbers("hour", "an hour of the year")
-            first = day_number(date(self.options.year, 1, 1)) * DAY
+            first = day_number(date(self.keys.year, 1, 1)) * DAY
             return self._counted(first + (hours - (0 not in hours)) * HOUR)
         days, column = self._days()
         if "hour" not in binding:
@@ -179,7 +179,7 @@ class TimeColumns:
             return self._require(binding["date"], self._moments().days, "a date. Write it as 2025-03-31"), binding[
                 "date"
             ]
-        if "day" in binding and ("year" in binding or self.options.year):
+        if "day" in binding and ("year" in binding or self.keys.year):
             return self._days_from_parts(), binding["day"]
         setting = "year = 2025" if "day" in binding or "hour" in binding else 'columns.time = "its header"'
         found = listing(sheet.headers, most=20)
@@ -189,7 +189,7 @@ class TimeColumns:
     def _days_from_parts(self) -> Floats:
         """Without a month, the day counts through the year."""
         day = self._whole_numbers("day", "the number of a day")
-        year = self._whole_numbers("year", "a year") if "year" in self.binding else day * 0 + (self.options.year or 0)
+        year = self._whole_numbers("year", "a year") if "year" in self.binding else day * 0 + (self.keys.year or 0)
         month = self._whole_numbers("month", "the number of a month") if "month" in self.binding else day * 0 + 1
         months = 12 * (year - 1970) + month - 1
         first, following = (

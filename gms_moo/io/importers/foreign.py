@@ -15,11 +15,11 @@ BLANKS = ("", "NA", "nan", "NaN")
 _TRUTH = {"True": "1", "TRUE": "1", "true": "1", "False": "0", "FALSE": "0", "false": "0"}
 
 
-def read_foreign(path: Path, required: Collection[str] = (), **options: Any) -> pd.DataFrame:
+def read_foreign(path: Path, required: Collection[str] = (), **arguments: Any) -> pd.DataFrame:
     """All cells as text, so that names such as 001 and NA stay names."""
     check_file(path)
     try:
-        frame: pd.DataFrame = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig", **options)
+        frame: pd.DataFrame = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig", **arguments)
     except ValueError as error:
         raise InputError(f"{path.name} cannot be read ({str(error).strip()}). Export it again.") from None
     if missing := [name for name in required if name not in frame]:

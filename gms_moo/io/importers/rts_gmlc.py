@@ -12,7 +12,7 @@ from gms_moo.errors import InputError
 from gms_moo.io.cells.sheet import Source
 from gms_moo.io.importers.foreign import read_foreign, with_numbers
 from gms_moo.io.importers.resources import Kind, Resource, series_and_sections
-from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.settings.keys import SeriesKeys
 from gms_moo.io.tables.series import read_series
 
 _THERMAL = ("CT", "STEAM", "CC", "NUCLEAR")
@@ -96,12 +96,10 @@ def _total(folder: Path, pointers: pd.DataFrame, what: str, log: Log) -> pd.Seri
         raise InputError(f"timeseries_pointers.csv names no DAY_AHEAD series for {what}. Use the published file.")
     parts = []
     for file_name, group in pointers.groupby("Data File"):
-        options = SeriesOptions(columns={"load_mw": tuple(dict.fromkeys(group["Object"]))})
+        keys = SeriesKeys(columns={"load_mw": tuple(dict.fromkeys(group["Object"]))})
         reading = Log(findings=log.findings, warnings=log.warnings)
         try:
-            frame, _ = read_series(
-                Source(_any_case(folder, str(file_name)), "series", "", options), ["load_mw"], reading
-            )
+            frame, _ = read_series(Source(_any_case(folder, str(file_name)), "series", "", keys), ["load_mw"], reading)
         except InputError as error:
             log.findings += error.findings
         log.raise_findings()

@@ -15,7 +15,7 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _known_zone(name: str) -> str:
+def _known_time_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
@@ -23,12 +23,12 @@ def _known_zone(name: str) -> str:
     return name
 
 
-ZoneName = Annotated[str, AfterValidator(_known_zone)]
+TimeZoneName = Annotated[str, AfterValidator(_known_time_zone)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
-class TableOptions(Section):
+class TableKeys(Section):
     """What is left out here is detected, or refused where the file does not settle it."""
 
     file: str | None = None
@@ -53,27 +53,27 @@ class TableOptions(Section):
         return name and codecs.lookup(name).name
 
 
-class ListOptions(TableOptions):
+class ListKeys(TableKeys):
     """For the units and the outages."""
 
     where_not: dict[str, Texts] = Field(default_factory=dict)
 
 
-class OutageOptions(ListOptions):
+class OutageKeys(ListKeys):
     rename: dict[str, str] = Field(default_factory=dict)
     name_noise: re.Pattern[str] | None = None
     unknown_units: Literal["refuse", "skip"] = "refuse"
     derates: Literal["deepest", "add"] | None = None
-    timezone: ZoneName | None = None
+    timezone: TimeZoneName | None = None
     end_inclusive: bool | None = None
     move_days: Annotated[int, Field(ge=0, le=10_000)] = 0
 
 
-class SeriesOptions(TableOptions):
+class SeriesKeys(TableKeys):
     first_day: date | None = Field(default=None, alias="from")
     last_day: date | None = Field(default=None, alias="to")
     stamps: Literal["beginning", "ending"] | None = None
-    timezone: ZoneName | None = None
+    timezone: TimeZoneName | None = None
     year: Annotated[int, Field(ge=1900, le=2200)] | None = None
 
     @model_validator(mode="after")
@@ -83,19 +83,19 @@ class SeriesOptions(TableOptions):
         return self
 
 
-class ResourceOptions(Renewable, SeriesOptions):
+class ResourceKeys(Renewable, SeriesKeys):
     """`[wind]` or `[solar]`: the capacity, and perhaps a file of its own."""
 
     measured_capacity_mw: Annotated[Number, Field(gt=0)] | None = None
 
     @model_validator(mode="after")
     def _has_a_file(self) -> Self:
-        if self.model_fields_set & set(SeriesOptions.model_fields) and self.file is None and self.sheet is None:
+        if self.model_fields_set & set(SeriesKeys.model_fields) and self.file is None and self.sheet is None:
             raise ValueError("keys on reading need a file here; the main series is described under [series]")
         return self
 
 
-class WeatherOptions(SeriesOptions):
+class WeatherKeys(SeriesKeys):
     name: str | None = None
     weight: Amount = 1.0
 
@@ -109,12 +109,12 @@ class WeatherOptions(SeriesOptions):
 class CaseFile(Settings):
     """All of `case.toml`, checked in one pass so that its mistakes are reported together."""
 
-    units: ListOptions = ListOptions()
-    outages: OutageOptions = OutageOptions()
-    series: SeriesOptions = SeriesOptions()
-    wind: ResourceOptions = ResourceOptions()
-    solar: ResourceOptions = ResourceOptions()
-    weather: tuple[WeatherOptions, ...] = ()
+    units: ListKeys = ListKeys()
+    outages: OutageKeys = OutageKeys()
+    series: SeriesKeys = SeriesKeys()
+    wind: ResourceKeys = ResourceKeys()
+    solar: ResourceKeys = ResourceKeys()
+    weather: tuple[WeatherKeys, ...] = ()
 
     def settings(self, capacities: dict[str, float]) -> Settings:
         """The part that describes the system, with these capacities of wind and solar."""

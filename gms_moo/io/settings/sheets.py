@@ -14,7 +14,7 @@ from gms_moo.io.cells.dates import as_dates, read_moments
 from gms_moo.io.cells.sheet import Sheet, sheet_in
 from gms_moo.io.cells.spreadsheet import Workbook
 from gms_moo.io.settings.explanations import COLUMN_HELP, SETTING_HELP
-from gms_moo.io.settings.keys import TableOptions
+from gms_moo.io.settings.keys import TableKeys
 from gms_moo.io.settings.toml_file import parse_toml, parse_value
 
 _MOST_ROWS = 100_000
@@ -54,8 +54,8 @@ def read_settings_sheets(book: Workbook, log: Log) -> dict[str, Any]:
     if name is None:
         log.notes.append(f"{book.path.name}: there is no sheet 'settings', so all settings have their defaults.")
     for key, sheet_name in (("limit", "limits"), ("weather", "weather")):
-        if (name := book.find(sheet_name, key)) and (grid := book.grid(name, _MOST_ROWS)).rows:
-            sheet = sheet_in(grid, "", TableOptions(), _is_entry_key, log)
+        if (name := book.find(sheet_name, key)) and (raw := book.raw_cells(name, _MOST_ROWS)).rows:
+            sheet = sheet_in(raw, "", TableKeys(), _is_entry_key, log)
             document[key] = [*document.get(key, ()), *_entries(sheet)]
     return document
 
@@ -66,10 +66,10 @@ def _is_entry_key(cell: Any) -> bool:
 
 def _read_settings(book: Workbook, name: str, log: Log) -> dict[str, Any]:
     """Rows of key and value, or the lines of a `case.toml` pasted into the first column."""
-    grid = book.grid(name, _MOST_ROWS)
-    rows = {number: row for number, row in enumerate(grid.rows, start=1) if row and not is_blank(row[0])}
+    raw = book.raw_cells(name, _MOST_ROWS)
+    rows = {number: row for number, row in enumerate(raw.rows, start=1) if row and not is_blank(row[0])}
     if all(len(row) < 2 for row in rows.values()):
-        return parse_toml("\n".join(str(row[0]) if row else "" for row in grid.rows), grid.name)
+        return parse_toml("\n".join(str(row[0]) if row else "" for row in raw.rows), raw.name)
     settings: dict[str, Any] = {}
     for number, (key_cell, value, *_) in ((number, [*row, ""]) for number, row in rows.items()):
         key = as_text(key_cell)
@@ -77,7 +77,7 @@ def _read_settings(book: Workbook, name: str, log: Log) -> dict[str, Any]:
         if is_blank(value) or key.startswith("#") or as_text(value).lower() == "value":
             continue
         if key in settings:
-            log.findings.append(f"{grid.name}, row {number}: the key {key!r} is repeated. Keep one.")
+            log.findings.append(f"{raw.name}, row {number}: the key {key!r} is repeated. Keep one.")
         settings[key] = value if key in _FREE_TEXT and isinstance(value, str) else _value(value)
     return with_overrides({}, settings)
 

@@ -15,7 +15,7 @@ from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.numerals import column_measure
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.cells.stamps import SECONDS_PER_DAY
-from gms_moo.io.settings.keys import OutageOptions
+from gms_moo.io.settings.keys import OutageKeys
 
 Floats = NDArray[np.float64]
 
@@ -39,7 +39,7 @@ def in_whole_days(sheet: Sheet, binding: Binding, typed: Mapping[str, Any], star
 
 
 def _days_per_value(sheet: Sheet, binding: Binding, name: str) -> float:
-    return sheet.options.scale.get(name) or column_measure(sheet, binding[name]).factor(name) or 1
+    return sheet.keys.scale.get(name) or column_measure(sheet, binding[name]).factor(name) or 1
 
 
 def _overlapping(units: Sequence[str], start: Floats, stop: Floats) -> NDArray[np.bool_]:
@@ -73,10 +73,10 @@ class Spans:
         self.first_day = 0 if horizon is None else day_number(horizon[0])
         self.last_day = np.inf if horizon is None else day_number(horizon[-1])
 
-    def resolve(self, options: OutageOptions, units: Sequence[str]) -> dict[str, NDArray[Any]]:
+    def resolve(self, keys: OutageKeys, units: Sequence[str]) -> dict[str, NDArray[Any]]:
         """The columns of the duration and the window."""
         earliest, latest, requested, start = (self._days(name, day_of_week=0) for name in STARTS)
-        duration = self._duration(start, options.end_inclusive)
+        duration = self._duration(start, keys.end_inclusive)
         latest_end = self._days("latest_end", day_of_week=6)
         dated = ~np.isnan(start) & np.isnan(earliest) & np.isnan(latest) & np.isnan(latest_end)
         latest = np.fmin(latest, latest_end - duration + 1)
@@ -84,13 +84,13 @@ class Spans:
         duration = np.where(is_open, np.maximum(self.last_day - start + 1, 1), duration)
         inside = (start >= self.first_day) & (start + duration - 1 <= self.last_day)
         may_move = dated & inside & ~is_open
-        if options.move_days and (tied := may_move & _overlapping(units, start, start + duration)).any():
+        if keys.move_days and (tied := may_move & _overlapping(units, start, start + duration)).any():
             may_move &= ~tied
             rows = listing(np.array(self.sheet.rows)[tied])
             self.sheet.note(f"outages that share a day with another of their unit stay fixed: row {rows}.")
-        freedom = np.where(may_move, options.move_days, 0)
-        if n_rows := int((may_move if options.move_days else dated).sum()):
-            rule = f"may move by {options.move_days} days" if options.move_days else "are fixed (move_days frees them)"
+        freedom = np.where(may_move, keys.move_days, 0)
+        if n_rows := int((may_move if keys.move_days else dated).sum()):
+            rule = f"may move by {keys.move_days} days" if keys.move_days else "are fixed (move_days frees them)"
             self.sheet.note(f"outages with a start and no window {rule}: {counted(n_rows, 'row')}.")
         has_length = {"duration_days", "duration_weeks", "end", "end_week"} & self.binding.columns.keys()
         return {

@@ -9,7 +9,7 @@ from gms_moo.case.log import listing, quoted
 from gms_moo.io.cells.dates import Moments
 from gms_moo.io.cells.headers import Binding, with_column
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.cells.stamps import BLANK, SECONDS_PER_DAY, Stamp, parse_stamp, range_ends, zone_named
+from gms_moo.io.cells.stamps import BLANK, SECONDS_PER_DAY, Stamp, parse_stamp, range_ends, time_zone_named
 
 _CLOSED_BY = {"start": ("end",), "earliest_start": ("latest_start", "latest_end")}
 _OPEN_END = re.compile(r"open([- ]ended)?|tb[acd]|unknown|ongoing|indefinite|until further notice|offen|\?+|미정")
@@ -54,7 +54,7 @@ def in_case_time(
 ) -> Moments:
     """A column of dates with its times of day, on the `local` wall clock. A bare date stays as it is.
 
-    A time is in the zone that its cell names, else its header, else the file's `own`.
+    A time is in the time zone that its cell names, else its header, else the file's `own`.
     """
     at = binding[name]
     if moments.has_ranges:
@@ -63,14 +63,14 @@ def in_case_time(
         sheet.reject(is_range, at, lambda row: f"{quoted(cells[row])} is a range. Give one date in this column.")
     clock_at = binding.columns.get(f"{name}_time", [at])[0]
     moments = _with_times(sheet, binding, at, clock_at, moments)
-    of_header = zone_named(f"{sheet.headers[clock_at]} {sheet.headers[at]}")
+    of_header = time_zone_named(f"{sheet.headers[clock_at]} {sheet.headers[at]}")
     texts = sheet.texts(clock_at)
-    zones = {
-        row: zone
+    time_zones = {
+        row: time_zone
         for row in np.flatnonzero((np.abs(moments.days) < _LAST_SOUND_DAY) & ~np.isnan(moments.seconds)).tolist()
-        if (zone := _zone_of(moments.offsets[row], texts[row]) or of_header or own)
+        if (time_zone := _time_zone_of(moments.offsets[row], texts[row]) or of_header or own)
     }
-    if not zones:
+    if not time_zones:
         return moments
     if local is None:
         sheet.warn(
@@ -80,16 +80,16 @@ def in_case_time(
         return moments
     sheet.note(f"its times are converted to {local}.")
     days, seconds = moments.days.copy(), moments.seconds.copy()
-    for row, zone in zones.items():
+    for row, time_zone in time_zones.items():
         written = _EPOCH + timedelta(days[row], seconds[row])
         if written.year > 1:
-            since_epoch = written.replace(tzinfo=zone).astimezone(local).replace(tzinfo=None) - _EPOCH
+            since_epoch = written.replace(tzinfo=time_zone).astimezone(local).replace(tzinfo=None) - _EPOCH
             days[row], seconds[row] = since_epoch.days, since_epoch.seconds
     return moments._replace(days=days, seconds=seconds)
 
 
-def _zone_of(offset: float, text: str) -> tzinfo | None:
-    return timezone(timedelta(seconds=offset)) if abs(offset) < SECONDS_PER_DAY else zone_named(text)
+def _time_zone_of(offset: float, text: str) -> tzinfo | None:
+    return timezone(timedelta(seconds=offset)) if abs(offset) < SECONDS_PER_DAY else time_zone_named(text)
 
 
 def _with_times(sheet: Sheet, binding: Binding, at: int, clock_at: int, moments: Moments) -> Moments:

@@ -19,13 +19,13 @@ from gms_moo.io.cells.dates import read_moments
 from gms_moo.io.cells.headers import Binding, Vocabulary, bind, with_joined_names, with_names
 from gms_moo.io.cells.numerals import NOT_GIVEN
 from gms_moo.io.cells.sheet import Sheet, Source, read_sheet
-from gms_moo.io.settings.keys import OutageOptions
+from gms_moo.io.settings.keys import OutageKeys
 from gms_moo.io.tables.derates import DERATE_FORMS, fixed_days, lost_megawatts, with_stacked_derates
 from gms_moo.io.tables.outage_spans import ENDS, STARTS, Spans, in_whole_days
 from gms_moo.io.tables.outage_times import in_case_time, with_open_ends, with_split_ranges
 from gms_moo.io.tables.rows import date_cells, far_from, frame_of, number_cells, without_totals
 from gms_moo.io.tables.statuses import VOID_OUTAGE, latest_versions, wanted_rows, warn_of_void_rows
-from gms_moo.io.tables.units import Fleet
+from gms_moo.io.tables.units import UnitList
 
 _TIME_FORMS: dict[str, Kind] = {
     **dict.fromkeys(("start", *ENDS), "date"),
@@ -69,24 +69,24 @@ _VOCABULARY = Vocabulary(
 
 
 def read_outages(
-    source: Source, fleet: Fleet, horizon: pd.DatetimeIndex | None, zone: tzinfo | None, log: Log
+    source: Source, unit_list: UnitList, horizon: pd.DatetimeIndex | None, time_zone: tzinfo | None, log: Log
 ) -> pd.DataFrame:
-    """`zone` is the case's clock, where it is known."""
-    options, capacity_of = source.options, fleet.capacity_of
-    assert isinstance(options, OutageOptions)
+    """`time_zone` is the case's clock, where it is known."""
+    keys, capacity_of = source.keys, unit_list.capacity_of
+    assert isinstance(keys, OutageKeys)
     sheet = read_sheet(source, _VOCABULARY.familiarity, log)
     binding = bind(sheet, _VOCABULARY)
     sheet = without_totals(with_joined_names(sheet, binding, _VOCABULARY), binding, "unit", capacity_of)
     sheet = wanted_rows(latest_versions(sheet, binding))  # in this order: the latest version may be the cancellation
     if "unit" in binding and capacity_of:
-        sheet = _with_known_units(sheet, binding, fleet, options)
+        sheet = _with_known_units(sheet, binding, unit_list, keys)
     warn_of_void_rows(sheet, binding, VOID_OUTAGE)
     for name in ("start", "end"):  # a column called end_time may hold the date too
         if name not in binding and f"{name}_time" in binding:
             binding.columns[name] = binding.columns.pop(f"{name}_time")
     sheet = with_open_ends(with_split_ranges(sheet, binding), binding)
     units = sheet.texts(binding["unit"]) if "unit" in binding else [""] * len(sheet)
-    frame = _frame(sheet, binding, units, capacity_of, horizon, zone, options)
+    frame = _frame(sheet, binding, units, capacity_of, horizon, time_zone, keys)
     if horizon is None or not capacity_of or frame.columns.has_duplicates:
         return frame
     is_unknown = np.array([bool(name) and name not in capacity_of for name in units], dtype=bool)
@@ -94,26 +94,26 @@ def read_outages(
     is_idle = is_unknown & ((first >= len(horizon)) | (stop <= 0))
     if is_idle.any():
         sheet.note(f"skipped, outside the horizon and of unknown units: row {listing(frame.index[is_idle])}.")
-    return with_stacked_derates(frame[~is_idle], sheet, capacity_of, horizon, options.derates)
+    return with_stacked_derates(frame[~is_idle], sheet, capacity_of, horizon, keys.derates)
 
 
-def _with_known_units(sheet: Sheet, binding: Binding, fleet: Fleet, options: OutageOptions) -> Sheet:
+def _with_known_units(sheet: Sheet, binding: Binding, unit_list: UnitList, keys: OutageKeys) -> Sheet:
     """Each unit under its name in the list, without the rows that the settings skip."""
-    given, known = sheet.texts(binding["unit"]), fleet.capacity_of.keys() | fleet.left_out
-    renames = {as_text(old): as_text(new) for old, new in options.rename.items()}
-    keys = matched(given, known | renames.keys())
-    if unused := renames.keys() - set(keys):
+    given, known = sheet.texts(binding["unit"]), unit_list.capacity_of.keys() | unit_list.left_out
+    renames = {as_text(old): as_text(new) for old, new in keys.rename.items()}
+    spellings = matched(given, known | renames.keys())
+    if unused := renames.keys() - set(spellings):
         sheet.warn(f"rename finds no row for {listing(sorted(unused))}.")
-    names = matched([renames.get(key, name) for key, name in zip(keys, given, strict=True)], known)
-    names = matched(names, known, options.name_noise)
+    names = matched([renames.get(spelling, name) for spelling, name in zip(spellings, given, strict=True)], known)
+    names = matched(names, known, keys.name_noise)
     if changes := respellings(given, names):
         sheet.note(f"read {counted(len(changes), 'name')} as in the list of units: {listing(changes, len(changes))}.")
     sheet = with_names(sheet, binding, "unit", sheet.headers[binding["unit"]], names)
-    skipped = Counter(name for name in names if name in fleet.left_out)
+    skipped = Counter(name for name in names if name in unit_list.left_out)
     if skipped:
         sheet.note(f"skipped the outages of units that [units] leaves out: {listing(skipped)}.")
     unknown = Counter(name for name in names if name and name not in known)
-    if unknown and options.unknown_units == "skip":
+    if unknown and keys.unknown_units == "skip":
         counts = [f"{name} ({counted(n_rows, 'row')})" for name, n_rows in unknown.most_common()]
         sheet.warn(
             f"skipped {unknown.total():,} of {counted(len(names), 'row')}, whose units are unknown: {listing(counts)}."
@@ -131,15 +131,15 @@ def _frame(
     units: list[str],
     capacity_of: Mapping[str, float],
     horizon: pd.DatetimeIndex | None,
-    zone: tzinfo | None,
-    options: OutageOptions,
+    time_zone: tzinfo | None,
+    keys: OutageKeys,
 ) -> pd.DataFrame:
     """The case's own columns, worked out from whichever forms the file has."""
     dated = {name: binding[name] for name in binding.columns if _LAYOUT.kinds[name] == "date"}
-    own_zone = ZoneInfo(options.timezone) if options.timezone else None
+    own_time_zone = ZoneInfo(keys.timezone) if keys.timezone else None
     as_written = read_moments(sheet, dated.values(), far_from(horizon))
     moments = {
-        name: in_case_time(sheet, binding, name, as_written[at], own_zone, zone or own_zone)
+        name: in_case_time(sheet, binding, name, as_written[at], own_time_zone, time_zone or own_time_zone)
         for name, at in dated.items()
     }
     typed = number_cells(sheet, binding, _LAYOUT)
@@ -149,7 +149,7 @@ def _frame(
         typed["crew"] = _crews(sheet, binding["crew"])
     typed |= lost_megawatts(sheet, binding, typed, np.array([capacity_of.get(name, np.nan) for name in units]))
     if _TIME_FORMS.keys() & binding.columns.keys():
-        typed |= Spans(sheet, binding, typed, moments, horizon).resolve(options, units)
+        typed |= Spans(sheet, binding, typed, moments, horizon).resolve(keys, units)
     derived_from = {
         name: binding[form] for name, forms in _DERIVED_FROM.items() for form in reversed(forms) if form in binding
     }
@@ -170,5 +170,5 @@ def _crew(text: str, sheet: Sheet) -> str:
     if text.lower() in NOT_GIVEN:
         return ""
     text = text.replace(", ", " ").replace(";", " ")
-    has_decimal_commas = sheet.options.decimal == "," or (sheet.options.decimal is None and sheet.separator == ";")
+    has_decimal_commas = sheet.keys.decimal == "," or (sheet.keys.decimal is None and sheet.separator == ";")
     return text.replace(",", ".") if has_decimal_commas else text

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gms_moo.case.log import listing
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.clock.hourly import runs
-from gms_moo.io.clock.steadying import HOUR, Floats, Timeline, spelt
+from gms_moo.io.clock.timing import HOUR, Floats, Timing, spelt
 
 _LONGEST_SPIKE_HOURS = 3
 _LOAD_JUMP = 1.5  # times the hours around; no system's load rises and falls back so fast
@@ -18,14 +18,14 @@ _LONGEST_STANDSTILL_HOURS = 72  # longer than a night or a calm
 _MOST_LISTED = 5
 
 
-def warn_of_outliers(sheet: Sheet, timeline: Timeline, values: Floats, hours: range, name: str, header: str) -> None:
+def warn_of_outliers(sheet: Sheet, timing: Timing, values: Floats, hours: range, name: str, header: str) -> None:
     """`values` has one value for each of the hours. They are used as they are."""
 
     def warn(found: list[range], what: str, describe: Callable[[range], str]) -> None:
         if not found:
             return
         places = [
-            f"{describe(run)} {spelt(hours[run.start] * HOUR)} (row {_row_of(sheet, timeline, hours[run.start])})"
+            f"{describe(run)} {spelt(hours[run.start] * HOUR)} (row {_row_of(sheet, timing, hours[run.start])})"
             for run in found[:_MOST_LISTED]
         ]
         places += [""] * (len(found) - len(places))
@@ -59,5 +59,5 @@ def _load_jumps(load: Floats) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     return spikes, dips
 
 
-def _row_of(sheet: Sheet, timeline: Timeline, hour: int) -> int:
-    return sheet.rows[timeline.positions[np.abs(timeline.begins - hour * HOUR).argmin()]]
+def _row_of(sheet: Sheet, timing: Timing, hour: int) -> int:
+    return sheet.rows[timing.positions[np.abs(timing.begins - hour * HOUR).argmin()]]

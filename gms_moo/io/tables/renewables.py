@@ -3,12 +3,12 @@
 import pandas as pd
 
 from gms_moo.case.log import Log
-from gms_moo.io.settings.keys import ResourceOptions
+from gms_moo.io.settings.keys import ResourceKeys
 
 RESOURCES = ("wind", "solar")
 
 
-def base_capacity(resource: str, as_written: ResourceOptions, series: pd.DataFrame, source: str, log: Log) -> float:
+def base_capacity(resource: str, as_written: ResourceKeys, series: pd.DataFrame, source: str, log: Log) -> float:
     """The capacity that produced a series in MW, by which it is divided. 0 where there is no such series."""
     if f"{resource}_mw" not in series or f"{resource}_cf" in series:
         return 0.0

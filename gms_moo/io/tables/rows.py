@@ -1,4 +1,4 @@
-"""What the tables of units, outages and schedules share, and the reading of a schedule."""
+"""What the tables of units, outages and schedules share."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -9,47 +9,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gms_moo.case.columns import SCHEDULE, Layout, column_key
-from gms_moo.case.log import Log, listing
+from gms_moo.case.columns import Layout, column_key
+from gms_moo.case.log import listing
 from gms_moo.case.table import as_text
-from gms_moo.io.cells.dates import Misfit, Moments, as_dates, day_number, read_moments
-from gms_moo.io.cells.headers import Binding, Vocabulary, bind
+from gms_moo.io.cells.dates import Misfit, Moments, as_dates, day_number
+from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.numerals import Numbers, read_numbers
-from gms_moo.io.cells.sheet import Sheet, Source, read_sheet
-from gms_moo.io.cells.stamps import zone_named
-from gms_moo.io.tables.outage_times import with_split_ranges
+from gms_moo.io.cells.sheet import Sheet
 
 TOTAL = re.compile(
     r"\b((sub|grand) ?)?(totals?|sum|summe|gesamt|totale)\b|(^|\s)(합 ?계|총 ?계|소 ?계|총합|통합|전체|계|合計|合计)$",
     re.IGNORECASE,
 )
-_SCHEDULE = Vocabulary(
-    SCHEDULE,
-    {
-        "id": "outage outage_id",
-        "start": "start_date start_time first_day 시작일",
-        "end": "end_date last_day finish finish_date 종료일",
-    },
-)
 _UNNAMED = re.compile(r"column [A-Z]+|Unnamed: \d+")
-
-
-def read_starts(source: Source, ids: Collection[str], days: pd.DatetimeIndex, log: Log) -> pd.DataFrame:
-    sheet = read_sheet(source, _SCHEDULE.familiarity, log)
-    binding = bind(sheet, _SCHEDULE)
-    for at in list(binding.spare):  # by default an outage's id is its unit's name
-        if "id" not in binding and column_key(sheet.headers[at]) in ("unit", "name"):
-            binding.take("id", at)
-    sheet = without_totals(sheet, binding, "id", ids)
-    sheet = with_split_ranges(sheet, binding)
-    dated = {name: binding[name] for name in ("start", "end") if name in binding}
-    moments = read_moments(sheet, dated.values(), far_from(days))
-    typed = {name: date_cells(sheet, at, moments[at]) for name, at in dated.items()}
-    if any(np.isfinite(moments[at].offsets).any() or zone_named(sheet.headers[at]) for at in dated.values()):
-        sheet.warn("its dates are taken as written, whatever their time zone. Give the days on the case's clock.")
-    if unused := [sheet.headers[at] for at in binding.spare if column_key(sheet.headers[at]) not in ("unit", "plan")]:
-        sheet.note(f"columns not used: {listing(unused)}.")
-    return frame_of(sheet, binding, typed, "schedule")
 
 
 def far_from(horizon: pd.DatetimeIndex | None) -> Misfit:

@@ -17,11 +17,11 @@ from gms_moo.io.cells.headers import Binding, Vocabulary, bind
 from gms_moo.io.cells.numerals import Numbers, read_numbers
 from gms_moo.io.cells.sheet import Sheet, Source, chosen_rows, read_sheet
 from gms_moo.io.clock.hourly import LONGEST_GAP_HOURS, check_repeats, horizon_hours, hourly_values, on_whole_days
-from gms_moo.io.clock.steadying import HOUR, Floats, Timeline
 from gms_moo.io.clock.study_year import check_year_length, in_own_years, over_study_year
 from gms_moo.io.clock.time_columns import TimeColumns, clock_of, hour_columns, period_of
 from gms_moo.io.clock.time_zones import CaseClock, on_case_clock
-from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.clock.timing import HOUR, Floats, Timing
+from gms_moo.io.settings.keys import SeriesKeys
 from gms_moo.io.tables.outliers import warn_of_outliers
 from gms_moo.io.tables.rows import TOTAL, skipping_totals
 from gms_moo.io.tables.series_units import check_unit, in_power
@@ -52,8 +52,8 @@ def read_series(
     The first wanted column is what a row a day holds, unless `scale` names another. The series of one case share
     a `clock`.
     """
-    options = source.options
-    assert isinstance(options, SeriesOptions)
+    keys = source.keys
+    assert isinstance(keys, SeriesKeys)
     sheet = read_sheet(source, _familiarity, log)
     binding = bind(sheet, _VOCABULARY)
     sheet = chosen_rows(_without_summaries(sheet))
@@ -62,34 +62,32 @@ def read_series(
     findings_before = len(log.findings)
     sources = {name: binding.columns[name] for name in wanted if name in binding}
     by_hour = {} if sources else hour_columns(sheet, binding)
-    times = TimeColumns(sheet, binding, options)
+    times = TimeColumns(sheet, binding, keys)
     if by_hour:
-        sources = {next((name for name in wanted if name in options.scale), wanted[0]): list(by_hour)}
-        timeline = times.by_day(by_hour)
+        sources = {next((name for name in wanted if name in keys.scale), wanted[0]): list(by_hour)}
+        timing = times.by_day(by_hour)
     else:
-        timeline = times.by_row()
+        timing = times.by_row()
         _check_columns(sheet, binding, wanted)
     time_is_sound = len(log.findings) == findings_before
     numbers = read_numbers(sheet, {at: name for name, ats in sources.items() for at in ats}, _LAYOUT)
     sources = {name: ats for name, ats in sources.items() if name == "load_mw" or _is_filled(numbers, ats)}
     if not sources:
         raise sheet.error(f"there are no values for {' or '.join(wanted)}. Fill them in.")
-    readings = {
-        name: _readings(sheet, timeline, name, {at: numbers[at] for at in ats}) for name, ats in sources.items()
-    }
+    readings = {name: _readings(sheet, timing, name, {at: numbers[at] for at in ats}) for name, ats in sources.items()}
     has_value = _has_value(readings)
-    if np.isnan(timeline.begins[has_value]).all():
+    if np.isnan(timing.begins[has_value]).all():
         raise sheet.error("no row has both a time and a value. Fill them in.")
     is_first = clock is None or clock.file is None
-    timeline = on_case_clock(sheet, timeline, has_value, options.timezone, clock or CaseClock())
-    if not is_first and timeline.offset is not None:
-        options = on_whole_days(timeline.begins[has_value], options)
-    options = in_own_years(options, timeline.begins[has_value])
-    frame = _hourly_frame(sheet, timeline, sources, numbers, readings, options, time_is_sound)
-    if options.year and times.counts_through_the_year:
-        check_year_length(sheet, len(frame), options.year)
-    elif options.year:
-        frame = over_study_year(sheet, frame, options.year)
+    timing = on_case_clock(sheet, timing, has_value, keys.timezone, clock or CaseClock())
+    if not is_first and timing.offset is not None:
+        keys = on_whole_days(timing.begins[has_value], keys)
+    keys = in_own_years(keys, timing.begins[has_value])
+    frame = _hourly_frame(sheet, timing, sources, numbers, readings, keys, time_is_sound)
+    if keys.year and times.counts_through_the_year:
+        check_year_length(sheet, len(frame), keys.year)
+    elif keys.year:
+        frame = over_study_year(sheet, frame, keys.year)
     return frame, sheet.origin.name
 
 
@@ -131,34 +129,34 @@ def _check_columns(sheet: Sheet, binding: Binding, wanted: Sequence[str]) -> Non
 
 def _hourly_frame(
     sheet: Sheet,
-    timeline: Timeline,
+    timing: Timing,
     sources: dict[str, list[int]],
     numbers: dict[int, Numbers],
     readings: dict[str, Floats],
-    options: SeriesOptions,
+    keys: SeriesKeys,
     time_is_sound: bool,
 ) -> pd.DataFrame:
     has_value = _has_value(readings)
-    used = _between(timeline, options) & has_value
-    used_rows = np.bincount(timeline.positions[used], minlength=len(sheet)) > 0
+    used = _between(timing, keys) & has_value
+    used_rows = np.bincount(timing.positions[used], minlength=len(sheet)) > 0
     for name, ats in sources.items():
         for at in ats:
             check_unit(sheet, at, name)
             _check_values(sheet, at, name, numbers[at], used_rows)
-    check_repeats(sheet, timeline.keep(used))
+    check_repeats(sheet, timing.keep(used))
     if not time_is_sound:  # an unreadable time would be reported again as a gap
         raise InputError
-    hours = horizon_hours(sheet, timeline.begins[has_value], options)
-    if timeline.step < HOUR:
-        sheet.note(f"readings of {timeline.step // 60} minutes are averaged into hours.")
+    hours = horizon_hours(sheet, timing.begins[has_value], keys)
+    if timing.step < HOUR:
+        sheet.note(f"readings of {timing.step // 60} minutes are averaged into hours.")
     frame = {"time": np.arange(hours.start, hours.stop).astype("datetime64[h]").astype(DATETIME)}
     for name, ats in sources.items():
         header = sheet.headers[ats[0]] if len(ats) == 1 else _joint_header(sheet, ats)
         values = np.maximum(readings[name][used], 0)
-        frame[name] = hourly_values(sheet, timeline.keep(used), values, hours, header)
+        frame[name] = hourly_values(sheet, timing.keep(used), values, hours, header)
         # An unreadable cell would be reported again as a zero, and an importer reads any output as load_mw.
         if sheet.origin.section and not sheet.log.findings:
-            warn_of_outliers(sheet, timeline.keep(used), frame[name], hours, name, header)
+            warn_of_outliers(sheet, timing.keep(used), frame[name], hours, name, header)
     return pd.DataFrame(frame)
 
 
@@ -173,20 +171,20 @@ def _has_value(readings: dict[str, Floats]) -> NDArray[np.bool_]:
     return has_value
 
 
-def _readings(sheet: Sheet, timeline: Timeline, name: str, columns: dict[int, Numbers]) -> Floats:
+def _readings(sheet: Sheet, timing: Timing, name: str, columns: dict[int, Numbers]) -> Floats:
     """One value per reading. An unreadable cell is reported as that, so it counts as 0 here and not as a gap."""
     values = {at: np.where(column.unreadable, 0, column.values) for at, column in columns.items()}
-    if len(timeline.begins) > len(sheet):  # a row a day
-        return in_power(sheet, next(iter(values)), name, np.array(list(values.values())).T.ravel(), timeline)
-    total: Floats = np.sum([in_power(sheet, at, name, own, timeline) for at, own in values.items()], axis=0)
+    if len(timing.begins) > len(sheet):  # a row a day
+        return in_power(sheet, next(iter(values)), name, np.array(list(values.values())).T.ravel(), timing)
+    total: Floats = np.sum([in_power(sheet, at, name, own, timing) for at, own in values.items()], axis=0)
     return total
 
 
-def _between(timeline: Timeline, options: SeriesOptions) -> NDArray[np.bool_]:
+def _between(timing: Timing, keys: SeriesKeys) -> NDArray[np.bool_]:
     """What lies outside `from` and `to` may be as faulty as it likes."""
-    first = day_number(options.first_day) * 24 - LONGEST_GAP_HOURS if options.first_day else -np.inf
-    stop = day_number(options.last_day) * 24 + 24 + LONGEST_GAP_HOURS if options.last_day else np.inf
-    return (timeline.begins >= first * HOUR) & (timeline.begins < stop * HOUR)
+    first = day_number(keys.first_day) * 24 - LONGEST_GAP_HOURS if keys.first_day else -np.inf
+    stop = day_number(keys.last_day) * 24 + 24 + LONGEST_GAP_HOURS if keys.last_day else np.inf
+    return (timing.begins >= first * HOUR) & (timing.begins < stop * HOUR)
 
 
 def _check_values(sheet: Sheet, at: int, name: str, numbers: Numbers, rows: NDArray[np.bool_]) -> None:

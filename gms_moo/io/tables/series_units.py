@@ -7,7 +7,7 @@ import numpy as np
 from gms_moo.case.columns import FACTORS
 from gms_moo.io.cells.headers import MEGAWATTS_PER, PERCENT, stated_unit
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.clock.steadying import HOUR, Floats, Timeline
+from gms_moo.io.clock.timing import HOUR, Floats, Timing
 
 _AMOUNT = re.compile(r"(\d+_?|[만천万]|thousand_|million_)?[kmgt]?(wh?|var?|j)|.*(btu|toe)")
 _SHARE = re.compile(rf"p_?u|fraction|{'|'.join(PERCENT)}")
@@ -16,7 +16,7 @@ _SHARE = re.compile(rf"p_?u|fraction|{'|'.join(PERCENT)}")
 def check_unit(sheet: Sheet, at: int, name: str) -> None:
     """The setting `scale` settles any unit."""
     unit = stated_unit(sheet, at)
-    if name in sheet.options.scale or (name not in FACTORS and unit in MEGAWATTS_PER):
+    if name in sheet.keys.scale or (name not in FACTORS and unit in MEGAWATTS_PER):
         return
     if name in FACTORS and _AMOUNT.fullmatch(unit):
         in_mw = f"columns.{name[:-2]}mw in place of columns.{name}, or " if name in ("wind_cf", "solar_cf") else ""
@@ -31,13 +31,13 @@ def check_unit(sheet: Sheet, at: int, name: str) -> None:
     sheet.log.findings.append(f"{place}: {problem}, and the unit of this column is another. {cure}")
 
 
-def in_power(sheet: Sheet, at: int, name: str, values: Floats, timeline: Timeline) -> Floats:
+def in_power(sheet: Sheet, at: int, name: str, values: Floats, timing: Timing) -> Floats:
     """Readings of energy, divided by the hours that each lasts."""
-    if timeline.step == HOUR or name in sheet.options.scale or not stated_unit(sheet, at).endswith("wh"):
+    if timing.step == HOUR or name in sheet.keys.scale or not stated_unit(sheet, at).endswith("wh"):
         return values
-    interval = "reading" if timeline.changes_step else f"{timeline.step // 60} minutes"
+    interval = "reading" if timing.changes_step else f"{timing.step // 60} minutes"
     sheet.warn(f"{sheet.headers[at]} is read as energy per {interval} (scale.{name} = 1 reads it as MW).")
-    return values * (HOUR / (_durations(timeline.begins) if timeline.changes_step else timeline.step))
+    return values * (HOUR / (_durations(timing.begins) if timing.changes_step else timing.step))
 
 
 def _durations(begins: Floats) -> Floats:

@@ -12,7 +12,7 @@ from gms_moo.case.log import counted, listing, quoted
 from gms_moo.case.table import as_number
 from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.sheet import Sheet, chosen_rows
-from gms_moo.io.settings.keys import ListOptions
+from gms_moo.io.settings.keys import ListKeys
 
 _DROPPED = (
     "cancel|withdr[ae]w|inactive?|inaktiv|annul|anulad|storn|abgesagt|zurückgezogen|dismissed|rejected|refus|denied"
@@ -37,8 +37,8 @@ _MOST_VALUES_TO_KEEP = 4
 
 def wanted_rows(sheet: Sheet) -> Sheet:
     """The rows that the setting `where` keeps and `where_not` does not leave out."""
-    assert isinstance(sheet.options, ListOptions)
-    unwanted = sheet.options.where_not
+    assert isinstance(sheet.keys, ListKeys)
+    unwanted = sheet.keys.where_not
     sheet = chosen_rows(sheet)
     for header, values in unwanted.items():
         texts = [text.casefold() for text in sheet.texts(sheet.find(header, "where_not"))]
@@ -52,7 +52,7 @@ def wanted_rows(sheet: Sheet) -> Sheet:
 
 def unsettled_columns(sheet: Sheet, binding: Binding) -> Iterator[int]:
     """The columns that are not ours, and that the setting `where` has not spoken of."""
-    settled = {sheet.find(header, "where") for header in sheet.options.where}
+    settled = {sheet.find(header, "where") for header in sheet.keys.where}
     labels = [ats[0] for name, ats in binding.columns.items() if name in binding.labels]
     return (at for at in (*labels, *binding.spare) if at not in settled)
 

@@ -41,7 +41,7 @@ _RETIREMENT = re.compile(r"retire|decommission|shut_?down|closure|date_?out|stil
 _COMMISSIONING = re.compile(r"(?<!de)commission|operating_(year|date)|in_service_|date_?in$|build_year|^cod$|준공")
 
 
-class Fleet(NamedTuple):
+class UnitList(NamedTuple):
     """The table for the case to check, and the names of the units that a setting left out of it."""
 
     units: pd.DataFrame
@@ -54,7 +54,7 @@ class Fleet(NamedTuple):
         return {name: as_number(mw) for name, mw in units.itertuples(index=False) if not is_blank(name)}
 
 
-def read_units(source: Source, horizon: pd.DatetimeIndex | None, resources: Collection[str], log: Log) -> Fleet:
+def read_units(source: Source, horizon: pd.DatetimeIndex | None, resources: Collection[str], log: Log) -> UnitList:
     """`resources` are those of wind, solar, hydro and pumped that the case takes off the load."""
     sheet = read_sheet(source, _UNITS.familiarity, log)
     binding = bind(sheet, _UNITS)
@@ -62,7 +62,7 @@ def read_units(source: Source, horizon: pd.DatetimeIndex | None, resources: Coll
     sheet = wanted_rows(listed)
     typed = number_cells(sheet, binding, UNITS)
     if "name" not in binding or "capacity_mw" not in binding:
-        return Fleet(frame_of(sheet, binding, typed, "units"))
+        return UnitList(frame_of(sheet, binding, typed, "units"))
     names = sheet.texts(binding["name"])
     blank = np.array([is_blank(cell) for cell in typed["capacity_mw"]], dtype=bool)
     if blank.any():
@@ -77,7 +77,7 @@ def read_units(source: Source, horizon: pd.DatetimeIndex | None, resources: Coll
     _warn_of_resources(counting, binding, capacity[capacity > 0], resources)
     if horizon is not None:
         _warn_of_lifetimes(counting, binding, horizon)
-    return Fleet(frame_of(sheet, binding, typed, "units"), frozenset(listed.texts(binding["name"])) - set(names))
+    return UnitList(frame_of(sheet, binding, typed, "units"), frozenset(listed.texts(binding["name"])) - set(names))
 
 
 def _warn_of_resources(sheet: Sheet, binding: Binding, capacity: NDArray[np.float64], netted: Collection[str]) -> None:

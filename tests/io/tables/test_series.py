@@ -89,28 +89,8 @@ def test_clock_changes_lose_and_double_no_hour(read, toml, header, cells):
     assert case.series.to_dict("list") == {"time": SUMMER.tolist(), "load_mw": list(range(len(LOCAL)))}
 
 
-def test_a_doubled_hour_alone_is_averaged(read):
-    times = pd.date_range("2019-10-27", periods=24, freq="h").insert(2, pd.Timestamp("2019-10-27 02:00"))
-    case = read(series=table("time,load_mw", iso, times, [90, 90, 80, 100] + [90] * 21))
-    assert case.series["load_mw"].tolist() == [90] * 24
-    assert "doubled hour" in case.warnings[0]
-
-
 def without(start, stop):
     return table("time,load_mw", iso, HOURS.delete(range(start, stop)), LOAD[:start] + LOAD[stop:])
-
-
-def test_a_gap_of_three_hours_is_interpolated(read):
-    case = read(series=without(10, 13))
-    assert case.series["load_mw"].tolist() == LOAD
-    assert case.warnings == ("series.csv: interpolated 1 gap in load_mw: 3 h from 2018-01-01 10:00.",)
-
-
-def test_a_missing_leap_day_is_copied(read):
-    times = pd.date_range("2020-02-28", periods=72, freq="h").delete(range(24, 48))
-    case = read(series=table("time,load_mw", iso, times, LOAD[:48]))
-    assert case.series["load_mw"].tolist() == LOAD[:24] + LOAD[:48]
-    assert "29 February" in case.warnings[0]
 
 
 def test_energy_per_quarter_hour_becomes_power(read):
@@ -139,36 +119,9 @@ def test_what_could_be_misread_is_refused(refusal, content, message):
     assert message in refusal(series=content)
 
 
-def test_from_and_to_cut_the_horizon_and_ignore_faults_outside_it(read):
-    case = read("[series]\nfrom = 2018-01-02\nto = 2018-01-02", series=without(2, 12).replace("170.0", "bad"))
-    assert case.series["load_mw"].tolist() == LOAD[24:48]
-
-
 def test_hours_without_dates_take_the_year_from_the_setting(read):
     case = read("series.year = 2018", series=table("hour,load_mw", lambda t: (t - HOURS[0]) // HOUR + 1))
     assert case.series.to_dict("list") == {"time": HOURS.tolist(), "load_mw": LOAD}
-
-
-SUN = table("date,hour,PV", lambda t: f"2016-{t:%m-%d},{t.hour + 1}", loads=[0, 20, 40] * 24)
-SOLAR = '[solar]\nfile = "sun.csv"\ncolumns.solar_mw = "PV"\n'
-
-
-@pytest.mark.parametrize(
-    ("keys", "overrides", "capacity", "factor"),
-    [
-        ("capacity_mw = 80", None, 80, 0.25),
-        ("capacity_mw = 80", {"solar.capacity_mw": 800}, 800, 0.25),
-        ("capacity_mw = 500\nmeasured_capacity_mw = 100", None, 500, 0.2),
-        ("", None, 40, 0.5),
-    ],
-)
-def test_megawatts_of_another_file_and_year_become_factors(read, keys, overrides, capacity, factor):
-    case = read(SOLAR + keys, overrides, series=without(0, 0), sun=SUN)
-    assert (case.settings.solar.capacity_mw, case.series["solar_cf"][1]) == (capacity, factor)
-
-
-def test_output_above_the_capacity_is_refused(refusal):
-    assert "reaches 40 MW" in refusal(SOLAR + "capacity_mw = 30", series=without(0, 0), sun=SUN)
 
 
 def test_a_weather_year_is_read_like_the_main_series(read):

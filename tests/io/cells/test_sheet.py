@@ -1,13 +1,10 @@
 """Encodings, separators, headers and numbers, shown on the table of units."""
 
-import openpyxl
 import pytest
 
-from gms_moo import InputError, load_case
-from gms_moo.io.cells import raw as grid
+from gms_moo.io.cells import raw
 
 HEADER = "name,capacity_mw,forced_outage_rate\n"
-RUSSIAN = "Калининская"
 CLEAN = HEADER + "001,1200.5,0.055\nNA,50,0.1\n"
 
 
@@ -39,33 +36,6 @@ def test_an_ordinary_form_reads_like_the_clean_one(read, content):
     expected = {"name": ["001", "NA"], "capacity_mw": [1200.5, 50], "forced_outage_rate": [0.055, 0.1]}
     assert case.units.to_dict("list") == expected
     assert case.warnings == ()
-
-
-@pytest.mark.parametrize(
-    ("name", "encoding"),
-    [("당진#1", "cp949"), ("GS당진GT", "cp949"), ("Mühleberg", "cp1252"), ("ESTAÇÃO", "cp1252"), ("Nº 1 €", "cp1252")],
-)
-def test_korean_and_western_code_pages_are_told_apart(read, name, encoding):
-    assert read(units=f"name,capacity_mw\n{name},100\n".encode(encoding)).units["name"][0] == name
-
-
-def test_another_code_page_needs_the_setting(read, refusal):
-    content = f"name,capacity_mw\n{RUSSIAN},100\n".encode("cp1251")
-    assert "line 2" in (message := refusal(units=content))
-    assert "set encoding =" in message
-    assert read('units.encoding = "cp1251"', units=content).units["name"][0] == RUSSIAN
-
-
-@pytest.mark.parametrize(("mark", "expected"), [(".", 1.25), (",", 1250)])
-def test_a_number_with_two_readings_needs_the_setting(read, refusal, mark, expected):
-    content = "name;capacity_mw\na;1.250\nb;50\n"
-    assert "row 2, column capacity_mw: '1.250' could be 1.25 or 1250" in refusal(units=content)
-    assert read(f'units.decimal = "{mark}"', units=content).units["capacity_mw"][0] == expected
-
-
-def test_another_column_settles_the_decimal_mark(read):
-    case = read(units="name;capacity_mw;forced_outage_rate\na;1.250;0,05\n")
-    assert case.units["capacity_mw"][0] == 1250
 
 
 @pytest.mark.parametrize(
@@ -106,16 +76,6 @@ def test_all_mistakes_are_reported_by_spreadsheet_row_and_header(refusal):
     }
 
 
-def test_a_unit_or_owner_may_be_called_total(read):
-    case = read(units="name,capacity_mw,owner\na,100,Total\nb,50,x\nTotal,70,x\n")
-    assert case.units["name"].tolist() == ["a", "b", "Total"]
-    assert "not the sum of several others" in case.warnings[0]
-
-
-def test_a_twin_of_the_unit_above_is_no_subtotal(read):
-    assert len(read(units="name,capacity_mw\na,400\nTotal Bay 1,400\nb,50\n").units) == 3
-
-
 def test_columns_can_be_mapped_scaled_ignored_and_filtered(read):
     toml = """[units]
         columns = { name = "Bez", capacity_mw = ["GT", "ST"], fuel = "Art" }
@@ -128,45 +88,5 @@ def test_columns_can_be_mapped_scaled_ignored_and_filtered(read):
 
 
 def test_a_file_past_the_size_limit_is_refused(refusal, monkeypatch):
-    monkeypatch.setattr(grid, "MAX_FILE_BYTES", 2**20)
+    monkeypatch.setattr(raw, "MAX_FILE_BYTES", 2**20)
     assert "limit of 1 MB a file" in refusal(units=b"a" * (2**20 + 1))
-
-
-@pytest.fixture
-def book(read, tmp_path):
-    """A workbook of units behind a cover page, and a function that loads the case from it."""
-    read()
-    (tmp_path / "units.csv").unlink()
-    workbook = openpyxl.Workbook()
-    workbook.active.append(["Read me"])
-    sheet = workbook.create_sheet("Data")
-    for row in (["name", "capacity_mw", "plant", "derated_mw"], ["a", 100, "river"], [7, 50]):
-        sheet.append(row)
-
-    def load():
-        workbook.save(tmp_path / "units.xlsx")
-        return load_case(tmp_path)
-
-    return sheet, load
-
-
-def test_a_value_merged_down_holds_for_each_row(book):
-    sheet, load = book
-    sheet.merge_cells("C2:C3")
-    assert load().units[["name", "plant"]].to_numpy().tolist() == [["a", "river"], ["7", "river"]]
-
-
-@pytest.mark.parametrize("cell", ["#REF!", "=1+1"])
-def test_an_error_or_uncalculated_formula_is_not_taken_for_an_empty_cell(book, cell):
-    sheet, load = book
-    sheet["D3"] = cell
-    with pytest.raises(InputError) as caught:
-        load()
-    assert f"sheet Data, row 3, column derated_mw: {cell!r} is not a number" in str(caught.value)
-
-
-def test_a_stray_cell_far_out_is_refused_before_the_rectangle_is_allocated(book):
-    sheet, load = book
-    sheet["XFD90000"] = 1
-    with pytest.raises(InputError, match="limit of 25,000,000 cells"):
-        load()

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gms_moo.case.log import listing
 from gms_moo.case.series import stamp
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.settings.keys import SeriesOptions
+from gms_moo.io.settings.keys import SeriesKeys
 
 Floats = NDArray[np.float64]
 
@@ -32,7 +32,7 @@ class Stamps(NamedTuple):
     is_settled: bool = False  # numbered periods leave nothing for the setting `stamps` to decide
 
 
-class Timeline(NamedTuple):
+class Timing(NamedTuple):
     """Per reading: when it begins, and its position among the sheet's rows. `column` is the one to name in findings."""
 
     begins: Floats
@@ -42,7 +42,7 @@ class Timeline(NamedTuple):
     offset: float | None = None  # seconds ahead of UTC, where known
     changes_step: bool = False
 
-    def keep(self, wanted: NDArray[np.bool_]) -> "Timeline":
+    def keep(self, wanted: NDArray[np.bool_]) -> "Timing":
         return self._replace(begins=self.begins[wanted], positions=self.positions[wanted])
 
 
@@ -53,8 +53,8 @@ class Change(NamedTuple):
     shift: float
 
 
-def zone_offset(zone: str, utc: float) -> float:
-    moment = datetime.fromtimestamp(min(max(utc, 0), 2**33), UTC).astimezone(ZoneInfo(zone))
+def utc_offset(time_zone: str, utc: float) -> float:
+    moment = datetime.fromtimestamp(min(max(utc, 0), 2**33), UTC).astimezone(ZoneInfo(time_zone))
     return (moment.replace(tzinfo=UTC) - moment).total_seconds()
 
 
@@ -73,19 +73,19 @@ def is_clock_change_day(days: Floats) -> NDArray[np.bool_]:
     return ((whole + 3) % 7 >= 4) & np.isin(months, (3, 4, 9, 10, 11))
 
 
-def timeline_of(sheet: Sheet, stamps: Stamps, options: SeriesOptions) -> Timeline:
+def timing_of(sheet: Sheet, stamps: Stamps, keys: SeriesKeys) -> Timing:
     if np.isnan(stamps.seconds).all():
         raise sheet.error(f"no time could be read in the column {sheet.headers[stamps.column]!r}.")
     written = np.round(stamps.seconds / 60) * 60  # Excel's times drift by milliseconds
-    seconds, offset = _on_one_offset(sheet, written, stamps.offsets, options.timezone)
+    seconds, offset = _on_one_offset(sheet, written, stamps.offsets, keys.timezone)
     step, longest_step = _steps(seconds)
-    seconds = _on_grid(sheet, stamps.column, seconds, step)
-    ending = stamps.ending if stamps.is_settled or options.stamps is None else options.stamps == "ending"
+    seconds = _on_steps(sheet, stamps.column, seconds, step)
+    ending = stamps.ending if stamps.is_settled or keys.stamps is None else keys.stamps == "ending"
     if ending is None:
         ending = _seem_to_end(seconds, written, longest_step)
     if ending:
         sheet.note('each time marks the end of its interval (stamps = "beginning" changes that).')
-    return Timeline(seconds - step * ending, np.arange(len(seconds)), step, stamps.column, offset, longest_step > step)
+    return Timing(seconds - step * ending, np.arange(len(seconds)), step, stamps.column, offset, longest_step > step)
 
 
 def _seem_to_end(local: Floats, written: Floats, step: int) -> bool:
@@ -94,17 +94,21 @@ def _seem_to_end(local: Floats, written: Floats, step: int) -> bool:
     return bool(0 < first <= step and last == 0 and np.fmin.reduce(written) % DAY != 0)
 
 
-def _on_one_offset(sheet: Sheet, seconds: Floats, offsets: Floats, zone: str | None) -> tuple[Floats, float | None]:
+def _on_one_offset(
+    sheet: Sheet, seconds: Floats, offsets: Floats, time_zone: str | None
+) -> tuple[Floats, float | None]:
     """Stamps that state their offset move to that of the first, so that no hour is lost or doubled."""
     stated = ~np.isnan(offsets[~np.isnan(seconds)])
     if not stated.all():
         if stated.any():
-            sheet.warn("only some of its times name a zone, so all are taken as written. Give each a zone, or none.")
+            sheet.warn("only some of its times name a time zone, so all are taken as written. Give each one, or none.")
         return seconds, None
     utc = seconds - offsets
     first = int(np.nanargmin(utc))
-    offset = zone_offset(zone, utc[first]) if zone else float(offsets[first])
-    sheet.note(f"days begin at midnight in {utc_name(offset)} throughout{'' if zone else ' (timezone changes that)'}.")
+    offset = utc_offset(time_zone, utc[first]) if time_zone else float(offsets[first])
+    sheet.note(
+        f"days begin at midnight in {utc_name(offset)} throughout{'' if time_zone else ' (timezone changes that)'}."
+    )
     return utc + offset, offset
 
 
@@ -117,7 +121,7 @@ def _steps(seconds: Floats) -> tuple[int, int]:
     return (int(usual[0]), int(usual[-1])) if len(usual) else (HOUR, HOUR)
 
 
-def _on_grid(sheet: Sheet, column: int, seconds: Floats, step: int) -> Floats:
+def _on_steps(sheet: Sheet, column: int, seconds: Floats, step: int) -> Floats:
     remainders = np.unique(seconds[~np.isnan(seconds)] % step)
     if len(remainders) == 1 and remainders[0]:
         sheet.note(f"times such as {spelt(np.nanmin(seconds))} count for the {step // 60} minutes in which they fall.")
@@ -128,9 +132,9 @@ def _on_grid(sheet: Sheet, column: int, seconds: Floats, step: int) -> Floats:
     return np.where(stray, np.nan, rounded)
 
 
-def changes_shown(timeline: Timeline, has_value: NDArray[np.bool_]) -> list[Change]:
+def changes_shown(timing: Timing, has_value: NDArray[np.bool_]) -> list[Change]:
     """The hours that are skipped or doubled in a night on which clocks may change."""
-    begins = timeline.begins
+    begins = timing.begins
     hours = np.unique(begins[has_value & ~np.isnan(begins)] // HOUR)
     again = repeats(np.where(has_value, begins, np.nan))
     skipped, doubled = hours[:-1][np.diff(hours) == 2] + 1, np.unique(begins[again] // HOUR)
@@ -141,12 +145,12 @@ def changes_shown(timeline: Timeline, has_value: NDArray[np.bool_]) -> list[Chan
     )
 
 
-def without_changes(sheet: Sheet, timeline: Timeline, has_value: NDArray[np.bool_], changes: list[Change]) -> Timeline:
+def without_changes(sheet: Sheet, timing: Timing, has_value: NDArray[np.bool_], changes: list[Change]) -> Timing:
     """Undo summer time, which keeps every reading and the energy.
 
     A skipped hour may be present as rows without values. Those get the time NaN.
     """
-    begins = timeline.begins
+    begins = timing.begins
     again = repeats(np.where(has_value, begins, np.nan))
     steady = begins.copy()
     for hour, shift in changes:
@@ -156,7 +160,7 @@ def without_changes(sheet: Sheet, timeline: Timeline, has_value: NDArray[np.bool
             steady[within] = np.nan
     days = listing(spelt(hour * HOUR)[:10] for hour, _ in changes)
     sheet.note(f"the clock changes on {days} are undone: all hours count on the clock of the first day.")
-    return timeline._replace(begins=steady)
+    return timing._replace(begins=steady)
 
 
 def is_clock_change_hour(hours: Floats) -> NDArray[np.bool_]:

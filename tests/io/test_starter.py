@@ -1,0 +1,22 @@
+import openpyxl
+import pytest
+
+from gms_moo import InputError, load_case
+from gms_moo.cli.init import init
+
+
+def test_init_writes_the_same_starter_in_both_forms_and_never_overwrites(tmp_path):
+    init(tmp_path / "a")
+    init(tmp_path / "b", xlsx=True)
+    assert load_case(tmp_path / "a" / "case.toml") == load_case(tmp_path / "b")
+    with pytest.raises(InputError, match="nothing is overwritten"):
+        init(tmp_path / "b", source="gms-21")
+
+
+def test_the_workbook_template_can_be_filled_in_by_hand(tmp_path):
+    init(tmp_path / "a.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    book["limits"].append(["winter", "fuel = coal, oil; plant = river", None, 0, None, None, "15.01.2027", None])
+    book["settings"].append(["series.to", "2027-11-30"])
+    book.save(tmp_path / "a.xlsx")
+    assert load_case(tmp_path / "a.xlsx").limit_groups[-1] == ("winter", "units", 0, (1, 2), 14, 333)
