@@ -1,0 +1,45 @@
+"""Every released name, parameter and flag still works.
+
+The stored list gives a callable's parameters in order. `=` marks a default, and `*` begins those that go by keyword.
+"""
+
+import inspect
+import json
+from pathlib import Path
+from pkgutil import resolve_name
+
+import pytest
+import typer
+
+from gms_moo.cli.app import app
+
+RELEASED = json.loads((Path(__file__).parent / "stored" / "public-names-0.1.json").read_text())
+
+
+@pytest.mark.parametrize(("name", "parameters"), RELEASED["names"].items(), ids=list(RELEASED["names"]))
+def test_a_released_name_takes_the_calls_that_it_took(name, parameters):
+    found = resolve_name(name)
+    module, _, attribute = name.partition(":")
+    assert attribute.partition(".")[0] in resolve_name(module).__all__
+    if parameters is None:
+        return
+    signature = inspect.signature(found)
+    own = ["self"] if "self" in signature.parameters else []
+    leading = parameters.partition("*")[0].replace("=", "").split()
+    every = [word for word in parameters.split() if word != "*"]
+
+    by_position = signature.bind_partial(*own, *leading).arguments
+    assert list(by_position) == [*own, *leading]
+    signature.bind(*own, **{word.removesuffix("="): None for word in every})
+    signature.bind(*own, **{word: None for word in every if not word.endswith("=")})
+
+
+@pytest.mark.parametrize("name", RELEASED["flags"])
+def test_a_released_command_keeps_its_flags_and_arguments(name):
+    top = typer.main.get_command(app)
+    command = top.commands[name] if name else top
+    words = [word for parameter in command.params for word in parameter.opts]
+    flags = {word for word in words if word.startswith("-")}
+    released = RELEASED["flags"][name].split()
+    assert set(released) - {"ARGUMENT"} <= flags
+    assert len(words) - len(flags) >= released.count("ARGUMENT")

@@ -1,0 +1,67 @@
+"""What the first release wrote still opens, continues and resumes. All of it is synthetic.
+
+The unfinished run and the grid's third cell were interrupted after three of their six generations.
+"""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from gms_moo import evaluate, load_case, load_run, solve
+from gms_moo.experiments.grid import run_grid
+
+STORED = Path(__file__).parent / "stored"
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def assert_continues(finished, interrupted):
+    """A fresh start could find the same plans, but not at the very same seconds."""
+    assert interrupted.run["status"] == "interrupted"
+    assert (finished.run["status"], finished.run["generations"]) == ("finished", 6)
+    assert finished.history["seconds"].iloc[0] == interrupted.history["seconds"].iloc[0]
+    for column in ("cost", "lole_h"):
+        assert finished.front[column].min() <= interrupted.front[column].min() * (1 + 1e-9)
+    assert evaluate(finished.case, finished.schedule(1)).feasible
+
+
+def test_the_workbook_holds_the_case_that_it_was_saved_from(tmp_path):
+    case = load_case(shutil.copy(STORED / "format-1-workbook.xlsx", tmp_path))
+    run = load_run(STORED / "format-1")
+    for table in ("units", "outages", "series"):
+        pd.testing.assert_frame_equal(getattr(case, table), getattr(run.case, table))
+    assert [year.weight for year in case.weather] == [0.5]
+    assert case.limit_groups and len(case.limit_groups) == len(run.case.limit_groups)
+    evaluation = evaluate(case, run.schedule(1))
+    for column in ("min_reserve_pct", "cost", "lole_h", "co2_t"):
+        assert evaluation[column] == pytest.approx(run.front[column].iloc[0], rel=1e-6)
+
+
+def test_the_unfinished_run_resumes_from_its_checkpoint(tmp_path):
+    folder = shutil.copytree(STORED / "format-1-unfinished", tmp_path / "run")
+    interrupted = load_run(folder)
+    steps = []
+    solve(interrupted.case, out=folder, resume=True, jobs=1, progress=steps.append)
+    assert [step.generation for step in steps if step.generation != 3] == [4, 5, 6]
+    assert_continues(load_run(folder), interrupted)
+    assert not (folder / "checkpoint.npz").exists()
+
+
+def test_the_grid_keeps_its_done_cells_and_resumes_the_unfinished_one(tmp_path):
+    folder = shutil.copytree(STORED / "format-1-grid", tmp_path / "grid")
+    out = folder / "out"
+    done = contents(out / "cells")
+    (workplace,) = (out / ".unfinished").iterdir()
+    interrupted = load_run(workplace)
+    steps = []
+    result = run_grid(folder / "grid.toml", out, jobs=1, progress=steps.append)
+    assert [step.ended for step in steps] == [2, 3]
+    assert done.items() <= contents(out / "cells").items()
+    assert result.summary["status"].tolist() == ["finished"] * 3
+    runs = [load_run(out / cell) for cell in result.summary["folder"]]
+    assert [run.run["settings"]["seed"] for run in runs] == [1, 2, 3]
+    assert_continues(runs[2], interrupted)
