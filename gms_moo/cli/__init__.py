@@ -7,8 +7,10 @@ import sys
 import time
 import traceback
 
+from gms_moo.cli import statuses
+
 STARTED = time.monotonic()  # `solve --time` counts from here
-FAULT = 3  # the exit status of an unforeseen error; Python's own, 1, means infeasible here
+
 
 __all__ = ["main"]
 
@@ -26,4 +28,4 @@ def main() -> None:
     except Exception:  # noqa: BLE001
         traceback.print_exc()
         print("error: this is a fault in gms-moo. Please report it, with the lines above.", file=sys.stderr)
-        sys.exit(FAULT)
+        sys.exit(statuses.FAULT)

@@ -6,6 +6,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from gms_moo import __version__
+from gms_moo.cli import statuses
 from gms_moo.cli.check import check
 from gms_moo.cli.console import messages, results
 from gms_moo.cli.evaluate import evaluate
@@ -16,8 +17,6 @@ from gms_moo.cli.pick import pick
 from gms_moo.cli.report import report
 from gms_moo.cli.solve import solve
 from gms_moo.errors import InfeasibleError, InputError
-
-_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as shells report those signals
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(solve)
@@ -37,7 +36,7 @@ def _print_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _options(
+def _common_flags(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -50,19 +49,19 @@ def run() -> None:
     try:
         app(prog_name="gms-moo")
     except InputError as error:
-        _fail("error", error.findings, status=2)
+        _fail("error", error.findings, statuses.BAD_INPUT)
     except InfeasibleError as error:
-        _fail("infeasible", error.findings, status=1)
+        _fail("infeasible", error.findings, statuses.INFEASIBLE)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        _fail("error", (f"{place}{error.strerror or error}",), status=2)
+        _fail("error", (f"{place}{error.strerror or error}",), statuses.BAD_INPUT)
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        sys.exit(statuses.INTERRUPTED)
     except SystemExit as leaving:
         # Typer and rich answer a closed pipe, and Typer a file that ends too soon, with the status of infeasibility.
         cause = leaving.__context__
         if isinstance(cause, BrokenPipeError):
-            sys.exit(_PIPE_CLOSED)
+            sys.exit(statuses.PIPE_CLOSED)
         if isinstance(cause, typer.Abort):
             raise RuntimeError("the command was aborted") from cause
         raise

@@ -9,6 +9,9 @@ from gms_moo.errors import InfeasibleError, InputError
 if TYPE_CHECKING:
     from gms_moo.engine.simulator import Simulator
 
+_MWH_PER_GWH = 1e3
+_MWH_PER_TWH = 1e6
+
 
 def check(case: CaseArgument, settings: SetOption = None) -> None:
     """Validate a case, say what was read and assumed, and look for rules that cannot be kept."""
@@ -33,13 +36,16 @@ def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:
     from gms_moo.problems.objectives import choose_objectives
 
     case, load = simulator.case, simulator.net_load
-    settings, fixed, days = case.settings, int(case.windows.fixed.sum()), case.days
+    settings = case.settings
+    fixed = int(case.windows.fixed.sum())
+    days = case.days
     yield "Case", case.name + (f": {settings.description}" if settings.description else "")
     yield "Horizon", f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {case.n_days} days, starts by the {settings.period}"
     yield "Units", f"{len(case.units):,} units, {case.units['capacity_mw'].sum():,.0f} MW"
     yield "Outages", f"{len(case.outages) - fixed:,} movable, {fixed:,} fixed"
     for label, mw in (("Load", load.gross), ("Net load", load.net)):
-        yield label, f"peak {mw.max():,.0f} MW on {days[int(mw.argmax()) // 24]:%Y-%m-%d}, energy {_energy(mw.sum())}"
+        peak_day = days[int(mw.max(axis=1).argmax())]
+        yield label, f"peak {mw.max():,.0f} MW on {peak_day:%Y-%m-%d}, energy {_energy(mw.sum())}"
     sources = {"wind": load.wind, "solar": load.solar, "curtailed": load.curtailed}
     sources |= {"hydro": load.hydro, "pumped storage": load.pumped, "pumping": load.pumping}
     if used := [f"{name} {_energy(mw.sum())}" for name, mw in sources.items() if mw.any()]:
@@ -47,13 +53,15 @@ def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:
     if load.flat_days:
         yield "Flat days", f"{load.flat_days} days on which an hour both pumps and generates"
     if len(simulator.scenarios.weight) > 1:
-        years, sigma = 1 + len(case.weather), settings.uncertainty.load_sigma_pct
+        years = 1 + len(case.weather)
+        sigma = settings.uncertainty.load_sigma_pct
         yield (
             "Scenarios",
             f"{len(simulator.scenarios.weight)}: {counted(years, 'weather year')}, load uncertainty {sigma:g}%",
         )
 
-    floor, precedences = settings.reserve.minimum_pct, int((case.outages["after"] != "").sum())
+    floor = settings.reserve.minimum_pct
+    precedences = int((case.outages["after"] != "").sum())
     rules = "no reserve floor" if floor is None else f"reserve floor {floor:g}%"
     yield "Rules", f"{rules}, {counted(len(case.limit_groups), 'limit')}, {counted(precedences, 'precedence')}"
     try:
@@ -63,4 +71,8 @@ def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:
 
 
 def _energy(mwh: float) -> str:
-    return f"{mwh / 1e6:,.2f} TWh" if mwh >= 1e7 else f"{mwh / 1e3:,.1f} GWh" if mwh >= 1e5 else f"{mwh:,.0f} MWh"
+    if mwh >= 10 * _MWH_PER_TWH:
+        return f"{mwh / _MWH_PER_TWH:,.2f} TWh"
+    if mwh >= 100 * _MWH_PER_GWH:
+        return f"{mwh / _MWH_PER_GWH:,.1f} GWh"
+    return f"{mwh:,.0f} MWh"

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from gms_moo.cli import statuses
 from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
 from gms_moo.errors import InputError
 
@@ -24,10 +25,11 @@ def evaluate(
     settings: SetOption = None,
 ) -> None:
     """Give a schedule's exact metrics and every rule that it breaks."""
-    if (schedule is not None) + requested + no_maintenance != 1:
+    choices = [schedule is not None, requested, no_maintenance]
+    if choices.count(True) != 1:
         raise InputError("Say what to evaluate: one of a schedule file, --requested and --no-maintenance.")
     from gms_moo import problems
-    from gms_moo.cli.summary import number
+    from gms_moo.cli.summary import print_metrics
     from gms_moo.problems.objectives import available_metrics
 
     loaded = open_case(case, settings)
@@ -42,10 +44,9 @@ def evaluate(
     if as_json:
         typer.echo(json.dumps(evaluation.to_dict(), indent=2))
     else:
-        for metric in available_metrics(loaded):
-            value = number(metric, evaluation[metric.column])
-            results.print(f"{metric.label:<28}{value:>18} {metric.unit_in(loaded):<6} {metric.column}")
+        print_metrics(loaded, {metric: evaluation[metric.column] for metric in available_metrics(loaded)})
         results.print("\nEvery rule is kept." if evaluation.feasible else "\nBroken rules:")
         for violation in evaluation.violations:
             results.print(f"  {violation}")
-    raise typer.Exit(0 if evaluation.feasible else 1)
+    if not evaluation.feasible:
+        raise typer.Exit(statuses.INFEASIBLE)

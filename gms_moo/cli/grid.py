@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gms_moo.cli import statuses
 from gms_moo.cli.console import messages, results
 from gms_moo.errors import InputError
 
@@ -37,7 +38,8 @@ def grid(
     from gms_moo.experiments.grid import load_grid, run_grid
 
     loaded = load_grid(file, time=time, generations=generations)
-    for warning in dict.fromkeys(f"{cell.case_name}: {text}" for cell in loaded.cells for text in cell.case.warnings):
+    warnings = [f"{cell.case_name}: {text}" for cell in loaded.cells for text in cell.case.warnings]
+    for warning in dict.fromkeys(warnings):
         messages.print(f"warning: {warning}")
     if dry_run:
         _list_cells(loaded, out)
@@ -45,11 +47,11 @@ def grid(
     if out is None:
         raise InputError("Name the grid's folder with --out DIR, or list the cells with --dry-run.")
     try:
-        with _progress_bar(loaded.name) as show:
+        with _showing_progress(loaded.name) as show:
             result = run_grid(loaded, out, jobs=jobs, scheduler=scheduler, progress=show)
     except KeyboardInterrupt:
         messages.print(f"Interrupted. The finished cells are in {out}; give the same command to continue.")
-        raise typer.Exit(130) from None
+        raise typer.Exit(statuses.INTERRUPTED) from None
     _print_comparison(result)
     if not no_report:
         _write_report(result)
@@ -65,12 +67,14 @@ def _list_cells(grid: "Grid", out: Path | None) -> None:
         GridFolder(out).refuse_foreign()
     states = {cell: GridFolder(out).state(cell) if out else "new" for cell in grid.cells}
     for cell, state in states.items():
-        seconds, generations = cell.options.seconds, cell.options.generations or 0
-        results.print(
-            f"{state:<10}  {cell.name}  {f'{seconds:g} s' if seconds else counted(generations, 'generation')}"
-        )
+        if cell.options.seconds:
+            budget = f"{cell.options.seconds:g} s"
+        else:
+            budget = counted(cell.options.generations or 0, "generation")
+        results.print(f"{state:<10}  {cell.name}  {budget}")
     tally = ", ".join(f"{count} {state}" for state, count in Counter(states.values()).items())
-    minutes = sum(cell.options.seconds or 0 for cell, state in states.items() if state != "done") / 60
+    due = [cell for cell, state in states.items() if state != "done"]
+    minutes = sum(cell.options.seconds or 0 for cell in due) / 60
     cost = f" The timed ones take up to {minutes:,.1f} minutes of one core." if minutes else ""
     results.print(f"{counted(len(states), 'cell')}: {tally}.{cost}")
 
@@ -108,33 +112,29 @@ def _exit_on_failures(result: "GridResult") -> None:
             messages.print(f"{row['status']}: {cell.name}: {row['message']}")
     if (result.summary["status"] == "failed").any():
         messages.print("Give the same command to try the failed cells again.")
-    raise typer.Exit(1)
+    raise typer.Exit(statuses.INFEASIBLE)
 
 
 @contextmanager
-def _progress_bar(name: str) -> Iterator[Callable[["GridProgress"], None]]:
+def _showing_progress(name: str) -> Iterator[Callable[["GridProgress"], None]]:
     """A bar on a terminal; elsewhere, a line for every cell."""
-    from rich import progress as bars
+    from rich.progress import MofNCompleteColumn, TimeElapsedColumn, TimeRemainingColumn
 
-    columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn(), bars.TimeRemainingColumn())
-    title = bars.TextColumn("{task.description}", markup=False)
-    bar = bars.Progress(title, *columns, console=messages, transient=True, speed_estimate_period=3600)
-    task = bar.add_task(name, total=None)
+    from gms_moo.cli.progress import progress_bar
 
-    def show(progress: "GridProgress") -> None:
-        count = f"{progress.ended} of {progress.total}"
-        if progress.cell is None:
-            bar.reset(task, total=progress.total, completed=progress.ended)
-            messages.print(f"{count} cells are done; {progress.total - progress.ended} to run.")
-            return
-        bar.advance(task)
-        if progress.failure or not messages.is_terminal:
-            messages.print(
-                f"{count}  {progress.cell.name}" + (f" failed: {progress.failure}" if progress.failure else "")
-            )
+    with progress_bar(MofNCompleteColumn(), TimeElapsedColumn(), TimeRemainingColumn()) as bar:
+        task = bar.add_task(name, total=None)
 
-    if messages.is_terminal:
-        with bar:
-            yield show
-    else:
+        def show(progress: "GridProgress") -> None:
+            count = f"{progress.ended} of {progress.total}"
+            if progress.cell is None:
+                bar.reset(task, total=progress.total, completed=progress.ended)
+                messages.print(f"{count} cells are done; {progress.total - progress.ended} to run.")
+                return
+            bar.advance(task)
+            if progress.failure:
+                messages.print(f"{count}  {progress.cell.name} failed: {progress.failure}")
+            elif not messages.is_terminal:
+                messages.print(f"{count}  {progress.cell.name}")
+
         yield show

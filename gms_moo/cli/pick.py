@@ -36,7 +36,7 @@ def pick(
     """Choose one plan of a run; by default the compromise."""
     from gms_moo import experiments
     from gms_moo.experiments.choosing import plans_within
-    from gms_moo.report.landmarks import plan_metrics
+    from gms_moo.report.marked_plans import plan_metrics
 
     result = experiments.load_run(run)
     chosen = experiments.pick(result, where=where, best=best, weights=weights, carbon_price=carbon_price, plan=plan)
@@ -48,9 +48,13 @@ def pick(
         finite = {column: value if math.isfinite(value) else None for column, value in metrics.items()}
         typer.echo(json.dumps({"plan": chosen, **finite}, indent=2))
         return
-    reason = "as asked" if plan is not None else _reason(best, weights, carbon_price)
-    among = f" among the {len(plans_within(result, where))} within the bounds" if where and plan is None else ""
-    results.print(f"Plan {chosen} of {len(result.front)}, {reason}{among}.\n")
+    if plan is not None:
+        reason = "as asked"
+    else:
+        reason = _reason(best, weights, carbon_price)
+        if where:
+            reason += f" among the {len(plans_within(result, where))} within the bounds"
+    results.print(f"Plan {chosen} of {len(result.front)}, {reason}.\n")
     _print_metrics(result, metrics)
     if out is None:
         messages.print("\nAdd --out plan.csv or --out plan.xlsx to write its schedule.")
@@ -61,24 +65,23 @@ def _reason(best: str | None, weights: str | None, carbon_price: float | None) -
         return f"the best in {best}"
     if weights is not None:
         return f"the best for the weights {weights}"
-    return "the compromise" if carbon_price is None else f"the cheapest with CO2 at {carbon_price:,.12g} a tonne"
+    if carbon_price is not None:
+        return f"the cheapest with CO2 at {carbon_price:,.12g} a tonne"
+    return "the compromise"
 
 
 def _print_metrics(result: "Result", metrics: dict[str, float]) -> None:
-    from gms_moo.cli.summary import number
+    from gms_moo.cli.summary import print_metrics
     from gms_moo.problems.objectives import METRICS
 
-    for metric in METRICS:
-        if metric.column in metrics:
-            value = number(metric, metrics[metric.column])
-            results.print(f"{metric.label:<28}{value:>18} {metric.unit_in(result.case):<6} {metric.column}")
+    print_metrics(result.case, {metric: metrics[metric.column] for metric in METRICS if metric.column in metrics})
 
 
 def _write(result: "Result", plan: int, path: Path) -> None:
     """A plain schedule needs no evaluation, and so no compiled kernel."""
     from gms_moo.io.writing import csv_bytes
     from gms_moo.problems import evaluate
-    from gms_moo.report.workbook import check_destination, is_workbook, write_evaluation, write_schedule_file
+    from gms_moo.report.handouts.files import check_destination, is_workbook, write_evaluation, write_schedule_file
 
     check_destination(path)
     if is_workbook(path):

@@ -26,7 +26,8 @@ def report(
     from gms_moo.report import write_report
 
     written = write_report(load_run(run), run, file_format=file_format, plan=plan, where=where)
-    figures, page = [path for path in written if path.parent != run], run / "report.html"
+    figures = [path for path in written if path.parent != run]
+    page = run / "report.html"
     results.print(f"Wrote {len(figures)} figures in {run / 'figures'}" + (f", and {page}" if page in written else ""))
 
 

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gms_moo.cli import STARTED
+from gms_moo.cli import STARTED, statuses
 from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
 from gms_moo.errors import InputError
 
 if TYPE_CHECKING:
     from gms_moo.case import Case
     from gms_moo.experiments import Progress, Result
+
+_LINES_OF_PROGRESS = 10  # where there is no terminal for a bar
 
 
 def solve(
@@ -57,7 +59,7 @@ def solve(
     )
     spare = command_seconds(loaded, with_report=not no_report)
     try:
-        with _progress_bar(loaded.name) as show:
+        with _showing_progress(loaded.name) as show:
             result = execute(loaded, options, Execution(jobs, out, resume, force, show, STARTED, spare))
     except Interrupted as interrupted:
         if interrupted.result is not None:
@@ -66,7 +68,7 @@ def solve(
         if stored_status(out) == "finished":
             saved = f"The finished run in {out} stays until this one ends"
         messages.print(f"Interrupted. {saved}; add --resume to continue.")
-        raise typer.Exit(130) from None
+        raise typer.Exit(statuses.INTERRUPTED) from None
     print_summary(result)
     if not no_report:
         _write_report(result, out)
@@ -90,29 +92,24 @@ def _write_report(result: "Result", folder: Path) -> None:
 
 
 @contextmanager
-def _progress_bar(name: str) -> Iterator[Callable[["Progress"], None]]:
+def _showing_progress(name: str) -> Iterator[Callable[["Progress"], None]]:
     """A bar on a terminal; elsewhere, a line at every tenth of the way."""
-    from rich import progress as bars
+    from rich.progress import TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    columns = (bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn())
-    name_column, status = (
-        bars.TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[status]}")
-    )
-    bar = bars.Progress(
-        name_column, *columns, status, console=messages, transient=True, disable=not messages.is_terminal
-    )
-    task, tenths = bar.add_task(name, total=1.0, status="starting"), 0
+    from gms_moo.cli.progress import progress_bar
 
-    def show(progress: "Progress") -> None:
-        nonlocal tenths
-        text = f"generation {progress.generation}, {progress.plans} non-dominated"
-        bar.update(task, completed=progress.fraction, status=text)
-        if not messages.is_terminal and int(10 * progress.fraction) > tenths:
-            tenths = int(10 * progress.fraction)
-            messages.print(f"{progress.fraction:4.0%}  {text}")
+    status = TextColumn("{task.fields[status]}", markup=False)
+    with progress_bar(TaskProgressColumn(), TimeElapsedColumn(), status) as bar:
+        task = bar.add_task(name, total=1.0, status="starting")
+        last_line = 0
 
-    if messages.is_terminal:
-        with bar:
-            yield show
-    else:
+        def show(progress: "Progress") -> None:
+            nonlocal last_line
+            text = f"generation {progress.generation}, {progress.plans} non-dominated"
+            bar.update(task, completed=progress.fraction, status=text)
+            line = int(_LINES_OF_PROGRESS * progress.fraction)
+            if not messages.is_terminal and line > last_line:
+                last_line = line
+                messages.print(f"{progress.fraction:4.0%}  {text}")
+
         yield show

@@ -13,6 +13,9 @@ from gms_moo.cli.console import results
 from gms_moo.experiments.run.result import Result
 from gms_moo.problems.objectives import OBJECTIVES, Metric
 
+_LEAST_WITHOUT_DECIMALS = 1e4
+_UNLIMITED_WIDTH = 10_000  # characters
+
 
 def number(metric: Metric, value: float | None) -> str:
     """A metric's value with as many digits as tell plans apart."""
@@ -22,16 +25,27 @@ def number(metric: Metric, value: float | None) -> str:
         return f"{value:.2f}"
     if metric.column == "eir":
         return f"{value:.9f}"
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.4g}" if metric.log_floor else f"{value:,.6g}"
+    if abs(value) >= _LEAST_WITHOUT_DECIMALS:
+        return f"{value:,.0f}"
+    if metric.log_floor:
+        return f"{value:,.4g}"
+    return f"{value:,.6g}"
+
+
+def print_metrics(case: Case, values: Mapping[Metric, float]) -> None:
+    """A line for each metric of one schedule."""
+    for metric, value in values.items():
+        results.print(f"{metric.label:<28}{number(metric, value):>18} {metric.unit_in(case):<6} {metric.column}")
 
 
 def print_summary(result: Result) -> None:
     """The best plan for each objective, a compromise, the requested plan, and the distance from the bounds."""
-    run, metrics = result.run, [OBJECTIVES[name] for name in result.objectives]
-    is_enumerated = run["method"] == "enumeration"
-    how = (
-        f"all {counted(run['evaluations'], 'schedule')}" if is_enumerated else counted(run["generations"], "generation")
-    )
+    run = result.run
+    metrics = [OBJECTIVES[name] for name in result.objectives]
+    if run["method"] == "enumeration":
+        how = f"all {counted(run['evaluations'], 'schedule')}"
+    else:
+        how = counted(run["generations"], "generation")
     plans = counted(len(result.front), "plan")
     results.print(f"{result.case.name}: {plans} from {how} in {run['wall_time_s']:.0f} s")
 
@@ -56,7 +70,7 @@ def print_summary(result: Result) -> None:
 
 def print_table(table: Table) -> None:
     """Print a table at its natural width: a narrow terminal may wrap it, but no digit is cut."""
-    table.width = results.measure(table, options=results.options.update_width(10_000)).maximum
+    table.width = results.measure(table, options=results.options.update_width(_UNLIMITED_WIDTH)).maximum
     results.print(table, crop=False)
 
 
@@ -77,7 +91,7 @@ def _print_against_requested(
     for label, row in rows.items():
         changes = [(metric, row[metric.column] - (requested[metric.column] or 0.0)) for metric in metrics]
         moved = (asked.notna() & (result.schedule(int(row["plan"]))["start"] != asked)).sum()
-        signed = ("+" * (change > 0) + number(metric, change) for metric, change in changes)
+        signed = (("+" if change > 0 else "") + number(metric, change) for metric, change in changes)
         table.add_row(label, f"{row['plan']:.0f}", *signed, str(moved))
     print_table(table)
     if not requested["feasible"]:
@@ -91,5 +105,6 @@ def _bound_sentence(column: str, bound: Mapping[str, float | None]) -> str:
     free, fixed = (f"{number(metric, bound[name])} {metric.unit}" for name in ("no_maintenance", "fixed_outages"))
     limits = f"{free} with no maintenance" + ("" if fixed == free else f", {fixed} with only the fixed outages")
     gap = bound["gap"] or 0.0
-    reached = f"is {gap:.2g} {'points' if metric.is_maximised else metric.unit} from it" if gap else "reaches it"
+    gap_unit = "points" if metric.is_maximised else metric.unit
+    reached = f"is {gap:.2g} {gap_unit} from it" if gap else "reaches it"
     return f"Bound on {metric.objective}: {limits}. The best plan {reached}."

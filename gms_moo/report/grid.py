@@ -8,8 +8,8 @@ from gms_moo.experiments.grid import GridResult
 from gms_moo.experiments.grid.cells import slug
 from gms_moo.io.manifest import Manifest
 from gms_moo.report.figures.gallery import Drawing
+from gms_moo.report.figures.grid import plot_grid_convergence, plot_grid_fronts
 from gms_moo.report.figures.style import check_format, render
-from gms_moo.report.grid_figures import plot_grid_convergence, plot_grid_fronts
 from gms_moo.report.study import write_study
 
 __all__ = ["plot_grid_convergence", "plot_grid_fronts", "write_grid_report"]
@@ -27,7 +27,8 @@ def _drawings(result: GridResult) -> Iterator[tuple[str, Drawing]]:
     """The figures that have something to show, in folders named like those of the cells."""
     problems = result.fronts.groupby(["case", "objectives"], sort=False)
     for _, plans in problems:
-        case, objectives = plans["case"].iloc[0], plans["objectives"].iloc[0]
+        case = plans["case"].iloc[0]
+        objectives = plans["objectives"].iloc[0]
         if plans["scenario"].nunique() > 1:
             draw = partial(plot_grid_fronts, result, case=case, objectives=objectives, by="scenario")
             yield f"{slug(case)}/{objectives}-scenarios", draw

@@ -45,7 +45,9 @@ def unit_groups(case: Case, by: str | None = None) -> Groups:
     """Group by a label: by default the fuel, else the first label with few values, else all units as one."""
     units = case.units
     if by is None:
-        usable = (name for name in label_columns(case) if name.lower() == "fuel" or units[name].nunique() <= 10)
+        usable = (
+            name for name in label_columns(case) if name.lower() == "fuel" or units[name].nunique() <= len(_COLOURS)
+        )
         by = next(usable, None)
     if by is None:
         return Groups(["thermal units"], [BLUE], np.zeros(len(units), np.int64))
@@ -63,7 +65,8 @@ def selected_units(case: Case, where: Selection | None) -> Flags:
     """The units whose labels have the given values, as in `{"fuel": ["coal", "lng"], "owner": "A"}`."""
     is_selected = np.ones(len(case.units), bool)
     for column, wanted in (where or {}).items():
-        labels, values = _label(case, column), values_of(wanted)
+        labels = _label(case, column)
+        values = values_of(wanted)
         known = labels.unique().tolist()
         for value in values:
             if value not in known:

@@ -12,32 +12,41 @@ from gms_moo.engine.arrays import Floats
 from gms_moo.experiments import Result
 from gms_moo.problems.objectives import METRICS, OBJECTIVES, Metric
 
-_LADDERS = {"t": ("t", "kt", "Mt", "Gt"), "MWh": ("MWh", "GWh", "TWh"), "MW": ("MW", "GW")}
+_MULTIPLES = {"t": ("t", "kt", "Mt", "Gt"), "MWh": ("MWh", "GWh", "TWh"), "MW": ("MW", "GW")}
 _THOUSANDS = ("", "thousand ", "million ", "billion ", "trillion ")
 _PREFIXED_CURRENCY = re.compile(r"([kM])([A-Z]{3}|[$€£¥₩])")
 _LARGE_TOTALS = ("cost", "co2_t", "reserve_sq_mw2")  # plans differ in their third or fourth digit
-_HEADLINE = ("cost", "lole_h", "co2_t", "min_reserve_pct", "reserve_sq_mw2")
+_HEADLINE = ("cost", "lole_h", "co2_t", "min_reserve_pct")
+_PREFIX_POWERS = {"k": 1, "M": 2}  # of a thousand
+_LEAST_WITHOUT_EXPONENT = 1e-4
+_ROUNDING_NOISE = 1e-9  # as a share of a value
+_LARGEST_BENCHMARK_SCORE = 1e9  # MW², below which papers compare all its digits
 
 
 def readable_unit(unit: str, size: float) -> tuple[str, float]:
     """The multiple of a unit in which `size` lies between 1 and 1,000, and what to divide values by."""
-    steps = 0
+    given_power = 0
     if prefixed := _PREFIXED_CURRENCY.fullmatch(unit):
-        steps, unit = " kM".index(prefixed[1]), prefixed[2]
-    ladder = _LADDERS.get(unit) or tuple(f"{word}{unit}" for word in _THOUSANDS)
-    rung = steps + (math.floor(math.log10(abs(size)) / 3) if size and math.isfinite(size) else 0)
-    rung = min(max(rung, 0), len(ladder) - 1)
-    return ladder[rung], 1000.0 ** (rung - steps)
+        given_power = _PREFIX_POWERS[prefixed[1]]
+        unit = prefixed[2]
+    multiples = _MULTIPLES.get(unit) or tuple(f"{word}{unit}" for word in _THOUSANDS)
+    power = given_power
+    if size and math.isfinite(size):
+        power += math.floor(math.log10(abs(size)) / 3)
+    power = min(max(power, 0), len(multiples) - 1)
+    return multiples[power], 1000.0 ** (power - given_power)
 
 
 def significant(value: float, digits: int = 3) -> str:
     """A number to so many digits, with an exponent only where it would have a long row of zeros."""
     if value == 0:
         return "0"
-    if abs(value) < 1e-4:
+    if abs(value) < _LEAST_WITHOUT_EXPONENT:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return f"{float(mantissa):g}e{int(exponent)}"
-    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    magnitude = math.floor(math.log10(abs(value)))
+    decimals = max(digits - 1 - magnitude, 0)
+    text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
@@ -68,10 +77,12 @@ class Scale:
         """The unit and the digits follow the spread of the values, since it is their differences that matter."""
         numbers = np.asarray(values, float)
         finite = numbers[np.isfinite(numbers)] if np.isfinite(numbers).any() else np.zeros(1)
-        best, spread = float(finite.max() if metric.is_maximised else finite.min()), float(np.ptp(finite))
-        size = spread if spread > 1e-9 * abs(best) else abs(best) / 100
-        unit, divisor = currency(case) if metric.column == "cost" else metric.unit, 1.0
-        is_benchmark_score = metric.column == "reserve_sq_mw2" and best < 1e9  # papers compare all its digits
+        best = float(finite.max() if metric.is_maximised else finite.min())
+        spread = float(np.ptp(finite))
+        size = spread if spread > _ROUNDING_NOISE * abs(best) else abs(best) / 100
+        unit = currency(case) if metric.column == "cost" else metric.unit
+        divisor = 1.0
+        is_benchmark_score = metric.column == "reserve_sq_mw2" and best < _LARGEST_BENCHMARK_SCORE
         if metric.column in _LARGE_TOTALS and not is_benchmark_score:
             unit, divisor = readable_unit(unit, size)
         decimals = max(2 - math.floor(math.log10(size / divisor)), 0) if size else 0
@@ -102,7 +113,8 @@ class Scale:
         numbers = np.asarray(values, float)
         if self.metric.log_floor:
             return np.maximum(numbers, self.metric.log_floor)
-        return np.where(np.isfinite(numbers), numbers - self.best * self.is_relative, np.nan) / self.divisor
+        origin = self.best if self.is_relative else 0.0
+        return np.where(np.isfinite(numbers), numbers - origin, np.nan) / self.divisor
 
     def text(self, value: float) -> str:
         """A value with its unit."""
@@ -122,7 +134,7 @@ def axis_scales(result: Result, at_least: int) -> list[Scale]:
     """The objectives that can be drawn, cost, LOLE and CO2 first; further metrics make up too small a number."""
     scales = {column: each for column, each in front_scales(result).items() if np.isfinite(result.front[column]).all()}
     objectives = [OBJECTIVES[name].column for name in result.objectives]
-    order = [column for column in dict.fromkeys([*_HEADLINE[:4], *objectives, *_HEADLINE]) if column in scales]
+    order = [column for column in dict.fromkeys([*_HEADLINE, *objectives, "reserve_sq_mw2"]) if column in scales]
     chosen = [column for column in order if column in objectives]
     spare = [column for column in order if column not in objectives] + order * at_least
     return [scales[column] for column in chosen + spare[: max(at_least - len(chosen), 0)]]

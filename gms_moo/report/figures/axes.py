@@ -14,37 +14,52 @@ from gms_moo.report.figures.fonts import drawable
 from gms_moo.report.figures.style import size_inches
 from gms_moo.report.scales import Scale, significant
 
+_ROUNDING_NOISE = 1e-9  # as a share of a value
+_ROUND_STEPS = [1, 2, 5, 10]
+_LEAST_RATIO_FOR_LOG_TICKS = 5
+_TICK_DIGITS = 10
+_LONGEST_LABEL = 70  # characters
+_DATE_TICK_INCHES = 0.48
+_MOST_DAYS_TICKED_BY_DAY = 100
+_MOST_DAYS_TICKED_BY_MONTH = 1500
+_DAYS_IN_A_LEAP_YEAR = 366
+
 
 def limits(positions: ArrayLike, is_logarithmic: bool = False, margin: float = 0.06) -> tuple[float, float]:
     """A range with some room around the values, even if they are all the same."""
     values = np.log10(positions) if is_logarithmic else np.asarray(positions, float)
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     low, high = float(values.min()), float(values.max())
-    room = margin * (high - low) if high - low > 1e-9 * max(abs(high), 1) else max(abs(high) / 100, 1)
-    return (10 ** (low - room), 10 ** (high + room)) if is_logarithmic else (low - room, high + room)
+    values_differ = high - low > _ROUNDING_NOISE * max(abs(high), 1)
+    room = margin * (high - low) if values_differ else max(abs(high) / 100, 1)
+    if is_logarithmic:
+        return 10 ** (low - room), 10 ** (high + room)
+    return low - room, high + room
 
 
 def round_values(low: float, high: float, is_logarithmic: bool = False, most: int = 6) -> list[float]:
     """Values for ticks between two limits."""
-    if is_logarithmic and high > 5 * low:
+    if is_logarithmic and high > _LEAST_RATIO_FOR_LOG_TICKS * low:
         powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         for multiples in ((1, 2, 5), (1, 3), (1,)):
-            values = [value for power in powers for m in multiples if low <= (value := m * 10.0**power) <= high]
+            candidates = (multiple * 10.0**power for power in powers for multiple in multiples)
+            values = [value for value in candidates if low <= value <= high]
             if len(values) <= most:
                 break
-        return values[:: -math.ceil(len(values) / most)][::-1]
-    values = list(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
+        stride = math.ceil(len(values) / most)
+        return sorted(values[::-stride])
+    values = list(ticker.MaxNLocator(most, steps=_ROUND_STEPS).tick_values(low, high))
     return [float(f"{value:.12g}") for value in values if low <= value <= high]
 
 
 def tick_text(scale: Scale, position: float) -> str:
     """The label of a position on a metric's axis."""
-    return ("+" if scale.is_relative and position > 0 else "") + significant(position, 10)
+    return ("+" if scale.is_relative and position > 0 else "") + significant(position, _TICK_DIGITS)
 
 
 def axis_label(scale: Scale) -> str:
     """The label of a metric's axis, which holds the user's currency."""
-    return "\n".join(drawable(line, 70) for line in scale.axis_label.splitlines())
+    return "\n".join(drawable(line, _LONGEST_LABEL) for line in scale.axis_label.splitlines())
 
 
 def metric_axis(ax: Axes, side: str, scale: Scale, positions: ArrayLike, most_ticks: int = 7) -> None:
@@ -65,8 +80,8 @@ def metric_ticks(axis: Axis, scale: Scale, low: float, high: float, most: int = 
 
 def number_axis(axis: Axis, label: str, most_ticks: int = 7) -> None:
     """A linear axis with commas in its numbers, and grid lines."""
-    axis.set_major_locator(ticker.MaxNLocator(most_ticks, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(lambda value, _: significant(round(value, 12), 10))
+    axis.set_major_locator(ticker.MaxNLocator(most_ticks, steps=_ROUND_STEPS))
+    axis.set_major_formatter(lambda value, _: significant(round(value, 12), _TICK_DIGITS))
     axis.set_label_text(label)
     axis.grid(True)
 
@@ -79,14 +94,19 @@ def day_edges(case: Case) -> Floats:
 def date_axis(ax: Axes, case: Case) -> None:
     """Make the x axis span the case's horizon."""
     edges, days = day_edges(case), case.days
-    most = max(int(size_inches(ax)[0] / 0.48), 2)
-    if case.n_days > 1500:
+    most = max(int(size_inches(ax)[0] / _DATE_TICK_INCHES), 2)
+    if case.n_days > _MOST_DAYS_TICKED_BY_MONTH:
         marked, form = days[days.is_year_start], "%Y"
-    elif case.n_days > 100:
-        marked, form = days[days.is_month_start], "%b" if case.n_days <= 366 else "%b\n%Y"
+    elif case.n_days > _MOST_DAYS_TICKED_BY_DAY:
+        marked = days[days.is_month_start]
+        form = "%b" if case.n_days <= _DAYS_IN_A_LEAP_YEAR else "%b\n%Y"
     else:
-        marked, form, most = days, "%d %b", max(2 * most // 3, 2)
+        marked = days
+        form = "%d %b"
+        most = max(2 * most // 3, 2)
     marked = marked[:: math.ceil(len(marked) / most)]
     ax.set_xlim(edges[0], edges[-1])
     ax.set_xticks(dates.date2num(marked), marked.strftime(form))
-    ax.set_xlabel(f"Date ({' to '.join(dict.fromkeys(str(day.year) for day in (days[0], days[-1])))})")
+    first_year, last_year = days[0].year, days[-1].year
+    years = f"{first_year}" if first_year == last_year else f"{first_year} to {last_year}"
+    ax.set_xlabel(f"Date ({years})")

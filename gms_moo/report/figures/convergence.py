@@ -41,4 +41,5 @@ def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
 
 def _snapshots(history: pd.DataFrame) -> list[pd.DataFrame]:
     fronts = [front for _, front in history.groupby("generation")]
-    return [fronts[at] for at in np.unique(np.linspace(0, len(fronts) - 1, _MOST_SNAPSHOTS).round().astype(int))]
+    evenly_spaced = np.linspace(0, len(fronts) - 1, _MOST_SNAPSHOTS).round().astype(int)
+    return [fronts[at] for at in np.unique(evenly_spaced)]

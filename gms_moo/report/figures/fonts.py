@@ -36,7 +36,9 @@ def drawable(text: str, most: int = 60) -> str:
     """
     text = " ".join(text.split())
     if len(text) > most:
-        text = f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"
+        tail = most // 3
+        head = most - tail - 1
+        text = f"{text[:head]}…{text[-tail:]}"
     return "".join(character if _has_glyph(character) else _box() for character in text)
 
 

@@ -14,10 +14,13 @@ from gms_moo.experiments import Result
 from gms_moo.experiments.choosing import front_metric
 from gms_moo.report.figures.axes import axis_label, limits, metric_axis, round_values, tick_text
 from gms_moo.report.figures.fonts import drawable
-from gms_moo.report.figures.marks import LEGEND_COLUMNS, Cloud, add_colour_bar
+from gms_moo.report.figures.marks import LEGEND_COLUMNS, MarkedFront, add_colour_bar
 from gms_moo.report.figures.style import legend_below, new_axes, new_figure, set_title, styled
 from gms_moo.report.palette import BLUE, INK, MUTED, RED
 from gms_moo.report.scales import Scale, axis_scales, front_scales
+
+_MOST_METRICS = 10
+_MOST_PLANS_DRAWN_BOLD = 40
 
 
 @styled()
@@ -26,88 +29,98 @@ def plot_tradeoff(result: Result, metrics: Sequence[str] | None = None, *, ax: A
 
     `metrics` names two or three others, as in `["cost", "reserve"]`.
     """
-    cloud, (x, y, *colour) = Cloud.of(result), _scales(result, metrics, 2, 3)
+    front = MarkedFront.of(result)
+    (x, y, *colour) = _scales(result, metrics, 2, 3)
     if ax is None:
-        below = 1.0 + cloud.legend_inches
+        below = 1.0 + front.legend_inches
         ax = new_axes((7.6, 4.3 + below), (1.05, below, 1.4 if colour else 0.4, 0.45))[0]
-    _scatter(ax, cloud, x, y, colour[0] if colour else None)
+    _scatter(ax, front, x, y, colour[0] if colour else None)
     if colour:
-        add_colour_bar(ax, cloud.colouring(colour[0]), colour[0])
+        add_colour_bar(ax, front.colouring(colour[0]), colour[0])
     set_title(ax, _title(result))
-    legend_below(ax, cloud.handles(), 0.7, LEGEND_COLUMNS, centre=0.53)
+    legend_below(ax, front.handles(), 0.7, LEGEND_COLUMNS, centre=0.53)
     return ax
 
 
 @styled()
 def plot_tradeoff_3d(result: Result, metrics: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Three metrics in space, coloured by a fourth or else the third. An `ax` must have `projection="3d"`."""
-    cloud, scales = Cloud.of(result), _scales(result, metrics, 3, 4)
+    front = MarkedFront.of(result)
+    scales = _scales(result, metrics, 3, 4)
     space: Any = new_figure((8.2, 7)).add_axes((0.0, 0.17, 0.76, 0.79), projection="3d") if ax is None else ax
     if space.name != "3d":
         raise InputError('A plot in three dimensions needs axes made with projection="3d".')
     space.computed_zorder = False
-    colouring, (x, y, z) = cloud.colouring(scales[-1]), (_linear(each, cloud.plans(each)) for each in scales[:3])
+    colouring = front.colouring(scales[-1])
+    (x, y, z) = (_linear(each, front.plans(each)) for each in scales[:3])
     for side, scale in zip("xyz", scales, strict=False):
-        _space_axis(space, side, scale, cloud.everything(scale))
+        _space_axis(space, side, scale, front.everything(scale))
     space.plot(x, y, np.full_like(z, space.get_zlim()[0]), ".", color="#d3d8de", markersize=4, zorder=1)
-    space.scatter(x, y, z, c=colouring.to_rgba(cloud.plans(scales[-1])), s=18, depthshade=False, lw=0, zorder=3)
-    cloud.draw_marks(space, [_linear(scale, cloud.marked(scale)) for scale in scales[:3]])
+    space.scatter(x, y, z, c=colouring.to_rgba(front.plans(scales[-1])), s=18, depthshade=False, lw=0, zorder=3)
+    front.draw_marks(space, [_linear(scale, front.marked(scale)) for scale in scales[:3]])
     space.view_init(elev=22, azim=-52)
     add_colour_bar(space, colouring, scales[-1], gap_inches=1.1)
     set_title(space, _title(result))
-    legend_below(space, cloud.handles(), 0.2, LEGEND_COLUMNS, centre=0.6)
+    legend_below(space, front.handles(), 0.2, LEGEND_COLUMNS, centre=0.6)
     return space
 
 
 @styled()
 def plot_matrix(result: Result, metrics: Sequence[str] | None = None, *, axes: Any = None) -> list[Axes]:
     """Every pair of objectives. For n of them, `axes` is a square of n - 1 by n - 1; its upper triangle is hidden."""
-    cloud, scales = Cloud.of(result), _scales(result, metrics, 2, 10)
+    front = MarkedFront.of(result)
+    scales = _scales(result, metrics, 2, _MOST_METRICS)
     side = len(scales) - 1
     if axes is None:
-        inches, below = max(2.7 * side, 6), 1.0 + cloud.legend_inches
+        inches = max(2.7 * side, 6)
+        below = 1.0 + front.legend_inches
         axes = new_axes((inches + 1.3, inches + below), (1.05, below, 0.25, 0.45), (side, side), (0.18, 0.18))
     if np.size(axes) != side**2:
         raise InputError(f"{len(scales)} metrics need {side} by {side} axes, not {np.size(axes)}.")
-    grid, drawn = np.reshape(axes, (side, side)), []
-    for ax in grid[np.triu_indices(side, 1)]:
+    panels = np.reshape(axes, (side, side))
+    drawn = []
+    for ax in panels[np.triu_indices(side, 1)]:
         ax.set_visible(False)
     for column, row in combinations(range(len(scales)), 2):
-        ax = grid[row - 1, column]
-        _scatter(ax, cloud, scales[column], scales[row], None, is_small=True)
+        ax = panels[row - 1, column]
+        _scatter(ax, front, scales[column], scales[row], None, is_small=True)
         ax.tick_params(labelbottom=row == side, labelleft=column == 0)
         ax.set_xlabel(ax.get_xlabel() if row == side else "", size=8)
         ax.set_ylabel(ax.get_ylabel() if column == 0 else "", size=8)
         drawn.append(ax)
-    set_title(grid[0, 0], _title(result))
-    legend_below(grid[-1, 0], cloud.handles(), 0.65, LEGEND_COLUMNS, centre=side / 2)
+    set_title(panels[0, 0], _title(result))
+    legend_below(panels[-1, 0], front.handles(), 0.65, LEGEND_COLUMNS, centre=side / 2)
     return drawn
 
 
 @styled()
 def plot_parallel(result: Result, metrics: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Each plan as a line across the objectives, with the better end of every axis at the bottom."""
-    cloud, scales = Cloud.of(result), _scales(result, metrics, 2, 10)
+    front = MarkedFront.of(result)
+    scales = _scales(result, metrics, 2, _MOST_METRICS)
     if ax is None:
-        below = 0.9 + cloud.legend_inches
+        below = 0.9 + front.legend_inches
         ax = new_axes((max(2.0 * len(scales), 8), 4 + below), (0.2, below, 0.2, 0.45))[0]
-    heights = np.column_stack([_parallel_axis(ax, at, each, cloud.everything(each)) for at, each in enumerate(scales)])
-    places, n_plans = np.arange(len(scales)), len(result.front)
-    colours = cloud.colouring(scales[0]).to_rgba(cloud.plans(scales[0]), alpha=0.3 if n_plans > 40 else 0.8)
+    heights = np.column_stack([_parallel_axis(ax, at, each, front.everything(each)) for at, each in enumerate(scales)])
+    places = np.arange(len(scales))
+    n_plans = len(result.front)
+    colours = front.colouring(scales[0]).to_rgba(
+        front.plans(scales[0]), alpha=0.3 if n_plans > _MOST_PLANS_DRAWN_BOLD else 0.8
+    )
     lines = [np.column_stack([places, row]) for row in heights[:n_plans]]
     ax.add_collection(LineCollection(lines, colors=colours, linewidths=0.7), autolim=False)
-    for mark, style, row in zip(cloud.marks, cloud.styles(), heights[n_plans:], strict=True):
+    for mark, style, row in zip(front.marks, front.styles(), heights[n_plans:], strict=True):
         colour, width = (RED, 2.2) if mark.kind == "compromise" else (INK, 1.0)
         line = {"color": colour, "linewidth": width, "linestyle": "--" if mark.kind == "requested" else "-"}
         ax.plot(places, row, clip_on=False, zorder=4, **(style | line))
-    labels = [drawable(f"{each.name}{' above the best' * each.is_relative}", 28) for each in scales]
+    labels = [drawable(f"{each.name}{' above the best' if each.is_relative else ''}", 28) for each in scales]
     ax.set_xticks(
         places, [f"{label}\n({drawable(each.unit or 'share', 24)})" for label, each in zip(labels, scales, strict=True)]
     )
     ax.set(xlim=(-0.5, len(scales) - 0.5), ylim=(0, 1), yticks=[], frame_on=False)
     ax.tick_params(length=0, pad=8, labelcolor=INK)
     set_title(ax, f"{_title(result)}; better is lower on every axis")
-    legend_below(ax, cloud.handles(), 0.6, LEGEND_COLUMNS)
+    legend_below(ax, front.handles(), 0.6, LEGEND_COLUMNS)
     return ax
 
 
@@ -120,15 +133,16 @@ def _scales(result: Result, names: Sequence[str] | None, fewest: int, most: int)
 
 
 def _title(result: Result) -> str:
-    return f"{drawable(result.case.name, 36)}: {len(result.front)} plan{'s' * (len(result.front) != 1)}"
+    return f"{drawable(result.case.name, 36)}: {len(result.front)} plan{'' if len(result.front) == 1 else 's'}"
 
 
-def _scatter(ax: Axes, cloud: Cloud, x: Scale, y: Scale, colour: Scale | None, is_small: bool = False) -> None:
-    metric_axis(ax, "x", x, cloud.everything(x), 5 if is_small else 7)
-    metric_axis(ax, "y", y, cloud.everything(y), 5 if is_small else 7)
-    colours = cloud.colouring(colour).to_rgba(cloud.plans(colour)) if colour else BLUE
-    ax.scatter(cloud.plans(x), cloud.plans(y), c=colours, s=11 if is_small else 26, alpha=0.85, linewidths=0)
-    cloud.draw_marks(ax, [cloud.marked(x), cloud.marked(y)])
+def _scatter(ax: Axes, front: MarkedFront, x: Scale, y: Scale, colour: Scale | None, is_small: bool = False) -> None:
+    most_ticks = 5 if is_small else 7
+    metric_axis(ax, "x", x, front.everything(x), most_ticks)
+    metric_axis(ax, "y", y, front.everything(y), most_ticks)
+    colours = front.colouring(colour).to_rgba(front.plans(colour)) if colour else BLUE
+    ax.scatter(front.plans(x), front.plans(y), c=colours, s=11 if is_small else 26, alpha=0.85, linewidths=0)
+    front.draw_marks(ax, [front.marked(x), front.marked(y)])
     ax.grid(True)
 
 
@@ -138,7 +152,8 @@ def _linear(scale: Scale, positions: Any) -> Floats:
 
 
 def _space_axis(space: Any, side: str, scale: Scale, positions: Floats) -> None:
-    axis, ends = getattr(space, f"{side}axis"), limits(positions, scale.is_logarithmic)
+    axis = getattr(space, f"{side}axis")
+    ends = limits(positions, scale.is_logarithmic)
     values = round_values(*ends, scale.is_logarithmic, most=5)
     axis.set_ticks(_linear(scale, values), [tick_text(scale, value) for value in values])
     space.set(**{f"{side}lim": _linear(scale, ends)})
@@ -150,7 +165,9 @@ def _space_axis(space: Any, side: str, scale: Scale, positions: Floats) -> None:
 def _parallel_axis(ax: Axes, place: int, scale: Scale, positions: Floats) -> Floats:
     """Draw one upright axis, and give the height of each position on it."""
     ends = limits(positions, scale.is_logarithmic, margin=0.03)
-    low, high = _linear(scale, ends)[:: -1 if scale.metric.is_maximised else 1]
+    low, high = _linear(scale, ends)
+    if scale.metric.is_maximised:
+        low, high = high, low
     ax.axvline(place, color=MUTED, linewidth=0.8, zorder=3)
     backing = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
     for value in round_values(*ends, scale.is_logarithmic):

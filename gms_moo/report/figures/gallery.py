@@ -17,7 +17,9 @@ def drawings(
     result: Result, plan: int, where: Selection | None, evaluation: Callable[[], Evaluation]
 ) -> dict[str, Drawing]:
     """The figures that have something to show for this run, by name. Those that await the evaluation come last."""
-    case, schedule, settings = result.case, result.schedule(plan), result.case.settings
+    case = result.case
+    schedule = result.schedule(plan)
+    settings = result.case.settings
     found: dict[str, Drawing] = {"tradeoff": partial(figures.plot_tradeoff, result)}
     if len(result.objectives) > 2 and len(result.front) > 1:
         found["tradeoff-3d"] = partial(figures.plot_tradeoff_3d, result)

@@ -25,6 +25,16 @@ _MOST_COLUMNS = 4
 _SMALLEST_NAME_POINTS = 4.5
 _LONGEST_NAME = 20
 _FIXED_OPACITY = 0.4
+_LARGEST_NAME_POINTS = 7.5
+_NAME_SHARE_OF_ROW = 0.8
+_POINTS_PER_INCH = 72
+_LETTER_INCHES = 0.068
+_WIDE_LETTER = 1.6  # Hangul against Latin
+_ROOMY_ROW_INCHES = 0.22  # for a few rows, up to the next height
+_ROOMY_CHART_INCHES = 5
+_HIGHEST_CHART_INCHES = 28
+_LEGEND_COLUMN_INCHES = 1.6
+_HALF_BAR, _HALF_PARTIAL_BAR = 0.38, 0.18  # in rows
 
 
 @styled()
@@ -55,10 +65,13 @@ def plot_gantt_columns(
 ) -> list[Axes]:
     """`plot_gantt` with the rows shared among axes side by side, so that hundreds of units fit on a page."""
     case = with_durations(case, schedule)
-    groups, starts, units = unit_groups(case, by), schedule_starts(case, schedule), _shown_units(case, where)
+    groups = unit_groups(case, by)
+    starts = schedule_starts(case, schedule)
+    units = _shown_units(case, where)
     units = units[np.argsort(groups.of_unit[units], kind="stable")]
     if axes is None:
-        axes = _new_columns(case, units, min(math.ceil(len(units) / _ROWS_IN_A_COLUMN), _MOST_COLUMNS) or 1)
+        n_columns = min(math.ceil(len(units) / _ROWS_IN_A_COLUMN), _MOST_COLUMNS)
+        axes = _new_columns(case, units, max(n_columns, 1))
     n_rows = math.ceil(len(units) / len(axes)) or 1
     for column, ax in enumerate(axes):
         own = units[column * n_rows : (column + 1) * n_rows]
@@ -80,22 +93,27 @@ def _shown_units(case: Case, where: Selection | None) -> Ints:
 
 def _new_columns(case: Case, units: Ints, n_columns: int) -> list[Axes]:
     names = (drawable(name, _LONGEST_NAME) for name in case.units["name"].iloc[units])
-    widest = max((sum(1 if character.isascii() else 1.6 for character in name) for name in names), default=0)
-    room, rows = max(0.3 + 0.068 * widest, 0.7), math.ceil(len(units) / n_columns)
+    widest = max((sum(1 if character.isascii() else _WIDE_LETTER for character in name) for name in names), default=0)
+    room = max(0.3 + _LETTER_INCHES * widest, 0.7)
+    rows = math.ceil(len(units) / n_columns)
     width = 8.0 if n_columns == 1 else n_columns * (room + 3.2) + 0.25
-    height = 1.65 + min(max(rows * _ROW_INCHES, min(rows * 0.22, 5), 1), 28)
+    roomy = min(rows * _ROOMY_ROW_INCHES, _ROOMY_CHART_INCHES)
+    chart = min(max(rows * _ROW_INCHES, roomy, 1), _HIGHEST_CHART_INCHES)
+    height = chart + 1.65  # with the margins above and below
     return new_axes((width, height), (room, 1.2, 0.25, 0.45), (1, n_columns), gaps=(room, 0))
 
 
 def _draw_bars(ax: Axes, case: Case, starts: Ints, units: Ints, groups: Groups) -> None:
     """One collection for all bars. Fixed outages are pale, and partial ones are thin."""
-    windows, outages, edges = case.windows, case.outages, day_edges(case)
+    windows = case.windows
+    outages = case.outages
+    edges = day_edges(case)
     row = pd.Index(units).get_indexer(pd.Index(windows.unit))
     shown = row >= 0
     left = edges[0] + starts
     right = left + outages["duration_days"].to_numpy()
     is_partial = outages["derate_mw"].to_numpy(float) < case.units["capacity_mw"].to_numpy()[windows.unit]
-    half = np.where(is_partial, 0.18, 0.38)
+    half = np.where(is_partial, _HALF_PARTIAL_BAR, _HALF_BAR)
     colours = to_rgba_array(groups.colours)[groups.of_unit[windows.unit]]
     colours[:, 3] = np.where(windows.fixed, _FIXED_OPACITY, 1)
     stripes = np.arange(0, len(units), 2)
@@ -113,13 +131,15 @@ def _boxes(left: ArrayLike, right: ArrayLike, low: ArrayLike, high: ArrayLike) -
 def _name_rows(ax: Axes, case: Case, units: Ints, groups: Groups, n_rows: int) -> None:
     """Texts and not ticks: a tick is five artists, and there may be hundreds."""
     width, height = size_inches(ax)
-    points = min(0.8 * 72 * height / n_rows, 7.5)
+    points = min(_NAME_SHARE_OF_ROW * _POINTS_PER_INCH * height / n_rows, _LARGEST_NAME_POINTS)
     if points >= _SMALLEST_NAME_POINTS:
         labels = {float(row): name for row, name in enumerate(case.units["name"].iloc[units])}
     else:
         members = {name: np.flatnonzero(groups.of_unit[units] == group) for group, name in enumerate(groups.names)}
-        labels = {float(rows.mean()): name for name, rows in members.items() if len(rows) * points >= 7.5}
-        points = 7.5
+        labels = {
+            float(rows.mean()): name for name, rows in members.items() if len(rows) * points >= _LARGEST_NAME_POINTS
+        }
+        points = _LARGEST_NAME_POINTS
     for row, label in labels.items():
         text = drawable(label, _LONGEST_NAME)
         ax.text(-0.05 / width, row, text, size=points, ha="right", va="center", transform=ax.get_yaxis_transform())
@@ -132,5 +152,5 @@ def _add_legend(axes: Sequence[Axes], case: Case, units: Ints, groups: Groups) -
         handles.append(Patch(facecolor=MUTED, alpha=_FIXED_OPACITY, label="pale: fixed"))
     if len(handles) > 1:
         first, last = axes[0].bbox, axes[-1].bbox
-        columns = max(int((last.x1 - first.x0) / axes[0].figure.dpi / 1.6), 2)
+        columns = max(int((last.x1 - first.x0) / axes[0].figure.dpi / _LEGEND_COLUMN_INCHES), 2)
         legend_below(axes[0], handles, 0.48, columns, centre=(last.x1 - first.x0) / first.width / 2)

@@ -51,7 +51,8 @@ def plot_load_day(case: Case, day: date | str | None = None, *, ax: Axes | None 
     load = net_load(case)
     index = int(load.gross.max(axis=1).argmax()) if day is None else _day_index(case, day)
     unit, divisor = readable_unit("MW", load.gross.max())
-    level, bands = load.gross[index], []
+    level = load.gross[index]
+    bands = []
     for name, colour, change in _changes(load):
         after = np.maximum(level + change[index], 0)
         if change[index].any():

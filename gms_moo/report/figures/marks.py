@@ -17,28 +17,29 @@ from gms_moo.engine.arrays import Floats
 from gms_moo.experiments import Result
 from gms_moo.report.figures.axes import axis_label, limits, metric_ticks
 from gms_moo.report.figures.style import size_inches
-from gms_moo.report.landmarks import Landmark, landmarks
+from gms_moo.report.marked_plans import MarkedPlan, marked_plans
 from gms_moo.report.palette import INK, RED
 from gms_moo.report.scales import Scale
 
 LEGEND_COLUMNS = 3
+_LEGEND_ROW_INCHES = 0.2
 _SHADES = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 256)))  # its last yellows vanish on white
 
 
-class Cloud(NamedTuple):
+class MarkedFront(NamedTuple):
     """A front, ready to draw."""
 
     result: Result
-    marks: list[Landmark]
+    marks: list[MarkedPlan]
 
     @classmethod
-    def of(cls, result: Result) -> "Cloud":
-        return cls(result, landmarks(result))
+    def of(cls, result: Result) -> "MarkedFront":
+        return cls(result, marked_plans(result))
 
     @property
     def legend_inches(self) -> float:
         """The height of the marks' legend."""
-        return 0.2 * math.ceil(len(self.marks) / LEGEND_COLUMNS)
+        return _LEGEND_ROW_INCHES * math.ceil(len(self.marks) / LEGEND_COLUMNS)
 
     def plans(self, scale: Scale) -> Floats:
         """Where the plans lie on an axis."""
@@ -66,7 +67,7 @@ class Cloud(NamedTuple):
         """Mark the plans, given their positions on each of two or three axes."""
         for style, *point in zip(self.styles(), *positions, strict=True):
             is_hollow = style["markerfacecolor"] == "none"
-            ax.plot(*([each] for each in point), zorder=5 + is_hollow, clip_on=False, **style)
+            ax.plot(*([each] for each in point), zorder=6 if is_hollow else 5, clip_on=False, **style)
 
     def handles(self) -> list[Artist]:
         """The marks' legend entries."""
@@ -76,7 +77,8 @@ class Cloud(NamedTuple):
 
     def colouring(self, scale: Scale) -> ScalarMappable:
         """Dark is good, whichever way the metric runs."""
-        norm = (LogNorm if scale.is_logarithmic else Normalize)(*limits(self.plans(scale), scale.is_logarithmic, 0))
+        low, high = limits(self.plans(scale), scale.is_logarithmic, margin=0)
+        norm = LogNorm(low, high) if scale.is_logarithmic else Normalize(low, high)
         return ScalarMappable(norm, _SHADES.reversed() if scale.metric.is_maximised else _SHADES)
 
 

@@ -17,6 +17,7 @@ from gms_moo.report.figures.style import legend_beside, new_axes, set_title, sty
 from gms_moo.report.palette import BLUE, FAINT, INK, RED, Groups, unit_groups
 from gms_moo.report.scales import readable_unit, significant
 
+_LOWEST_TOP_LOLP = 1e-6
 _LOLP_DECADES = 8  # below the riskiest day; safer days lie on the axis
 
 
@@ -30,7 +31,7 @@ def plot_days(
     """
     days = evaluation.days
     if axes is None:
-        heights = [2.4, 1, 1][: 3 if "lolp" in days else 2]
+        heights = [2.4, 1, 1] if "lolp" in days else [2.4, 1]
         size = (9.5, 1.9 + 1.2 * sum(heights))
         axes = new_axes(size, (0.95, 0.7, 1.9, 0.45), (len(heights), 1), (0, 0.25), height_ratios=heights)
     _draw_capacity(axes[0], case, evaluation, unit_groups(case, by))
@@ -53,7 +54,9 @@ def plot_fuels(
 ) -> list[Axes]:
     """Expected energy by fuel and, on second axes if the case has emission rates, CO2."""
     groups, units = unit_groups(case, by), evaluation.units
-    panels = [("energy_mwh", "Energy", "MWh"), ("co2_t", "CO₂", "t")][: 1 + ("co2_t" in units)]
+    panels = [("energy_mwh", "Energy", "MWh")]
+    if "co2_t" in units:
+        panels.append(("co2_t", "CO₂", "t"))
     if axes is None:
         axes = new_axes((9, 1.6 + 0.34 * len(groups.names)), (1.5, 0.65, 0.3, 0.45), (1, len(panels)), (0.4, 0))
     rows = np.arange(len(groups.names))
@@ -74,7 +77,8 @@ def _draw_capacity(ax: Axes, case: Case, evaluation: Evaluation, groups: Groups)
     peak_mw = evaluation.days["peak_net_load_mw"].to_numpy()
     if len(evaluation.schedule):
         case = with_durations(case, evaluation.schedule)
-    checker, edges = Checker(case, peak_mw), day_edges(case)
+    checker = Checker(case, peak_mw)
+    edges = day_edges(case)
     lost_mw = np.zeros((len(groups.of_unit), case.n_days))
     if len(evaluation.schedule):
         lost_mw = checker.maintenance(schedule_starts(case, evaluation.schedule))[1]
@@ -101,7 +105,7 @@ def _draw_reserve(ax: Axes, case: Case, reserve_pct: Floats) -> None:
 
 
 def _draw_risk(ax: Axes, case: Case, lolp: Floats) -> None:
-    shown = np.maximum(lolp, max(lolp.max(), 1e-6) / 10**_LOLP_DECADES)
+    shown = np.maximum(lolp, max(lolp.max(), _LOWEST_TOP_LOLP) / 10**_LOLP_DECADES)
     low, high = limits(shown, is_logarithmic=True)
     ax.set(yscale="log", ylim=(low, high), ylabel="LOLP at the peak\n(probability)")
     _draw_steps(ax, case, shown, RED)

@@ -18,6 +18,8 @@ from gms_moo.report.palette import FAINT, INK, MUTED
 
 FORMATS = ("png", "svg", "pdf")
 _DOTS_PER_INCH = 150
+_LONGEST_TITLE = 84  # characters
+_LONGEST_LEGEND_ENTRY = 18
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
@@ -65,18 +67,20 @@ def new_axes(
     margins: tuple[float, float, float, float],
     shape: tuple[int, int] = (1, 1),
     gaps: tuple[float, float] = (0.9, 0.3),
-    **options: Any,
+    **subplot_keywords: Any,
 ) -> list[Axes]:
     """A new figure's axes, row by row. Margins (left, bottom, right, top) and gaps (across, down) are in inches.
 
     They are fixed because an automatic layout takes longer than the drawing itself.
     """
-    (width, height), (left, bottom, right, top), (rows, columns) = size, margins, shape
+    (width, height) = size
+    (left, bottom, right, top) = margins
+    (rows, columns) = shape
     across = (width - left - right - gaps[0] * (columns - 1)) / columns
     down = (height - bottom - top - gaps[1] * (rows - 1)) / rows
-    grid = {"left": left / width, "right": 1 - right / width, "bottom": bottom / height, "top": 1 - top / height}
-    grid |= {"wspace": gaps[0] / across, "hspace": gaps[1] / down}
-    return list(new_figure(size).subplots(rows, columns, squeeze=False, gridspec_kw=grid, **options).ravel())
+    layout = {"left": left / width, "right": 1 - right / width, "bottom": bottom / height, "top": 1 - top / height}
+    layout |= {"wspace": gaps[0] / across, "hspace": gaps[1] / down}
+    return list(new_figure(size).subplots(rows, columns, squeeze=False, gridspec_kw=layout, **subplot_keywords).ravel())
 
 
 def new_figure(size: tuple[float, float]) -> Figure:
@@ -91,7 +95,7 @@ def new_figure(size: tuple[float, float]) -> Figure:
 def render(draw: Callable[[], Axes | Sequence[Axes]], file_format: str = "png") -> bytes:
     """The file of the figure that `draw` makes. It opens no window, and the same figure gives the same bytes."""
     check_format(file_format)
-    options: dict[str, dict[str, Any]] = {
+    keywords: dict[str, dict[str, Any]] = {
         "png": {"pil_kwargs": {"compress_level": 2}},
         "svg": {"metadata": {"Date": None}},
         "pdf": {"metadata": {"CreationDate": None}},
@@ -101,7 +105,7 @@ def render(draw: Callable[[], Axes | Sequence[Axes]], file_format: str = "png") 
         with styled():
             drawn = draw()
             figure = (drawn if isinstance(drawn, Axes) else drawn[0]).figure.figure
-            figure.savefig(buffer, format=file_format, dpi=_DOTS_PER_INCH, **options[file_format])
+            figure.savefig(buffer, format=file_format, dpi=_DOTS_PER_INCH, **keywords[file_format])
     finally:
         _is_for_a_file.reset(token)
     return buffer.getvalue()
@@ -115,12 +119,15 @@ def check_format(file_format: str) -> None:
 
 def set_title(ax: Axes, title: str) -> None:
     """A title that may hold the user's text."""
-    ax.set_title(drawable(title, most=84))
+    ax.set_title(drawable(title, most=_LONGEST_TITLE))
 
 
 def swatches(names: Sequence[str], colours: Sequence[str]) -> list[Artist]:
     """Legend entries for filled areas."""
-    return [Patch(color=colour, label=drawable(name, 18)) for name, colour in zip(names, colours, strict=True)]
+    return [
+        Patch(color=colour, label=drawable(name, _LONGEST_LEGEND_ENTRY))
+        for name, colour in zip(names, colours, strict=True)
+    ]
 
 
 def legend_beside(ax: Axes, handles: Sequence[Artist]) -> None:
@@ -131,7 +138,8 @@ def legend_beside(ax: Axes, handles: Sequence[Artist]) -> None:
 
 def legend_below(ax: Axes, handles: Sequence[Artist], inches: float, columns: int, centre: float = 0.5) -> None:
     """A legend so far below the axes, centred on a fraction of their width."""
-    labels, anchor = [str(handle.get_label()) for handle in handles], (centre, -inches / size_inches(ax)[1])
+    labels = [str(handle.get_label()) for handle in handles]
+    anchor = (centre, -inches / size_inches(ax)[1])
     ax.legend(handles, labels, loc="upper center", bbox_to_anchor=anchor, ncols=columns, handletextpad=0.5)
 
 

@@ -1,14 +1,11 @@
-"""`report.html`: one file with its data, styles and scripts inside, so that it works offline and can be mailed."""
+"""A run as the page's scripts read it."""
 
 import math
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from gms_moo import __version__
 from gms_moo.case import Case, schedule_starts
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import PEAK_LOLP
@@ -18,46 +15,35 @@ from gms_moo.experiments import Result
 from gms_moo.io.writing import escaped
 from gms_moo.problems import requested_schedule
 from gms_moo.problems.objectives import OBJECTIVES
-from gms_moo.report.findings import findings
-from gms_moo.report.landmarks import landmarks, requested_metrics
+from gms_moo.report.marked_plans import marked_plans, requested_metrics
 from gms_moo.report.palette import label_columns, unit_groups
 from gms_moo.report.scales import Scale, axis_scales, front_scales
 
-# They share one scope, in this order.
-_SCRIPTS = ("run.js", "drawing.js", "scatter.js", "filters.js", "plan.js", "days.js", "gantt.js", "main.js")
 _LEAST_LOLP = 1e-10  # below this the search's engine gives only noise
+_STEPS_PER_DECADE = 1000
+_MW_DECIMALS = 6
+_REQUESTED_PLAN = 0  # the number that it goes by in the scripts
 _MOST_LABEL_VALUES = 200  # a label with more makes no useful menu
-
-
-def page_html(result: Result, plan: int) -> str:
-    """The page, open at a plan."""
-    assets = files("gms_moo.report") / "templates"
-    environment = Environment(loader=PackageLoader("gms_moo.report"), autoescape=True, undefined=StrictUndefined)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.get_template("report.html").render(
-        case=result.case,
-        run=result.run,
-        version=__version__,
-        findings=findings(result),
-        data=page_data(result, plan),
-        style=(assets / "report.css").read_text("utf-8"),
-        script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
-    )
 
 
 def page_data(result: Result, plan: int) -> dict[str, Any]:
     """All that the scripts know. They work out maintenance and reserve from the starts; only risk is sent by day."""
-    case, simulator, scales = result.case, Simulator(result.case), front_scales(result)
+    case = result.case
+    simulator = Simulator(result.case)
+    scales = front_scales(result)
     return {
         "name": case.name,
         "firstDay": case.days[0].date().isoformat(),
-        "peak": simulator.peak_mw.round(6).tolist(),
+        "peak": simulator.peak_mw.round(_MW_DECIMALS).tolist(),
         "leastLolp": _LEAST_LOLP,
         "floor": case.settings.reserve.minimum_pct,
         "metrics": [_metric(scale) for scale in scales.values()],
         "objectives": [OBJECTIVES[name].column for name in result.objectives],
         "axes": [scale.column for scale in axis_scales(result, 2)],
-        "marks": [{"kind": mark.kind, "name": mark.name, "plan": mark.plan or 0} for mark in landmarks(result)],
+        "marks": [
+            {"kind": mark.kind, "name": mark.name, "plan": mark.plan or _REQUESTED_PLAN}
+            for mark in marked_plans(result)
+        ],
         "opening": plan,
         "broken": [violation["message"] for violation in result.run.get("requested", {}).get("violations", [])],
         "plans": _plans(result, simulator),
@@ -80,7 +66,10 @@ def _metric(scale: Scale) -> dict[str, Any]:
 
 
 def _fleet(case: Case) -> dict[str, Any]:
-    units, outages, windows, groups = case.units, case.outages, case.windows, unit_groups(case)
+    units = case.units
+    outages = case.outages
+    windows = case.windows
+    groups = unit_groups(case)
     labels = [name for name in label_columns(case) if 1 < units[name].nunique() <= _MOST_LABEL_VALUES]
     unit_table = units[["name"]].assign(
         mw=units["capacity_mw"], group=groups.of_unit, labels=pd.Series(units[labels].to_numpy().tolist())
@@ -102,11 +91,11 @@ def _fleet(case: Case) -> dict[str, Any]:
 
 
 def _plans(result: Result, simulator: Simulator) -> list[dict[str, Any]]:
-    """The front's plans, then any requested plan under the number 0."""
+    """The front's plans, then any requested plan."""
     rows: list[dict[Any, Any]] = result.front.to_dict("records")
     starts = _starts(result)
     if requested := requested_metrics(result):
-        rows.append({"plan": 0, **requested})
+        rows.append({"plan": _REQUESTED_PLAN, **requested})
         starts = np.vstack([starts, schedule_starts(result.case, requested_schedule(result.case))])
     risks = _risks(simulator, starts).tolist() if "lole_h" in result.front else [None] * len(rows)
     return [
@@ -137,4 +126,4 @@ def _starts(result: Result) -> Ints:
 def _risks(simulator: Simulator, starts: Ints) -> Floats:
     """Each day's LOLP as thousandths of a decade below 1: three digits of precision in four characters."""
     lolp = simulator.search_engine.days(starts)[:, :, PEAK_LOLP]
-    return np.rint(-1000 * np.log10(np.clip(lolp, _LEAST_LOLP, 1))).astype(np.int64)
+    return np.rint(-_STEPS_PER_DECADE * np.log10(np.clip(lolp, _LEAST_LOLP, 1))).astype(np.int64)

@@ -8,10 +8,12 @@ import numpy as np
 from gms_moo.case.log import counted
 from gms_moo.experiments import Result
 from gms_moo.problems.objectives import OBJECTIVES
-from gms_moo.report.landmarks import plan_metrics, requested_metrics
+from gms_moo.report.marked_plans import plan_metrics, requested_metrics
 from gms_moo.report.scales import Scale, amount, currency, front_scales, significant
 
 _NEGLIGIBLE_SHARE = 1e-3
+_NEARLY_ALL = 0.99
+_LEAST_SHARE_SHOWN = 1e-6
 
 
 class Finding(NamedTuple):
@@ -48,7 +50,8 @@ def _choice(result: Result) -> Iterator[str]:
 
 
 def _span(result: Result, scale: Scale) -> str:
-    low, high = float(result.front[scale.column].min()), float(result.front[scale.column].max())
+    low = float(result.front[scale.column].min())
+    high = float(result.front[scale.column].max())
     if scale.text(low) == scale.text(high):
         return f"next to nothing in {_word(scale)}"
     if scale.is_relative:
@@ -60,9 +63,14 @@ def _safety(result: Result) -> Iterator[str]:
     if "cost" not in result.front or len(result.front) == 1:
         return
     risk = "lole" if "lole_h" in result.front else "reserve"
-    scale, safest, cheapest = front_scales(result)[OBJECTIVES[risk].column], result.best(risk), result.best("cost")
-    safe, cheap = plan_metrics(result, safest), plan_metrics(result, cheapest)
-    extra, before, after = safe["cost"] - cheap["cost"], cheap[scale.column], safe[scale.column]
+    scale = front_scales(result)[OBJECTIVES[risk].column]
+    safest = result.best(risk)
+    cheapest = result.best("cost")
+    safe = plan_metrics(result, safest)
+    cheap = plan_metrics(result, cheapest)
+    extra = safe["cost"] - cheap["cost"]
+    before = cheap[scale.column]
+    after = safe[scale.column]
     if extra <= 0 or scale.text(before) == scale.text(after):
         yield f"None: the cheapest, plan {cheapest}, is as safe as any, with {_word(scale)} {scale.text(before)}."
         return
@@ -76,8 +84,10 @@ def _carbon(result: Result) -> Iterator[str]:
     if "cost" not in result.front or "co2_t" not in result.front or len(result.front) == 1:
         return
     cost, co2 = (result.front.set_index("plan")[column] for column in ("cost", "co2_t"))
-    cheapest, cleanest = result.best("cost"), int(cost[co2 == co2.min()].idxmin())
-    extra, saved = cost[cleanest] - cost[cheapest], co2[cheapest] - co2[cleanest]
+    cheapest = result.best("cost")
+    cleanest = int(cost[co2 == co2.min()].idxmin())
+    extra = cost[cleanest] - cost[cheapest]
+    saved = co2[cheapest] - co2[cleanest]
     if extra <= 0 or saved <= 0:
         yield f"None: plan {cleanest} is both the cleanest and the cheapest."
         return
@@ -94,19 +104,23 @@ def _unserved(result: Result) -> Iterator[str]:
     """Energy that nobody supplies burns no fuel. Valuing it at the fleet's highest rate gives an upper bound."""
     if "eens_mwh" not in result.front or len(result.front) == 1:
         return
-    safest, price = result.best("eens"), result.case.settings.cost.unserved_per_mwh
+    safest = result.best("eens")
+    price = result.case.settings.cost.unserved_per_mwh
     for name, rate, which in (("cost", "cost_per_mwh", "cheapest"), ("co2", "co2_t_per_mwh", "cleanest")):
         if (column := OBJECTIVES[name].column) not in result.front or (name == "cost" and price):
             continue
-        safe, other = plan_metrics(result, safest), plan_metrics(result, result.best(name))
-        saving, shed = safe[column] - other[column], other["eens_mwh"] - safe["eens_mwh"]
+        safe = plan_metrics(result, safest)
+        other = plan_metrics(result, result.best(name))
+        saving = safe[column] - other[column]
+        shed = other["eens_mwh"] - safe["eens_mwh"]
         share = shed * result.case.units[rate].max() / saving if saving > 0 else 0.0
         if share < _NEGLIGIBLE_SHARE:
             yield f"The {which} plan owes next to nothing to shedding load."
         else:
+            part = "all" if share > _NEARLY_ALL else f"up to {_percent(share)}"
             yield (
                 f"The {which} plan leaves {amount(shed, 'MWh')} more unserved than the most reliable, which may "
-                f"account for {'all' if share > 0.99 else f'up to {_percent(share)}'} of its saving in "
+                f"account for {part} of its saving in "
                 f"{_word(front_scales(result)[column])}."
             )
     if "cost" in result.front:
@@ -117,15 +131,19 @@ def _unserved(result: Result) -> Iterator[str]:
 def _requested(result: Result) -> Iterator[str]:
     if (requested := requested_metrics(result)) is None:
         return
-    broken, scales, plan = result.run["requested"]["violations"], front_scales(result), result.compromise()
+    broken = result.run["requested"]["violations"]
+    scales = front_scales(result)
+    plan = result.compromise()
     yield f"It breaks the rules in {counted(len(broken), 'place')}." if broken else "It keeps every rule."
-    metrics, chosen = [OBJECTIVES[name] for name in result.objectives], plan_metrics(result, plan)
+    metrics = [OBJECTIVES[name] for name in result.objectives]
+    chosen = plan_metrics(result, plan)
     signs = np.array([-1 if metric.is_maximised else 1 for metric in metrics])
     offered = result.front[[metric.column for metric in metrics]].to_numpy(float) * signs
     asked = np.array([requested[metric.column] for metric in metrics]) * signs
     better = int(((offered <= asked).all(axis=1) & (offered < asked).any(axis=1)).sum())
-    rivals = f"{counted(better, 'plan') if better else 'No plan'} here {'beat' if better > 1 else 'beats'} it"
-    yield f"{rivals} without losing in any objective."
+    rivals = counted(better, "plan") if better else "No plan"
+    verb = "beat" if better > 1 else "beats"
+    yield f"{rivals} here {verb} it without losing in any objective."
     wanted = result.case.outages["requested_start"]
     if moved := int((wanted.notna() & (result.schedule(plan)["start"] != wanted)).sum()):
         changes = [_change(result, scales[m.column], requested[m.column], chosen[m.column]) for m in metrics]
@@ -158,7 +176,7 @@ def _price(result: Result, value: float) -> str:
 
 
 def _share(part: float, whole: float) -> str:
-    return f" ({_percent(part / whole)})" if whole > 0 and part / whole >= 1e-6 else ""
+    return f" ({_percent(part / whole)})" if whole > 0 and part / whole >= _LEAST_SHARE_SHOWN else ""
 
 
 def _percent(share: float) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from gms_moo.experiments.grid import GridResult
-from gms_moo.report.study_tables import (
+from gms_moo.report.study.tables import (
     CASES,
     EXPERIMENTS,
     front_table,

@@ -14,23 +14,24 @@ _WORDS = {
 }
 
 
-class Landmark(NamedTuple):
+class MarkedPlan(NamedTuple):
     kind: Literal["best", "compromise", "requested"]
     name: str
     plan: int | None  # the requested plan is not on the front
     metrics: dict[str, float]
 
 
-def landmarks(result: Result) -> list[Landmark]:
+def marked_plans(result: Result) -> list[MarkedPlan]:
     """In the order of the objectives, then the compromise if there is a choice, then any requested plan."""
-    found = [
-        Landmark("best", f"Best {objective_word(name)}", plan := result.best(name), plan_metrics(result, plan))
-        for name in result.objectives
-    ]
+    found = []
+    for name in result.objectives:
+        plan = result.best(name)
+        found.append(MarkedPlan("best", f"Best {objective_word(name)}", plan, plan_metrics(result, plan)))
     if len(result.front) > 1:
-        found.append(Landmark("compromise", "Compromise", plan := result.compromise(), plan_metrics(result, plan)))
+        plan = result.compromise()
+        found.append(MarkedPlan("compromise", "Compromise", plan, plan_metrics(result, plan)))
     if requested := requested_metrics(result):
-        found.append(Landmark("requested", "Requested", None, requested))
+        found.append(MarkedPlan("requested", "Requested", None, requested))
     return found
 
 

@@ -13,6 +13,7 @@ from gms_moo.experiments.grid import GridResult
 from gms_moo.problems.objectives import OBJECTIVES
 
 CASES = {1: "no renewables", 2: "wind", 3: "solar", 4: "wind and solar"}
+NO_RENEWABLES, WIND_AND_SOLAR = 1, 4
 FRONT = "reserve+cost+lole+co2"
 COLUMNS = ["min_reserve_pct", "lole_h", "lole_d", "worst_lole_h", "co2_mt", "cost_bn_krw", "eir"]
 
@@ -39,7 +40,9 @@ EXPERIMENTS = {
     "worst_lole": Experiment("Minimising the worst day's LOLE", "worst_lole"),
 }
 
-_RENEWABLES_MW = 939 + 3529
+_RENEWABLES_MW = 939 + 3529  # wind and solar
+_TONNES_PER_MT = 1e6
+_THOUSANDS_PER_BILLION = 1e6
 _PUBLISHED_COLUMNS = ["min_reserve_pct", "lole", "co2_mt", "cost_bn_krw", "eir"]
 _PUBLISHED = {  # cases 1 to 4
     "reserve": [
@@ -110,7 +113,8 @@ def front_table(result: GridResult) -> pd.DataFrame:
 
 def best_plan(result: GridResult, experiment: Experiment, case: int) -> pd.Series | None:
     """The row of `result.fronts` that is best in the experiment's objective, over any seeds and algorithms."""
-    metric, plans = OBJECTIVES[experiment.objective], _plans(result, experiment.scenario(case), experiment.objective)
+    metric = OBJECTIVES[experiment.objective]
+    plans = _plans(result, experiment.scenario(case), experiment.objective)
     if plans.empty:
         return None
     return plans.sort_values(metric.column, ascending=not metric.is_maximised, kind="stable").iloc[0]
@@ -119,14 +123,17 @@ def best_plan(result: GridResult, experiment: Experiment, case: int) -> pd.Serie
 def _plans(result: GridResult, scenario: str, objectives: str) -> pd.DataFrame:
     if result.grid.study != "paper":
         raise InputError(f"The grid {result.grid.name!r} is not the paper's study. Run the shipped grid `paper`.")
-    fronts, case = result.fronts, result.grid.cells[0].case_name
+    fronts = result.fronts
+    case = result.grid.cells[0].case_name
     return fronts[(fronts["case"] == case) & (fronts["scenario"] == scenario) & (fronts["objectives"] == objectives)]
 
 
 def _in_papers_units(plans: pd.DataFrame) -> pd.DataFrame:
     """The case's currency is a thousand KRW."""
     plans = plans.reindex(columns=[*COLUMNS, "co2_t", "cost"]).astype(float)
-    return plans.assign(co2_mt=plans["co2_t"] / 1e6, cost_bn_krw=plans["cost"] / 1e6)[COLUMNS]
+    return plans.assign(co2_mt=plans["co2_t"] / _TONNES_PER_MT, cost_bn_krw=plans["cost"] / _THOUSANDS_PER_BILLION)[
+        COLUMNS
+    ]
 
 
 def relative_effects(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -156,4 +163,6 @@ def _change(before: pd.Series, after: pd.Series) -> dict[str, float]:
 def saving_per_mw(tables: dict[str, pd.DataFrame]) -> pd.Series:
     """The billions of KRW a year that each MW of wind and solar saves, under each of the paper's four objectives."""
     costs = {name: tables[name]["cost_bn_krw"] for name in ("reserve", "cost", "lole", "co2")}
-    return pd.Series({name: (cost[1] - cost[4]) / _RENEWABLES_MW for name, cost in costs.items()})
+    return pd.Series(
+        {name: (cost[NO_RENEWABLES] - cost[WIND_AND_SOLAR]) / _RENEWABLES_MW for name, cost in costs.items()}
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gms_moo.report.findings import findings
+from gms_moo.report.page.findings import findings
 from support.runs import invented_result, small_case
 
 

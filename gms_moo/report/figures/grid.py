@@ -25,6 +25,7 @@ from gms_moo.report.scales import Scale
 _LOOKS: list[dict[str, Any]] = [{"color": colour, "marker": marker} for marker in "o^sDv" for colour in SERIES[:6]]
 _MOST_OBJECTIVES = 4  # their pairs fill six panels
 _MOST_IN_LEGEND = 16
+_PANELS_IN_A_ROW = 3
 
 
 @styled()
@@ -47,7 +48,9 @@ def plot_grid_fronts(
     """
     if by not in ("algorithm", "scenario"):
         raise InputError(f"Fronts cannot be told apart by {by!r}. Choose algorithm or scenario.")
-    chosen = {"case": case, "objectives": objectives} | ({"scenario": scenario} if scenario or by != "scenario" else {})
+    chosen = {"case": case, "objectives": objectives}
+    if scenario or by != "scenario":
+        chosen["scenario"] = scenario
     plans = _select(result.fronts, chosen)
     scales = [_scale(result, plans, name) for name in plans["objectives"].iloc[0].split("+")[:_MOST_OBJECTIVES]]
     series = {str(name): rows for name, rows in plans.groupby(by, sort=False)}
@@ -66,24 +69,24 @@ def plot_grid_convergence(
     ax: Axes | None = None,
 ) -> Axes:
     """A line for each run: its hypervolume on the common scale, or its best value where there is one objective."""
-    course = _select(result.convergence, {"case": case, "objectives": objectives, "scenario": scenario})
+    history = _select(result.convergence, {"case": case, "objectives": objectives, "scenario": scenario})
     ax = new_axes((8.5, 4), (1.2, 0.65, 2.3, 0.45))[0] if ax is None else ax
-    if "+" in (name := course["objectives"].iloc[0]):
-        course = course.assign(height=course["hypervolume"])
+    if "+" in (name := history["objectives"].iloc[0]):
+        history = history.assign(height=history["hypervolume"])
         number_axis(ax.yaxis, "Hypervolume on the common scale")
     else:
-        course = course.rename(columns=lambda column: column.removeprefix("best_"))
-        scale = _scale(result, course, name)
-        course = course.assign(height=scale.position(course[scale.column]))
-        metric_axis(ax, "y", scale, course["height"])
-    by_algorithm = course.groupby("algorithm", sort=False)
+        history = history.rename(columns=lambda column: column.removeprefix("best_"))
+        scale = _scale(result, history, name)
+        history = history.assign(height=scale.position(history[scale.column]))
+        metric_axis(ax, "y", scale, history["height"])
+    by_algorithm = history.groupby("algorithm", sort=False)
     for (_, runs), look in zip(by_algorithm, itertools.cycle(_LOOKS)):
         for _, run in runs.groupby("seed"):
             ax.plot(run["seconds"], run["height"], linewidth=1, markersize=2.5, alpha=0.75, **look)
     ax.set_xlim(left=0)
     number_axis(ax.xaxis, "Time since the start (s)", most_ticks=8)
-    set_title(ax, f"{_subject(course)}: convergence")
-    legend_beside(ax, _legend(course["algorithm"].unique().tolist()))
+    set_title(ax, f"{_subject(history)}: convergence")
+    legend_beside(ax, _legend(history["algorithm"].unique().tolist()))
     return ax
 
 
@@ -110,7 +113,8 @@ def _scale(result: GridResult, table: pd.DataFrame, objective: str) -> Scale:
 
 def _pair_plots(series: dict[str, pd.DataFrame], scales: Sequence[Scale]) -> list[Axes]:
     pairs = list(itertools.combinations(scales, 2))
-    rows, columns = math.ceil(len(pairs) / 3), min(len(pairs), 3)
+    rows = math.ceil(len(pairs) / _PANELS_IN_A_ROW)
+    columns = min(len(pairs), _PANELS_IN_A_ROW)
     size = (4.0 * columns + 2.8, 3.7 * rows + 0.5)
     axes = new_axes(size, (1.2, 0.85, 2.3, 0.45), (rows, columns), gaps=(1.2, 0.85))
     for ax, (x, y) in zip(axes, pairs, strict=True):
@@ -142,4 +146,6 @@ def _legend(names: Sequence[str]) -> list[Artist]:
     shown = zip(names[:_MOST_IN_LEGEND], _LOOKS, strict=False)
     entries: list[Artist] = [Line2D([], [], ls="", label=drawable(name, 30), **look) for name, look in shown]
     rest = len(names) - _MOST_IN_LEGEND
-    return entries + ([Line2D([], [], ls="", label=f"and {rest} more")] if rest > 0 else [])
+    if rest > 0:
+        entries.append(Line2D([], [], ls="", label=f"and {rest} more"))
+    return entries

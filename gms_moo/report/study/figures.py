@@ -1,54 +1,41 @@
-"""The paper's study, from the result of the shipped grid `paper`: its tables and its kinds of figure."""
+"""The paper's kinds of figure, and our effects beside its own."""
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
 from gms_moo.experiments import Result, load_run
 from gms_moo.experiments.grid import GridResult
 from gms_moo.experiments.grid.results import KEYS
-from gms_moo.io.manifest import Manifest
-from gms_moo.io.writing import csv_bytes
 from gms_moo.report import figures
 from gms_moo.report.figures.axes import number_axis
 from gms_moo.report.figures.gallery import Drawing
-from gms_moo.report.figures.style import check_format, legend_beside, new_axes, render, set_title, styled
-from gms_moo.report.grid_figures import plot_grid_fronts
+from gms_moo.report.figures.grid import plot_grid_fronts
+from gms_moo.report.figures.style import legend_beside, new_axes, set_title, styled
 from gms_moo.report.palette import BLUE, ORANGE
-from gms_moo.report.study_tables import (
+from gms_moo.report.study.tables import (
     CASES,
     EXPERIMENTS,
     FRONT,
+    NO_RENEWABLES,
+    WIND_AND_SOLAR,
     best_plan,
     published_tables,
     relative_effects,
     study_tables,
 )
-from gms_moo.report.study_text import study_markdown
-
-__all__ = ["plot_effects", "published_tables", "relative_effects", "study_tables", "write_study"]
 
 _COMPANY = "A"  # the paper's Gantt charts show one company's units
 _PANELS = {"reserve_points": "Reserve (points)", "co2_pct": "CO₂ (%)", "cost_pct": "Cost (%)"}
 
 
-def write_study(result: GridResult, *, file_format: str = "png") -> list[Path]:
-    """Write `study/` in the grid's folder: `study.md`, `tables.csv` and the figures. Returns the files' paths."""
-    check_format(file_format)
-    tables = pd.concat(study_tables(result), names=["table"]).reset_index()
-    files = {"study/study.md": study_markdown(result).encode(), "study/tables.csv": csv_bytes(tables)}
-    files |= {f"study/{name}.{file_format}": render(draw, file_format) for name, draw in _drawings(result)}
-    return Manifest(result.folder).replace(files, optional=files)
-
-
 @styled()
 def plot_effects(result: GridResult) -> list[Axes]:
     """Our relative effects on reserve, CO2 and cost beside the paper's, on a new figure."""
-    ours, papers = relative_effects(study_tables(result)), relative_effects(published_tables())
+    ours = relative_effects(study_tables(result))
+    papers = relative_effects(published_tables())
     axes = new_axes((12, 4.6), (2.9, 0.65, 1.9, 0.45), (1, len(_PANELS)), gaps=(0.3, 0), sharey=True)
     rows = np.arange(len(ours))
     for ax, (column, label) in zip(axes, _PANELS.items(), strict=True):
@@ -62,16 +49,16 @@ def plot_effects(result: GridResult) -> list[Axes]:
     return axes
 
 
-def _drawings(result: GridResult) -> Iterator[tuple[str, Drawing]]:
-    """Those for which the grid has the runs."""
+def drawings(result: GridResult) -> Iterator[tuple[str, Drawing]]:
+    """The figures for which the grid has the runs."""
     yield "effects", partial(plot_effects, result)
-    runs = {case: run for case in (1, 4) if (run := _reserve_run(result, case))}
+    runs = {case: run for case in (NO_RENEWABLES, WIND_AND_SOLAR) if (run := _reserve_run(result, case))}
     for case, run in runs.items():
         yield f"gantt-case-{case}", partial(_gantt, run, case)
-    if 4 in runs:
-        yield "renewables", partial(figures.plot_renewables, runs[4].case)
-        yield "load-day", partial(figures.plot_load_day, runs[4].case)
-        yield "load-duration", partial(figures.plot_load_duration, runs[4].case)
+    if WIND_AND_SOLAR in runs:
+        yield "renewables", partial(figures.plot_renewables, runs[WIND_AND_SOLAR].case)
+        yield "load-day", partial(figures.plot_load_day, runs[WIND_AND_SOLAR].case)
+        yield "load-duration", partial(figures.plot_load_duration, runs[WIND_AND_SOLAR].case)
     if (result.fronts["objectives"] == FRONT).any():
         yield "fronts", partial(plot_grid_fronts, result, objectives=FRONT, by="scenario")
 

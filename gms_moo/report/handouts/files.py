@@ -1,0 +1,66 @@
+"""Which kind of file a name asks for, and what it may replace."""
+
+from codecs import BOM_UTF8
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from gms_moo.errors import InputError
+from gms_moo.experiments.run.folder import LEAST_VIOLATING
+from gms_moo.io.manifest import Manifest
+from gms_moo.io.writing import csv_bytes
+from gms_moo.problems import Evaluation
+from gms_moo.report.handouts.workbook import evaluation_workbook, is_untouched_workbook
+
+_HEADER = b"id,unit,start,end"
+
+
+def write_evaluation(evaluation: Evaluation, path: str | PathLike[str]) -> None:
+    """Write the schedule as `.csv`, or as `.xlsx` with sheets for its metrics, days, units and broken rules too.
+
+    An earlier schedule that gms-moo wrote is replaced. One that was edited since is refused, as is any other file.
+    """
+    path = Path(path)
+    check_destination(path)
+    if is_workbook(path):
+        write_schedule_file(path, evaluation_workbook(evaluation, path))
+    else:
+        write_schedule_file(path, csv_bytes(evaluation.schedule))
+
+
+def write_schedule_file(path: Path, data: bytes, known: Iterable[bytes] = ()) -> None:
+    """Write over nothing but an unedited schedule. `known` are contents that count as such without a manifest."""
+    if path.exists() and not path.is_file():  # a pipe or device
+        path.write_bytes(data)
+        return
+    target = path.resolve()
+    manifest = Manifest(target.parent)
+    manifest.settle()
+    if target.exists() and not _is_listed_schedule(manifest, target):
+        found = target.read_bytes()
+        is_unlisted_workbook = target.name not in manifest.entries() and is_untouched_workbook(target)
+        if not (found in (b"", data) or is_unlisted_workbook or found in known):
+            raise InputError(
+                f"{path} exists, and is not a schedule as gms-moo wrote it. Choose another name, or delete the file."
+            )
+        manifest.replace({target.name: found})  # which only enters it in the manifest
+    manifest.replace({target.name: data})
+
+
+def _is_listed_schedule(manifest: Manifest, path: Path) -> bool:
+    """The tables of a run or a grid are in the manifest too."""
+    is_schedule = is_workbook(path) or path.read_bytes().removeprefix(BOM_UTF8).startswith(_HEADER)
+    return is_schedule and path.name != LEAST_VIOLATING and manifest.is_intact(path.name)
+
+
+def is_workbook(path: Path) -> bool:
+    """Whether a file of this name gets all the detail."""
+    return path.suffix.lower() == ".xlsx"
+
+
+def check_destination(path: Path) -> None:
+    """Raise unless this is a name for a schedule's file."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file, as in {path / 'plan.csv'}.")
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"{path}: a schedule is written as .csv, or with all its detail as .xlsx. Use either ending.")

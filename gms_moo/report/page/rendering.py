@@ -1,0 +1,29 @@
+"""The templates filled in with a run."""
+
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from gms_moo import __version__
+from gms_moo.experiments import Result
+from gms_moo.report.page.data import page_data
+from gms_moo.report.page.findings import findings
+
+# They share one scope, in this order.
+_SCRIPTS = ("run.js", "drawing.js", "scatter.js", "filters.js", "plan.js", "days.js", "gantt.js", "main.js")
+
+
+def page_html(result: Result, plan: int) -> str:
+    """The page, open at a plan."""
+    assets = files("gms_moo.report.page") / "templates"
+    environment = Environment(loader=PackageLoader("gms_moo.report.page"), autoescape=True, undefined=StrictUndefined)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment.get_template("report.html").render(
+        case=result.case,
+        run=result.run,
+        version=__version__,
+        findings=findings(result),
+        data=page_data(result, plan),
+        style=(assets / "report.css").read_text("utf-8"),
+        script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
+    )
