@@ -14,7 +14,7 @@ from gms_moo.case.log import counted
 from gms_moo.case.settings import validate
 from gms_moo.engine.netload import net_load
 from gms_moo.errors import InputError
-from gms_moo.experiments.grid.grid_file import Algorithm, Axes, Block, Document, Source, read_document
+from gms_moo.experiments.grid.grid_file import Algorithm, Axes, Block, GridFile, Source, read_grid_file
 from gms_moo.experiments.grid.scenarios import apply_scenario, unknown
 from gms_moo.experiments.options import ALGORITHMS, Options
 from gms_moo.io import BUNDLED, load_case
@@ -93,17 +93,20 @@ def load_grid(source: Source, *, time: float | None = None, generations: int | N
     override = validate(Axes, {"time": time, "generations": generations}, "The budget")
     if time is not None and generations is not None:
         raise InputError("Both time and generations are given. Give one: only generations repeats exactly.")
-    document, place, base = read_document(source)
-    builder = _Builder(document, place, base, override.model_dump(include=set(_BUDGET)))
-    return Grid(document.name, document.description, document.study, builder.cells())
+    grid_file, place, base = read_grid_file(source)
+    builder = _Builder(grid_file, place, base, override.model_dump(include=set(_BUDGET)))
+    return Grid(grid_file.name, grid_file.description, grid_file.study, builder.cells())
 
 
 class _Builder:
     """Goes on past a mistake where it can, so that the mistakes are reported together."""
 
-    def __init__(self, document: Document, place: str, base: Path, override: Mapping[str, Any]) -> None:
-        self.document, self.place, self.base, self.override = document, place, base, override
-        self.scenarios = {scenario.name: scenario for scenario in document.scenario}
+    def __init__(self, grid_file: GridFile, place: str, base: Path, override: Mapping[str, Any]) -> None:
+        self.grid_file = grid_file
+        self.place = place
+        self.base = base
+        self.override = override
+        self.scenarios = {scenario.name: scenario for scenario in grid_file.scenario}
         self.findings: list[str] = []
         self.cases: dict[tuple[str, str | None], Case | None] = {}
 
@@ -112,10 +115,11 @@ class _Builder:
         self._check_names()
         self._raise_findings()
         cells: dict[str, Cell] = {}
-        for number, block in enumerate(self.document.block or [Block()], start=1):
-            where = f", block {number}" if self.document.block else ""
+        for number, block in enumerate(self.grid_file.block or [Block()], start=1):
+            where = f", block {number}" if self.grid_file.block else ""
             for cell in self._product(block, where):
-                if cells.setdefault(cell.name, cell).options != cell.options:
+                first = cells.setdefault(cell.name, cell)
+                if first.options != cell.options:
                     self.findings.append(
                         f"{self.place}{where}: an earlier block runs {cell.algorithm!r} on the same cells with another"
                         ' budget. To compare budgets, write algorithms = [{ name = "nsga2", time = [10, 60] }].'
@@ -135,7 +139,7 @@ class _Builder:
             self.findings += [f"{self.place}{where}: {finding}" for finding in error.findings]
 
     def _check_size(self) -> None:
-        count = sum(map(self._count_cells, self.document.block or [Block()]))
+        count = sum(map(self._count_cells, self.grid_file.block or [Block()]))
         if count > MOST_CELLS:
             raise InputError(
                 f"{self.place}: the axes multiply to {count:,} cells, and a grid may have {MOST_CELLS:,}. "
@@ -143,7 +147,7 @@ class _Builder:
             )
 
     def _count_cells(self, block: Block) -> int:
-        top = self.document
+        top = self.grid_file
         problems = len(block.cases or top.cases) * len(block.scenarios or self.scenarios)
         objective_sets = len(block.objectives or top.objectives) or 1
         variants = sum(algorithm.variant_count for algorithm in block.algorithms or top.algorithms) or 1
@@ -151,14 +155,14 @@ class _Builder:
         return problems * objective_sets * variants * seeds
 
     def _check_names(self) -> None:
-        names = [scenario.name for scenario in self.document.scenario]
-        found = [*_clashes("cases", self.document.cases), *_clashes("scenario", names)]
-        for at, scenario in enumerate(self.document.scenario):
+        names = [scenario.name for scenario in self.grid_file.scenario]
+        found = [*_clashes("cases", self.grid_file.cases), *_clashes("scenario", names)]
+        for at, scenario in enumerate(self.grid_file.scenario):
             if scenario.based_on is not None and scenario.based_on not in names[:at]:
                 found.append(f"scenario.{at + 1}.based_on: no scenario above it is called {scenario.based_on!r}.")
-        for number, block in enumerate(self.document.block, start=1):
+        for number, block in enumerate(self.grid_file.block, start=1):
             for kind, chosen, known in (
-                ("case", block.cases, list(self.document.cases)),
+                ("case", block.cases, list(self.grid_file.cases)),
                 ("scenario", block.scenarios, names),
             ):
                 found += [unknown(f"block.{number}.{kind}s", kind, name, known) for name in chosen if name not in known]
@@ -170,7 +174,7 @@ class _Builder:
             self.cases[name, scenario] = None
             if scenario is None:
                 with self._noting(f", case {name!r}"):
-                    self.cases[name, None] = self._read_case(self.document.cases[name])
+                    self.cases[name, None] = self._read_case(self.grid_file.cases[name])
             elif (parent := self._case(name, self.scenarios[scenario].based_on)) is not None:
                 with self._noting(f", scenario {scenario!r} on case {name!r}"):
                     case = apply_scenario(parent, self.scenarios[scenario])
@@ -184,7 +188,7 @@ class _Builder:
         return load_case(source if source in BUNDLED else self.base / Path(source).expanduser())
 
     def _product(self, block: Block, where: str) -> Iterator[Cell]:
-        top = self.document
+        top = self.grid_file
         algorithms = block.algorithms or top.algorithms or (Algorithm(name=ALGORITHMS[0]),)
         variants = [variant for algorithm in algorithms for variant in algorithm.variants()]
         for name, scenario in itertools.product(block.cases or top.cases, block.scenarios or self.scenarios):
@@ -199,7 +203,7 @@ class _Builder:
 
     def _objective_sets(self, case: Case, block: Block, where: str) -> list[tuple[str, ...]]:
         usable = []
-        for names in block.objectives or self.document.objectives or (case.settings.objectives,):
+        for names in block.objectives or self.grid_file.objectives or (case.settings.objectives,):
             with self._noting(where):
                 choose_objectives(case, names)
                 usable.append(names)
@@ -209,9 +213,10 @@ class _Builder:
         """The budget is that of the first to give one: the caller, the algorithm, the block, the file."""
         if given["algorithm"] == "ga" and len(given["objectives"]) > 1:
             raise InputError("'ga' takes one objective. Give it a [[block]] whose objective sets have one each.")
-        layers = (self.override, given, dict(block), dict(self.document))
-        budget = next((layer for layer in layers if any(layer.get(key) for key in _BUDGET)), given)
-        max_plans = block.max_plans or self.document.max_plans
+        layers = (self.override, given, dict(block), dict(self.grid_file))
+        with_budget = (layer for layer in layers if any(layer.get(key) for key in _BUDGET))
+        budget = next(with_budget, given)
+        max_plans = block.max_plans or self.grid_file.max_plans
         values = {"max_plans": max_plans, **given} | {key: budget.get(key) for key in _BUDGET}
         return Options.given(**values).for_case(case)
 

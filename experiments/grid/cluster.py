@@ -12,6 +12,7 @@ from gms_moo.experiments.grid.tasks import Outcome, Task, explain, solve_cell
 _KILLED = "Every worker that took it died."
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
+_QUEUED_PER_THREAD = 2
 _LEAST_QUEUED = 64  # enough for workers that join late, without sending every case at once
 
 
@@ -21,7 +22,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str, lost_workers: list[str])
     with _connect(address) as client:
         workers = _wait_for_workers(client, address)
         try:
-            for outcome in _with_second_chance(client, tasks):
+            for outcome in _with_retries(client, tasks):
                 del unanswered[outcome.name]
                 yield outcome
             lost_workers += sorted(workers - set(client.nthreads()))
@@ -29,15 +30,16 @@ def run_on_cluster(tasks: Sequence[Task], address: str, lost_workers: list[str])
             yield from (Outcome(name, failure=f"The scheduler at {address} was lost.") for name in unanswered)
 
 
-def _with_second_chance(client: Client, tasks: Sequence[Task]) -> Iterator[Outcome]:
+def _with_retries(client: Client, tasks: Sequence[Task]) -> Iterator[Outcome]:
     """Dask blames a death on the cells queued at that worker too, so those it gave up on are tried again alone."""
-    by_name, suspects = {task.cell.name: task for task in tasks}, []
+    by_name = {task.cell.name: task for task in tasks}
+    abandoned = []
     for outcome in _outcomes(client, tasks):
         if outcome.failure == _KILLED:
-            suspects.append(by_name[outcome.name])
+            abandoned.append(by_name[outcome.name])
         else:
             yield outcome
-    for task in suspects:
+    for task in abandoned:
         yield from _outcomes(client, [task])
 
 
@@ -52,7 +54,8 @@ def _outcomes(client: Client, tasks: Sequence[Task]) -> Iterator[Outcome]:
             names[future] = task.cell.name
             running.add(future)
 
-    submit(max(2 * sum(client.nthreads().values()), _LEAST_QUEUED))
+    threads = sum(client.nthreads().values())
+    submit(max(_QUEUED_PER_THREAD * threads, _LEAST_QUEUED))
     for future in running:
         yield _outcome_of(future, names.pop(future))
         submit(1)

@@ -15,6 +15,7 @@ GROUP = ["case", "scenario", "objectives"]  # the runs that share these solve on
 INDICATORS = {"hypervolume": 1, "igd_plus": -1}  # the sign that makes more better
 SIGNIFICANCE = 0.05
 
+_EVEN_SHARE = 0.5  # of the pairs of runs that one algorithm wins
 _QUANTILES = {"median": 0.5, "lower_quartile": 0.25, "upper_quartile": 0.75, "least": 0.0, "greatest": 1.0}
 _TEST_COLUMNS = [
     "indicator",
@@ -29,7 +30,7 @@ _TEST_COLUMNS = [
 ]
 
 
-class Scale:
+class CommonScale:
     """Each objective from 0 at the best to 1 at the worst value on any of some fronts; IGD+ is to their best points."""
 
     def __init__(self, fronts: Sequence[pd.DataFrame], objectives: Sequence[str]) -> None:
@@ -58,7 +59,10 @@ def statistics(summary: pd.DataFrame) -> pd.DataFrame:
 def _quantile(values: Floats, share: float) -> float:
     """Linear interpolation, which unlike NumPy's bears the infinite IGD+ of a run without a plan."""
     low, high = (float(np.quantile(values, share, method=method)) for method in ("lower", "higher"))
-    return low if low == high else low + (high - low) * (share * (len(values) - 1) % 1)
+    if low == high:
+        return low
+    rank = share * (len(values) - 1)
+    return low + (high - low) * (rank % 1)
 
 
 def rank_tests(summary: pd.DataFrame) -> pd.DataFrame:
@@ -67,8 +71,10 @@ def rank_tests(summary: pd.DataFrame) -> pd.DataFrame:
     for group, indicator, samples in _samples(summary):
         pairs = list(itertools.combinations(samples, 2))
         tests = [_mann_whitney(*(INDICATORS[indicator] * samples[name] for name in pair)) for pair in pairs]
-        for (a, b), (wins, p_value), p_holm in zip(pairs, tests, _holm([p for _, p in tests]), strict=True):
-            better = "" if p_holm >= SIGNIFICANCE else a if wins > 0.5 else b
+        corrected = _holm([p_value for _, p_value in tests])
+        for (a, b), (wins, p_value), p_holm in zip(pairs, tests, corrected, strict=True):
+            leader = a if wins > _EVEN_SHARE else b
+            better = "" if p_holm >= SIGNIFICANCE else leader
             rows.append((*group, indicator, a, b, len(samples[a]), len(samples[b]), wins, p_value, p_holm, better))
     return pd.DataFrame(rows, columns=[*GROUP, *_TEST_COLUMNS])
 
@@ -86,12 +92,13 @@ def _mann_whitney(a: Floats, b: Floats) -> tuple[float, float]:
     from scipy.stats import mannwhitneyu  # slow to import, and no worker needs it
 
     if len(np.unique(np.r_[a, b])) == 1:
-        return 0.5, 1.0
+        return _EVEN_SHARE, 1.0
     test = mannwhitneyu(a, b, alternative="two-sided")
     return float(test.statistic) / (len(a) * len(b)), float(test.pvalue)
 
 
 def _holm(p_values: Sequence[float]) -> Floats:
-    order, adjusted = np.argsort(p_values), np.zeros(len(p_values))
+    order = np.argsort(p_values)
+    adjusted = np.zeros(len(p_values))
     adjusted[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(p_values), 0, -1))
     return np.minimum(adjusted, 1.0)

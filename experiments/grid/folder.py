@@ -32,6 +32,7 @@ from gms_moo.io.manifest import REPLACED, Manifest, unwritable
 from gms_moo.io.writing import read_clean_csv, sync_folder
 
 FORMAT = 1
+_WORKPLACE_DIGITS = 16  # of a hash
 TABLES = ("summary", "fronts", "convergence", "statistics", "rank_tests")
 _RECORD, _CELLS, _UNFINISHED = "grid.json", "cells", ".unfinished"
 _ENTRIES = (_CELLS, REPLACED, _UNFINISHED, "figures", "study", *(f"{name}.csv" for name in TABLES))
@@ -66,7 +67,7 @@ class GridFolder:
     def workplace(self, cell: Cell) -> Path:
         """Where the cell is solved. It is named by the inputs, so a checkpoint found there always fits."""
         inputs = cell.name + cell.case.digest + cell.options.model_dump_json()
-        return self.root / _UNFINISHED / hashlib.sha256(inputs.encode()).hexdigest()[:16]
+        return self.root / _UNFINISHED / hashlib.sha256(inputs.encode()).hexdigest()[:_WORKPLACE_DIGITS]
 
     def state(self, cell: Cell) -> State:
         """Whether the cell is still to be run, and why."""
@@ -141,7 +142,8 @@ class GridFolder:
 
     def commit(self, cell: Cell, result: Result | None) -> None:
         """Move a cell in from its workplace, first writing there a result that came from another machine."""
-        workplace, target = self.workplace(cell), self.cell(cell)
+        workplace = self.workplace(cell)
+        target = self.cell(cell)
         if result is not None:
             shutil.rmtree(workplace, ignore_errors=True)
             result.save(workplace)

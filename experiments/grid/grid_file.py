@@ -63,7 +63,7 @@ class Algorithm(Section):
         return math.prod(len(values) or 1 for values in self.model_dump(exclude={"name"}).values())
 
     def variants(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        """A label and the options for each combination of values."""
+        """A label and the run's options for each combination of values."""
         swept = {key: values for key, values in self.model_dump(exclude={"name"}).items() if values}
         for values in itertools.product(*swept.values()):
             parameters = dict(zip(swept, values, strict=True))
@@ -111,7 +111,7 @@ class Block(Axes):
     scenarios: Annotated[tuple[str, ...], OneOrMany] = ()
 
 
-class Document(Axes):
+class GridFile(Axes):
     """A whole grid file."""
 
     format: Literal[1] = 1
@@ -140,13 +140,14 @@ def _case_name(source: str | PathLike[str] | Case) -> str:
     if isinstance(source, Case):
         return source.name
     path = Path(source)
-    return (path.parent.name if path.name == "case.toml" else path.name.removesuffix(".xlsx")) or "case"
+    name = path.parent.name if path.name == "case.toml" else path.name.removesuffix(".xlsx")
+    return name or "case"
 
 
-def read_document(source: Source) -> tuple[Document, str, Path]:
+def read_grid_file(source: Source) -> tuple[GridFile, str, Path]:
     """The grid, what to call it in findings, and the folder that its paths start from."""
     if isinstance(source, Mapping):
-        return validate(Document, {"name": "grid", **source}, "grid"), "grid", Path()
+        return validate(GridFile, {"name": "grid", **source}, "grid"), "grid", Path()
     path = Path(source)
     if not path.is_file():
         if str(source) not in SHIPPED:
@@ -161,4 +162,4 @@ def read_document(source: Source) -> tuple[Document, str, Path]:
         raise InputError(f"{source}: this is not valid TOML: {error}. Correct that line.") from None
     except OSError as error:
         raise InputError(f"{source} cannot be read ({error.strerror}).") from None
-    return validate(Document, {"name": path.stem, **content}, str(source)), str(source), path.parent
+    return validate(GridFile, {"name": path.stem, **content}, str(source)), str(source), path.parent

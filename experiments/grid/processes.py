@@ -23,12 +23,14 @@ from gms_moo.experiments.grid.tasks import Outcome, Task, explain, solve_cell
 # The cores are already shared out, so the numerical libraries are to start no threads of their own.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _DIED = "Its worker process died, perhaps killed for want of memory."
+_STDIN, _STDOUT, _STDERR = range(3)  # file descriptors
 _WAKE_SECONDS = 0.2  # on Windows, Ctrl-C cannot interrupt a wait without a time limit
 
 
 def run_in_processes(tasks: Sequence[Task], count: int) -> Generator[Outcome, None, None]:
     """Yield outcomes as they come. Closing the generator kills the workers, whose cells keep their checkpoints."""
-    waiting, workers = deque(tasks), [_Worker() for _ in range(count)]
+    waiting = deque(tasks)
+    workers = [_Worker() for _ in range(count)]
     running: dict[Future[Outcome], _Worker] = {}
 
     def feed(worker: _Worker) -> None:
@@ -117,7 +119,8 @@ def serve() -> None:
 
 def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
     """Take the pipes off the standard streams, so that what a cell prints cannot get among the answers."""
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    requests = os.fdopen(os.dup(_STDIN), "rb")
+    answers = os.fdopen(os.dup(_STDOUT), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), _STDIN)
+    os.dup2(_STDERR, _STDOUT)
     return requests, answers

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gms_moo.case.log import counted
 from gms_moo.experiments.grid.cells import Cell, Grid
-from gms_moo.experiments.grid.comparison import GROUP, INDICATORS, Scale, rank_tests, statistics
+from gms_moo.experiments.grid.comparison import GROUP, INDICATORS, CommonScale, rank_tests, statistics
 from gms_moo.experiments.grid.folder import TABLES, GridFolder, Stored
 from gms_moo.io.manifest import Manifest
 from gms_moo.io.writing import csv_bytes
@@ -68,15 +68,17 @@ def tabulate(grid: Grid, folder: GridFolder, failures: Mapping[str, str]) -> Gri
         if cell in stored:
             row |= {
                 "folder": folder.cell(cell).relative_to(folder.root).as_posix(),
-                **_figures(stored[cell], scales.get(cell)),
+                **_summary_columns(stored[cell], scales.get(cell)),
             }
         else:
             row |= {"status": "failed", "message": failures.get(cell.name, "Its run folder was changed meanwhile.")}
         rows.append(row)
     summary = _summary(rows)
     fronts = _stacked((run.front.assign(**_keys(cell)) for cell, run in solved.items()), ["plan"])
-    courses = (pd.DataFrame(_course(run, scales[cell])).assign(**_keys(cell)) for cell, run in solved.items())
-    convergence = _stacked(courses, ["generation", "seconds", "evaluations", *INDICATORS])
+    histories = (
+        pd.DataFrame(_convergence_rows(run, scales[cell])).assign(**_keys(cell)) for cell, run in solved.items()
+    )
+    convergence = _stacked(histories, ["generation", "seconds", "evaluations", *INDICATORS])
     return GridResult(grid, folder.root, summary, fronts, convergence, statistics(summary), rank_tests(summary))
 
 
@@ -90,17 +92,17 @@ def _keys(cell: Cell) -> dict[str, Any]:
     return dict(zip(KEYS, values, strict=True))
 
 
-def _scales(solved: Mapping[Cell, Stored]) -> dict[Cell, Scale]:
+def _scales(solved: Mapping[Cell, Stored]) -> dict[Cell, CommonScale]:
     groups = defaultdict(list)
     for cell in solved:
         groups[cell.case_name, cell.scenario, cell.options.objectives].append(cell)
-    scales: dict[Cell, Scale] = {}
+    scales: dict[Cell, CommonScale] = {}
     for (_, _, objectives), cells in groups.items():
-        scales |= dict.fromkeys(cells, Scale([solved[cell].front for cell in cells], objectives))
+        scales |= dict.fromkeys(cells, CommonScale([solved[cell].front for cell in cells], objectives))
     return scales
 
 
-def _figures(stored: Stored, scale: Scale | None) -> dict[str, Any]:
+def _summary_columns(stored: Stored, scale: CommonScale | None) -> dict[str, Any]:
     """A run without a plan ranks last: leaving it out would flatter its algorithm."""
     row = {key: stored.run.get(key) for key in ("status", "generations", "evaluations", "wall_time_s")}
     if scale is None:
@@ -117,7 +119,7 @@ def _best(front: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _course(stored: Stored, scale: Scale) -> Iterator[dict[str, Any]]:
+def _convergence_rows(stored: Stored, scale: CommonScale) -> Iterator[dict[str, Any]]:
     for _, front in stored.history.groupby("generation"):
         stamp = {name: front[name].iloc[0] for name in ("generation", "seconds", "evaluations")}
         yield {**stamp, **scale.indicators(front), **_best(front)}
@@ -133,6 +135,7 @@ def _summary(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 def _stacked(tables: Iterable[pd.DataFrame], always: list[str]) -> pd.DataFrame:
     """One table with the keys first, which has its header even if no cell has a plan."""
-    leading, parts = [*KEYS, *always], list(tables)
+    leading = [*KEYS, *always]
+    parts = list(tables)
     table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=leading)
     return table[[*leading, *(name for name in table.columns if name not in leading)]]

@@ -83,19 +83,23 @@ def _run_due_cells(
     """Returns the failures by the name of their cell, and the cluster's workers that died."""
     lost_workers: list[str] = []
     due = {cell.name: cell for cell in grid.cells if folder.read(cell) is None}
-    total, failures = len(grid.cells), {}
-    progress(GridProgress(total - len(due), total))
+    total = len(grid.cells)
+    failures = {}
+    done = total - len(due)
+    progress(GridProgress(done, total))
     # The longest go first, so that no core is left with one of them at the end.
-    cells = sorted(
-        due.values(), key=lambda cell: (cell.options.seconds or 0, cell.options.generations or 0), reverse=True
-    )
+    cells = sorted(due.values(), key=_budget, reverse=True)
     with closing(_outcomes(cells, folder, cores, scheduler, lost_workers)) as outcomes:
-        for ended, outcome in enumerate(outcomes, start=total - len(due) + 1):
+        for ended, outcome in enumerate(outcomes, start=done + 1):
             cell = due[outcome.name]
             if failure := outcome.failure or _commit(folder, cell, outcome):
                 failures[cell.name] = failure
             progress(GridProgress(ended, total, cell, failure))
     return failures, lost_workers
+
+
+def _budget(cell: Cell) -> tuple[float, int]:
+    return cell.options.seconds or 0, cell.options.generations or 0
 
 
 def _outcomes(
@@ -110,7 +114,10 @@ def _outcomes(
         return
     processes = min(cores, len(cells))
     tasks = [Task(cell, folder.workplace(cell).absolute(), _threads(cell, cores // processes)) for cell in cells]
-    yield from map(solve_cell, tasks) if cores == 1 else run_in_processes(tasks, processes)
+    if cores == 1:
+        yield from map(solve_cell, tasks)
+    else:
+        yield from run_in_processes(tasks, processes)
 
 
 def _threads(cell: Cell, available: int) -> int:

@@ -34,7 +34,8 @@ def apply_scenario(case: Case, scenario: Scenario) -> Case:
 
 def unknown(key: str, kind: str, name: str, known: Collection[str]) -> str:
     """The finding for a name that is not among the known ones."""
-    return f"{key}: unknown {kind} {name!r}.{suggestion(name, known) or f' Choose among {listing(known)}.'}"
+    hint = suggestion(name, known) or f" Choose among {listing(known)}."
+    return f"{key}: unknown {kind} {name!r}.{hint}"
 
 
 def _unknown_names(case: Case, scenario: Scenario) -> Iterator[str]:
@@ -57,8 +58,8 @@ def _filled_in(row: Mapping[str, Any], units: pd.DataFrame) -> dict[str, Any]:
     own = {key: value for key, value in row.items() if key != "like"}
     if "like" not in row:
         return own
-    model = units.set_index("name").loc[str(row["like"])]
-    return {**{str(key): value for key, value in model.items()}, **own}
+    original = units.set_index("name").loc[str(row["like"])]
+    return {**{str(key): value for key, value in original.items()}, **own}
 
 
 def _with_rows(table: pd.DataFrame, rows: Sequence[Mapping[str, Any]], key: str) -> pd.DataFrame:

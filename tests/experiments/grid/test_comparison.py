@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from gms_moo.experiments.grid.comparison import Scale, rank_tests, statistics
+from gms_moo.experiments.grid.comparison import CommonScale, rank_tests, statistics
 
 
 def summary(**hypervolumes):
@@ -18,14 +18,14 @@ def test_fronts_are_measured_on_one_scale():
     """Scaled, the first is (0, 0.5) and (0.5, 0), and the second (1, 1)."""
     good = pd.DataFrame({"cost": [100.0, 150.0], "min_reserve_pct": [15.0, 20.0]})
     poor = pd.DataFrame({"cost": [200.0], "min_reserve_pct": [10.0]})
-    scale = Scale([good, poor], ["cost", "reserve"])
+    scale = CommonScale([good, poor], ["cost", "reserve"])
     assert scale.indicators(good) == pytest.approx({"hypervolume": 1.1**2 - 0.5**2, "igd_plus": 0})
     assert scale.indicators(poor) == pytest.approx({"hypervolume": 0.1**2, "igd_plus": math.hypot(1, 0.5)})
 
 
 def test_one_objective_is_measured_from_the_best_run_and_risk_by_its_logarithm():
     fronts = [pd.DataFrame({"lole_h": [value]}) for value in (1.0, 10.0, 100.0)]
-    assert Scale(fronts, ["lole"]).indicators(fronts[1]) == pytest.approx({"hypervolume": 0.6, "igd_plus": 0.5})
+    assert CommonScale(fronts, ["lole"]).indicators(fronts[1]) == pytest.approx({"hypervolume": 0.6, "igd_plus": 0.5})
 
 
 def test_median_and_spread():

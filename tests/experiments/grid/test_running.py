@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from gms_moo import InputError, load_run, solve
-from gms_moo.experiments.grid import load_grid, run_grid
+from gms_moo.experiments.grid import load_grid, run_grid, tasks
 from gms_moo.experiments.grid.folder import GridFolder
 from support.grids import QUICK, plan_files, small_case, small_grid
 
