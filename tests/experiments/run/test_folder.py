@@ -17,7 +17,7 @@ from support.faults import FAULTS, fault_at, put, visible
 from support.grids import small_grid
 from support.runs import small_case
 
-STORED = Path(__file__).parents[1] / "stored" / "format-1"
+STORED = Path(__file__).parents[2] / "stored" / "format-1"
 MINE = {"notes.txt": b"a", "figures/gantt.png": b"b", "case/notes.txt": b"c", "case/units.xlsx": b"d"}
 QUICK = {"objectives": "reserve,shift", "jobs": 1}
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from gms_moo import InputError, evaluate, load_case, load_run, solve
-from gms_moo.experiments import NoPlanError, search
+from gms_moo.experiments import NoPlanError
 from gms_moo.problems import MaintenanceProblem, requested_schedule
 from gms_moo.problems.objectives import OBJECTIVES
 from gms_moo.problems.problem import scorer_of
@@ -33,7 +33,7 @@ def test_finds_the_true_front_under_mixed_rules(seed, by_search, monkeypatch):
     case, objectives = random_case(seed), [None, "shift,lole", "reserve_sq,eens,worst_lole", "cost"][seed % 4]
     expected = true_front(case, objectives)
     if by_search:
-        monkeypatch.setattr(search, "_MOST_ENUMERATION_SECONDS", 0)
+        monkeypatch.setattr("gms_moo.experiments.search.enumeration._MOST_SECONDS", 0)
     try:
         found = found_front(solve(case, objectives=objectives, generations=25, offspring=24, sweeps=3))
     except NoPlanError:
