@@ -37,8 +37,7 @@ def limit_groups(
     for limit in limits:
         place = f"{log.origin('settings').name}, limit {limit.name!r}"
         members = list(_members(limit, units, place, log))
-        first = max(0, int(horizon.day_index(limit.first_day))) if limit.first_day else 0
-        last = min(horizon.n_days - 1, int(horizon.day_index(limit.last_day))) if limit.last_day else horizon.n_days - 1
+        first, last = _days_in_force(limit, horizon)
         if first > last:
             log.warnings.append(f"{place}: its dates lie outside the horizon ({horizon}), so it has no effect.")
             continue
@@ -50,6 +49,16 @@ def limit_groups(
     return tuple(groups)
 
 
+def _days_in_force(limit: Limit, horizon: Horizon) -> tuple[int, int]:
+    """The first and the last. The first is the greater where the limit lies outside the horizon."""
+    first, last = 0, horizon.n_days - 1
+    if limit.first_day:
+        first = max(first, int(horizon.day_index(limit.first_day)))
+    if limit.last_day:
+        last = min(last, int(horizon.day_index(limit.last_day)))
+    return first, last
+
+
 def without_idle_limits(settings: Settings, all_units: pd.DataFrame, log: Log) -> Settings:
     """Drop the limits that concern only units of 0 MW, which are themselves dropped."""
     kept = []
@@ -59,7 +68,9 @@ def without_idle_limits(settings: Settings, all_units: pd.DataFrame, log: Log) -
             log.notes.append(f"Skipped the limit {limit.name!r}: all its units have 0 MW.")
         else:
             kept.append(limit)
-    return settings if len(kept) == len(settings.limits) else settings.model_copy(update={"limits": tuple(kept)})
+    if len(kept) == len(settings.limits):
+        return settings
+    return settings.model_copy(update={"limits": tuple(kept)})
 
 
 def _members(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> Iterator[tuple[str, tuple[int, ...]]]:
@@ -70,7 +81,8 @@ def _members(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> Iterato
         by_value: dict[str, list[int]] = {}
         spelling: dict[str, str] = {}
         for row, key, cell in zip(rows, _keys(column).iloc[rows], column.iloc[rows], strict=True):
-            by_value.setdefault(spelling.setdefault(key, as_text(cell)), []).append(row)
+            first_spelling = spelling.setdefault(key, as_text(cell))
+            by_value.setdefault(first_spelling, []).append(row)
         if blank := by_value.pop("", None):
             log.warnings.append(
                 f"{place} leaves out units with no {column.name}: {listing(units['name'].iloc[blank])}."

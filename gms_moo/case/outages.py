@@ -84,7 +84,8 @@ def _start_ranges(
     earliest, latest = horizon.day_index(outages["earliest_start"]), horizon.day_index(outages["latest_start"])
     fixed = earliest == latest
     first = np.ceil(np.fmax(earliest, 0) / period_days) * period_days
-    last = np.fmin(latest, horizon.n_days - outages["duration_days"].to_numpy()) // period_days * period_days
+    last_that_fits = horizon.n_days - outages["duration_days"].to_numpy()
+    last = np.fmin(latest, last_that_fits) // period_days * period_days
     return np.where(fixed, earliest, first), np.where(fixed, earliest, last), fixed
 
 
@@ -117,7 +118,9 @@ def _ids(table: Table, unit_names: list[str]) -> list[str]:
     ids = []
     for given, unit in zip(table.texts("id"), unit_names, strict=True):
         seen[unit] += 1
-        ids.append(given or (unit if seen[unit] == 1 or not unit else f"{unit}/{seen[unit]}"))
+        is_further = bool(unit) and seen[unit] > 1
+        default = f"{unit}/{seen[unit]}" if is_further else unit
+        ids.append(given or default)
     table.reject_repeats("id", ids, "Give each outage an id of its own.")
     return ids
 
@@ -152,7 +155,8 @@ def _crews(table: Table, duration: NDArray[np.float64], period_days: int) -> lis
     table.reject(
         unreadable, "crew", lambda at: f"{quoted(cells[at])} is no crew. Give numbers from 0 up, with spaces between."
     )
-    periods, period = np.ceil(duration / period_days), "day" if period_days == 1 else "week"
+    periods = np.ceil(duration / period_days)
+    period = "day" if period_days == 1 else "week"
     lengths = np.array([len(crew) for crew in crews])
     table.reject(
         (lengths > 1) & (np.abs(lengths - periods) > 0) & ~unreadable,
@@ -203,5 +207,6 @@ def _check_windows(
             f" horizon ({horizon}){weekly}. Widen the window or shorten the outage."
         ),
     )
-    if outside := outages["id"][fixed & kept & ((first >= horizon.n_days) | (first + duration <= 0))].tolist():
+    is_outside = (first >= horizon.n_days) | (first + duration <= 0)
+    if outside := outages["id"][fixed & kept & is_outside].tolist():
         table.warn(f"outside the horizon ({horizon}), these fixed outages take nothing out: {listing(outside)}.")

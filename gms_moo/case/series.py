@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.columns import FACTORS, SERIES
 from gms_moo.case.log import Log, counted, listing
 from gms_moo.case.settings import Settings
@@ -18,7 +19,7 @@ IMPLAUSIBLE_RATIO = 100  # between the fleet and the peak load; a slip between k
 def clean_series(frame: pd.DataFrame, log: Log, key: str = "series") -> pd.DataFrame | None:
     """The series in order of time, or None where its hours cannot be told. Mistakes go to the log."""
     table = Table(frame, SERIES, log, key)
-    if len(table) > 24 * MAX_DAYS:
+    if len(table) > HOURS_PER_DAY * MAX_DAYS:
         raise InputError(
             f"{table.origin.name}: {len(table):,} hours are more than the limit of 20 years ({MAX_DAYS:,} days)."
             " Choose a part with from and to under [series] in case.toml."

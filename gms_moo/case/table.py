@@ -55,6 +55,11 @@ def as_number(cell: Any) -> float:
         return math.nan
 
 
+def as_numbers(cells: Iterable[Any]) -> NDArray[np.float64]:
+    """`as_number` of each cell."""
+    return np.array([as_number(cell) for cell in cells], dtype=float)
+
+
 def _as_moment(cell: Any) -> np.datetime64:
     if isinstance(cell, str):
         try:

@@ -20,6 +20,7 @@ _RANGES = {
     "derated_rate": (0, 1),
 }
 _ZERO_WHEN_BLANK = ("no_load_cost_per_h", "derated_mw", "derated_rate")
+_ROUNDING_OF_RATES = 1e-12
 
 
 def clean_units(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -83,7 +84,7 @@ def _check_derated_states(table: Table, capacity: NDArray[np.float64], given: di
     table.reject((rate > 0) & table.blank("derated_mw"), "derated_mw", lambda _: "a derated_rate needs a value here.")
     total = rate + given.get("forced_outage_rate", zeros)
     table.reject(
-        total > 1 + 1e-12,
+        total > 1 + _ROUNDING_OF_RATES,
         "derated_rate",
         lambda at: f"derated_rate and forced_outage_rate add up to {total[at]:g}. Together they can be at most 1.",
     )

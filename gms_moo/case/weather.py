@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import Log, listing
 from gms_moo.case.series import clean_series
 from gms_moo.case.sizes import MAX_NUMBER, MAX_WEATHER_YEARS
@@ -36,7 +37,10 @@ def clean_weather(years: Sequence[WeatherYear], main: pd.DataFrame | None, log: 
         if not 0 <= as_number(weight) <= MAX_NUMBER:
             log.findings.append(f"{source}: the weight is {weight!r}. Give a number from 0 up.")
         series = clean_series(frame, log, key)
-        if series is None or main is None or (series := aligned(series, main, source, log)) is None:
+        if series is None or main is None:
+            continue
+        series = aligned(series, main, source, log)
+        if series is None:
             continue
         cleaned.append(WeatherYear(as_text(name) or key, _completed(series, main, source, log), as_number(weight)))
     return tuple(cleaned)
@@ -51,7 +55,7 @@ def _completed(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) 
 
 def aligned(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) -> pd.DataFrame | None:
     """A series of whole days on the hours of the main one, or None where it cannot be laid over them."""
-    own, wanted = (pd.DatetimeIndex(frame["time"].iloc[::24]) for frame in (series, main))
+    own, wanted = (pd.DatetimeIndex(frame["time"].iloc[::HOURS_PER_DAY]) for frame in (series, main))
     if own[0] <= wanted[0] and wanted[-1] <= own[-1]:
         if len(own) > len(wanted):
             log.notes.append(f"{source}: only the days of the horizon are used.")
@@ -60,7 +64,8 @@ def aligned(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) -> 
     if None not in days:
         rule = "by month and day; 29 February is left out, or copied from the 28th, as the horizon needs"
     elif len(own) == len(wanted):
-        days, rule = list(range(len(own))), "day by day from its first, as it has the same length but other dates"
+        days = list(range(len(own)))
+        rule = "day by day from its first, as it has the same length but other dates"
     else:
         log.findings.append(
             f"{source}: it runs from {own[0].date()} to {own[-1].date()} and has no {wanted[days.index(None)]:%d %B}."
@@ -68,7 +73,7 @@ def aligned(series: pd.DataFrame, main: pd.DataFrame, source: str, log: Log) -> 
         )
         return None
     log.notes.append(f"{source}: laid over the horizon from {own[days[0] or 0].date()} {rule}.")
-    hours = (24 * np.array(days)[:, None] + np.arange(24)).ravel()
+    hours = (HOURS_PER_DAY * np.array(days)[:, None] + np.arange(HOURS_PER_DAY)).ravel()
     return series.iloc[hours].reset_index(drop=True).assign(time=main["time"])
 
 
@@ -76,7 +81,8 @@ def _same_dates(own: pd.DatetimeIndex, wanted: pd.DatetimeIndex) -> list[int | N
     """For each wanted day, the own day of that month and day: in step with the years, else the first there is."""
     by_date = {(day.year, day.month, day.day): at for at, day in enumerate(own)}
     by_day = {(month, day): at for (_, month, day), at in reversed(by_date.items())}
-    shift = own[by_day.get((wanted[0].month, wanted[0].day), 0)].year - wanted[0].year
+    opening = by_day.get((wanted[0].month, wanted[0].day), 0)
+    shift = own[opening].year - wanted[0].year
 
     def find(year: int, month: int, day: int) -> int | None:
         if (month, day) == (2, 29) and (year, 2, 29) not in by_date:

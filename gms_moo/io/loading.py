@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from gms_moo.case import Case, WeatherYear, with_durations
+from gms_moo.case.calendar import DAYS_PER_WEEK, HOURS_PER_DAY
 from gms_moo.case.log import Log, Origin, listing
 from gms_moo.case.names import matched
 from gms_moo.case.outages import clean_outages
@@ -81,7 +82,8 @@ class _CaseReader:
         self.location, self.log = location, log
         path = location.path
         book = Workbook(path) if location.is_workbook else None
-        document = {"name": location.default_name} | (read_settings_sheets(book, log) if book else read_toml(path, log))
+        written = read_settings_sheets(book, log) if book else read_toml(path, log)
+        document = {"name": location.default_name} | written
         log.origins["settings"] = Origin(f"{path.name} as changed by --set" if overrides else path.name)
         self.file = validate(CaseFile, with_overrides(document, overrides), log.origin("settings").name)
         self.capacities = {name: getattr(self.file, name).capacity_mw for name in RESOURCES}
@@ -111,7 +113,7 @@ class _CaseReader:
         weather: list[WeatherYear] = []
         with _gathering(log):
             series = self._main_series()
-        days = None if series is None else pd.DatetimeIndex(series["time"].iloc[::24])
+        days = None if series is None else pd.DatetimeIndex(series["time"].iloc[::HOURS_PER_DAY])
         unit_list = UnitList(pd.DataFrame())
         with _gathering(log):
             unit_list = read_units(self.location.source("units", "[units]", self.file.units), days, self._netted(), log)
@@ -142,7 +144,8 @@ class _CaseReader:
     def _check_what_was_read(self, units: pd.DataFrame | None, outages: pd.DataFrame | None) -> None:
         unit_list = pd.DataFrame({"name": [], "capacity_mw": []}) if units is None else clean_units(units, self.log)
         if outages is not None:
-            clean_outages(outages, unit_list, None, 7 if self.file.period == "week" else 1, self.log)
+            period_days = DAYS_PER_WEEK if self.file.period == "week" else 1
+            clean_outages(outages, unit_list, None, period_days, self.log)
 
     def _read(self, section: str, keys: SeriesKeys, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, str]:
         keys = keys.model_copy(update={"timezone": keys.timezone or self.file.series.timezone})

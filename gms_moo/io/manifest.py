@@ -72,9 +72,11 @@ class Manifest:
         The first file is the first to go and the last to arrive, so it can mark the others as whole.
         """
         with self._turn():
-            entries, steps, left = self.entries(), [], []
+            entries = self.entries()
+            steps, left = [], []
             for name, data in files.items():
-                found, wanted = _digest_at(self.folder / name), None if data is None else _digest(data)
+                found = _digest_at(self.folder / name)
+                wanted = None if data is None else _digest(data)
                 is_ours = found in (None, wanted, entries.get(name))
                 if not is_ours and name in optional and entries.get(name) != f"{_PRESUMED}{found}":
                     left.append(name)

@@ -44,7 +44,9 @@ def _save_folder(case: Case, folder: Path, comment: str) -> None:
     for name in ("units", "outages", "series"):  # an older units.xlsx beside ours would leave the choice open
         if any(path.suffix != ".csv" for path in folder.glob(f"{name}.*")):
             document[name] = {"file": f"{name}.csv"}
-    heading = "".join(f"# {as_text(line)}\n" for line in comment.splitlines()) + "\n" * bool(comment)
+    heading = "".join(f"# {as_text(line)}\n" for line in comment.splitlines())
+    if comment:
+        heading += "\n"
     write_atomically(folder / "case.toml", (heading + _toml(document)).encode())
 
 

@@ -23,6 +23,9 @@ __all__ = ["csv_text", "read_clean_csv", "write_atomically", "write_csv", "write
 # Text that already looks escaped is escaped again, which makes the escape reversible.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SHEET_ROWS = 1_048_576
+_ROWS_MEASURED = 200  # for the width of a column
+_COLUMN_PADDING = 2  # characters
+_WIDEST_COLUMN = 60
 
 
 def escaped(text: str) -> str:
@@ -173,9 +176,9 @@ def _write_sheet(workbook: Any, name: str, frame: pd.DataFrame, comments: Mappin
     for position, (header, column) in enumerate(frame.items()):
         timed = column.dtype.kind == "M" and _has_times(column)
         date_style = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd"})
-        width = max(_width(str(cell)) for cell in [header, *column.head(200).tolist()])
+        width = max(_width(str(cell)) for cell in [header, *column.head(_ROWS_MEASURED).tolist()])
         style = text_style if pd.api.types.is_string_dtype(column) else None
-        sheet.set_column(position, position, min(width + 2, 60), style)
+        sheet.set_column(position, position, min(width + _COLUMN_PADDING, _WIDEST_COLUMN), style)
         sheet.write_string(0, position, str(header), bold)
         if header in comments:
             sheet.write_comment(0, position, comments[str(header)], {"x_scale": 2})

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gms_moo.case.calendar import SECONDS_PER_DAY
 from gms_moo.case.log import quoted
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.cells.stamps import ORDERS, Stamp, parse_stamp
@@ -18,6 +19,7 @@ _DOTTED = re.compile(r"\s*\d\d?\. ?\d\d?\. ?\d{4}")
 _ORDER_WORDS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
 Misfit = Callable[[NDArray[np.float64]], float]
+_LAST_MONTH = 12
 
 
 class Moments(NamedTuple):
@@ -28,6 +30,11 @@ class Moments(NamedTuple):
     offsets: NDArray[np.float64]
     unreadable: NDArray[np.bool_]
     has_ranges: bool = False
+
+    @property
+    def lacks_date(self) -> NDArray[np.bool_]:
+        """The cells that are filled but give no day."""
+        return self.unreadable | (np.isnan(self.days) & ~np.isnan(self.seconds))
 
 
 def day_number(day: date) -> int:
@@ -57,7 +64,7 @@ def _clean_moments(cells: Sequence[Any]) -> Moments | None:
     if set(map(type, cells)) != {str} or not _CLEAN.fullmatch("\n".join(cells) + "\n"):
         return None
     try:
-        days, seconds = np.divmod(np.array(cells, dtype="datetime64[s]").astype(float), 86_400)
+        days, seconds = np.divmod(np.array(cells, dtype="datetime64[s]").astype(float), SECONDS_PER_DAY)
     except ValueError:
         return None
     return Moments(days, seconds, np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool))
@@ -71,14 +78,15 @@ def _in_order(cells: Sequence[Any], stamps: Mapping[Any, Stamp | None], order: s
 
     of_cell = {cell: fields(stamp) for cell, stamp in stamps.items()}
     days, seconds, offsets, unreadable = np.array([of_cell[cell] for cell in cells], dtype=float).reshape(-1, 4).T
-    return Moments(days, seconds, offsets, unreadable > 0, any(stamp and stamp.is_range for stamp in stamps.values()))
+    has_ranges = any(stamp and stamp.is_range for stamp in stamps.values())
+    return Moments(days, seconds, offsets, unreadable > 0, has_ranges)
 
 
 def _date_order(sheet: Sheet, stamps: Mapping[int, Mapping[Any, Stamp | None]], misfit: Misfit) -> str:
     if sheet.keys.date_order:
         return sheet.keys.date_order
     dated = [(at, cell, stamp.days) for at in stamps for cell, stamp in stamps[at].items() if stamp and stamp.days]
-    open_cells = [entry for entry in dated if len({entry[2].get(order) for order in ORDERS}) > 1]
+    open_cells = [(at, cell, days) for at, cell, days in dated if len(set(map(days.get, ORDERS))) > 1]
     if not open_cells:
         return "ymd"
 
@@ -90,7 +98,9 @@ def _date_order(sheet: Sheet, stamps: Mapping[int, Mapping[Any, Stamp | None]], 
     ratings = {order: rating(order) for order in ORDERS}
     order, *rivals = (order for order in ORDERS if ratings[order] == min(ratings.values()))
     for at, cell, days in open_cells:
-        if rival := next((rival for rival in rivals if order in days and days.get(rival, 0) != days[order]), None):
+        differing = [rival for rival in rivals if order in days and days.get(rival, 0) != days[order]]
+        if differing:
+            rival = differing[0]
             readings = " or ".join(str(date.fromordinal(days[one])) for one in (order, rival) if one in days)
             cure = sheet.origin.cure("Write dates as 2025-03-31", f'date_order = "{order}" or "{rival}"')
             place = sheet.origin.place(sheet.rows[sheet.columns[at].index(cell)], sheet.headers[at])
@@ -104,7 +114,7 @@ def _date_order(sheet: Sheet, stamps: Mapping[int, Mapping[Any, Stamp | None]], 
 def _warn_of_half_conversion(sheet: Sheet, cells: list[Any]) -> None:
     """Excel, expecting the other order, turns the dates that it can into the wrong day and leaves the rest as text."""
     typed = [cell for cell in cells if isinstance(cell, date)]
-    if typed and all(cell.day <= 12 for cell in typed):
+    if typed and all(cell.day <= _LAST_MONTH for cell in typed):
         sheet.warn(
             f"some dates are text and some are not. Check that Excel has not swapped day and month in {typed[0]}."
         )

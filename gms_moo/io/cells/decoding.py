@@ -19,6 +19,13 @@ _SIGNS = "\xa0€£¥¢°±²³µ·§©®ºª«»¿¡½¼¾\xd7\xb4\u2013—\u20
 _WESTERN_RUN = re.compile(rf"[{_SIGNS}]{{0,2}}[À-ÖØ-öø-ÿŒœŠšŽžŸ]{{0,3}}[{_SIGNS}]{{0,2}}")
 _SAMPLE = 200_000
 _FEW_SYLLABLES = 8  # so few might also be Chinese in GBK
+_UTF16_SAMPLE = 400
+_MOST_STRAY_SHARE = 0.25  # of the letters beyond ASCII, in a file that is UTF-8 all the same
+_LEAST_KOREAN_SHARE = 0.9
+# In cp949, by the first and second byte of a letter. Rows A4 and A5 are loose jamo and Greek.
+_COMMON_SYLLABLE_ROWS = range(0xB0, 0xC9)
+_SIGN_ROWS = (0xA1, 0xA2, 0xA3, 0xA6, 0xA7, 0xA8, 0xA9)
+_FIRST_STANDARD_COLUMN = 0xA1
 
 
 def decode(data: bytes, encoding: str | None, origin: Origin, log: Log) -> str:
@@ -29,15 +36,17 @@ def decode(data: bytes, encoding: str | None, origin: Origin, log: Log) -> str:
         return data.decode(declared or "utf-8").lstrip("\ufeff")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-    if declared is None and not _is_mostly_utf8(data) and (text := _in_code_page(data, origin, log)) is not None:
-        return text
+    if declared is None and not _is_mostly_utf8(data):
+        text = _in_code_page(data, origin, log)
+        if text is not None:
+            return text
     cure = origin.cure("Save it as UTF-8", f'encoding = "{_likely_encoding(data)}" (or the right one)')
     problem = f"is not valid {declared}" if declared else "is not UTF-8, and its encoding cannot be told for sure"
     raise InputError(f"{origin.name}, line {line}: the text {problem}. {cure}")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    head = data[:400]
+    head = data[:_UTF16_SAMPLE]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 20:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -47,7 +56,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _is_mostly_utf8(data: bytes) -> bool:
     """One stray byte in a UTF-8 file must not turn all its other letters into those of a code page."""
     letters = "".join(_BEYOND_ASCII.findall(data[:_SAMPLE].decode("utf-8", "replace")))
-    return letters.count("\ufffd") * 4 < len(letters)
+    return letters.count("\ufffd") < _MOST_STRAY_SHARE * len(letters)
 
 
 def _in_code_page(data: bytes, origin: Origin, log: Log) -> str | None:
@@ -59,7 +68,8 @@ def _in_code_page(data: bytes, origin: Origin, log: Log) -> str | None:
         text, name, runs = korean, "Korean (cp949)", korean_runs
         unsure = len(set("".join(runs))) < _FEW_SYLLABLES and "시" not in runs
     elif is_western:
-        text, name, runs, unsure = western, "Western (cp1252)", western_runs, False
+        text, name, runs = western, "Western (cp1252)", western_runs
+        unsure = False
     else:
         return None
     remark = f"{origin.name}: read as {name} text, as in {quoted(runs[0])}."
@@ -79,10 +89,11 @@ def _decoded(data: bytes, encoding: str) -> str:
 
 def _looks_korean(letters: str) -> bool:
     """Other languages' bytes also decode as cp949, but into rare syllables and Chinese characters."""
-    leads = [char.encode("cp949") for char in letters]
-    common = sum(0xB0 <= pair[0] <= 0xC8 and pair[1] >= 0xA1 for pair in leads)
-    signs = sum(0xA1 <= pair[0] <= 0xA9 and pair[0] not in (0xA4, 0xA5) and pair[1] >= 0xA1 for pair in leads)
-    return common > 0 and common + signs >= 0.9 * len(leads)
+    pairs = [char.encode("cp949") for char in letters]
+    rows = [pair[0] for pair in pairs if pair[1] >= _FIRST_STANDARD_COLUMN]
+    common = sum(row in _COMMON_SYLLABLE_ROWS for row in rows)
+    signs = sum(row in _SIGN_ROWS for row in rows)
+    return common > 0 and common + signs >= _LEAST_KOREAN_SHARE * len(pairs)
 
 
 def _likely_encoding(data: bytes) -> str:

@@ -10,13 +10,14 @@ from pathlib import Path
 from gms_moo.case.log import Log, Origin
 from gms_moo.errors import InputError
 from gms_moo.io.cells.decoding import decode
-from gms_moo.io.cells.raw import RawCells, check_extent
+from gms_moo.io.cells.raw import CHUNK_BYTES, RawCells, check_extent
 from gms_moo.io.settings.keys import TableKeys
 
 # A comma also turns up in numbers and titles, so it loses a tie.
 _SEPARATORS = ("\t", ";", "|", ",")
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 50_000
+_SAMPLE_ROWS = 60
 
 
 def read_delimited(
@@ -41,7 +42,7 @@ def read_delimited(
 def _check_extent(path: Path, name: str, most_rows: int) -> None:
     rows = cells = 0
     with path.open("rb") as file:
-        while chunk := file.read(2**22):
+        while chunk := file.read(CHUNK_BYTES):
             rows += max(chunk.count(b"\n"), chunk.count(b"\r"))
             cells += max(chunk.count(separator.encode()) for separator in _SEPARATORS)
             check_extent(name, rows, rows + cells, most_rows)
@@ -55,9 +56,11 @@ def _detect_separator(text: str, is_header: Callable[[str], float]) -> str:
     """The one under which the most known headers appear, and then the one that splits most rows."""
 
     def fit(separator: str) -> tuple[float, bool]:
-        rows = [row for row in islice(_rows(text[:_SAMPLE_CHARACTERS], separator), 60) if any(row)]
+        rows = [row for row in islice(_rows(text[:_SAMPLE_CHARACTERS], separator), _SAMPLE_ROWS) if any(row)]
         split = [row for row in rows if len(row) > 1]
-        return max((sum(map(is_header, row)) for row in split), default=0), len(split) > len(rows) / 2
+        known_headers = max((sum(map(is_header, row)) for row in split), default=0)
+        splits_most_rows = len(split) > len(rows) / 2
+        return known_headers, splits_most_rows
 
     present = [separator for separator in _SEPARATORS if separator in text[:_SAMPLE_CHARACTERS]]
     fits = {separator: fit(separator) for separator in present}

@@ -8,14 +8,11 @@ from typing import Any
 
 from gms_moo.case.columns import Layout, column_key, squeezed
 from gms_moo.case.log import listing, suggestion
-from gms_moo.io.cells.measures import measure_of
+from gms_moo.io.cells.measures import MEGAWATTS_PER, PERCENT, measure_of, split_unit
+from gms_moo.io.cells.raw import BY_SYNONYM
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.writing import escaped
 
-MEGAWATTS_PER = {"kw": 1e-3, "kwh": 1e-3, "mw": 1.0, "mwh": 1.0, "gw": 1e3, "gwh": 1e3}
-PERCENT = ("pct", "percent")
-_BRACKETED = re.compile(r"(.+?)\s*[(\[](.*?)[)\]]")
-_TRAILING_UNIT = re.compile(rf"(.+?)_(?:in_)?({'|'.join([*MEGAWATTS_PER, *PERCENT])})")
 # What may stand in brackets after a known name without changing its meaning.
 _HARMLESS = re.compile(r"|p_?u|0_1|fraction|optional|required|days?|일|k?(usd|eur|gbp|krw)(_mwh|_h)?|[ymdh_]{6,}")
 _CLOCK_NAME = re.compile(r"(.+?)_(utc|gmt|local|local_time|[a-z]{1,2}[sde]t)(_[a-z]{1,3}[sd]t|_\d\d?(_?\d\d)?)?")
@@ -76,20 +73,16 @@ class Vocabulary:
         if name is None:
             return None
         if unit in MEGAWATTS_PER:
-            return name if name.endswith("_mw") and (name, unit[2:]) != ("capacity_mw", "h") else None
+            is_stored_energy = name == "capacity_mw" and unit.endswith("wh")
+            return name if name.endswith("_mw") and not is_stored_energy else None
         if unit in PERCENT:
             return name if self.layout.kinds[name] == "fraction" else None
         return name if self.layout.kinds[name] == "time" or _HARMLESS.fullmatch(unit) else None
 
     def familiarity(self, header: str) -> float:
-        return 1 if self.layout.known(header) else 0.5 if self.loosely(header) else 0
-
-
-def split_unit(header: str) -> tuple[str, str]:
-    """As in ("Capacity", "kw") from "Capacity [kW]" or `capacity_kw`."""
-    if match := _BRACKETED.match(header) or _TRAILING_UNIT.fullmatch(column_key(header)):
-        return match[1], column_key(match[2])
-    return header, ""
+        if self.layout.known(header):
+            return 1
+        return BY_SYNONYM if self.loosely(header) else 0
 
 
 def stated_unit(sheet: Sheet, column: int) -> str:

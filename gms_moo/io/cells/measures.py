@@ -5,21 +5,24 @@ import unicodedata
 from itertools import takewhile
 from typing import NamedTuple
 
-_TONNES_PER_POUND = 0.00045359237
+from gms_moo.case.calendar import HOURS_PER_DAY, HOURS_PER_WEEK, SECONDS_PER_HOUR
+from gms_moo.case.columns import column_key
+
+TONNES_PER_POUND = 0.00045359237
 _SIZES: dict[str, dict[str, float]] = {  # in MW, MWh, hours, tonnes, the currency, or as a fraction
     "power": {"w watt watts": 1e-6, "kw kwe kwp": 1e-3, "mw mwe mwel mwp mwac megawatts": 1, "gw gwe": 1e3, "tw": 1e6},
     "energy": {"wh": 1e-6, "kwh kwhe kwhel": 1e-3, "mwh mwhe mwhel": 1, "gwh": 1e3, "twh": 1e6},
     "time": {
-        "s sec secs seconds": 1 / 3600,
+        "s sec secs seconds": 1 / SECONDS_PER_HOUR,
         "min mins minute minutes 분": 1 / 60,
         "h hr hrs hour hours std stunden heures horas 시간": 1,
-        "d day days tage jours días 일": 24,
-        "wk wks week weeks wochen semaines 주": 168,
+        "d day days tage jours días 일": HOURS_PER_DAY,
+        "wk wks week weeks wochen semaines 주": HOURS_PER_WEEK,
     },
     "mass": {
         "g gco2 gco2e gco2eq grams": 1e-6,
         "kg kgco2 kgco2e kgco2eq": 1e-3,
-        "lb lbs pounds": _TONNES_PER_POUND,
+        "lb lbs pounds": TONNES_PER_POUND,
         "t tco2 tco2e tco2eq ton tons tonne tonnes 톤": 1,
         "kt": 1e3,
     },
@@ -48,6 +51,14 @@ _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 _LINKS = ("per", "in")
 _LABELLED_THOUSANDS = frozenset({"kusd", "keur", "kgbp", "kkrw"})
 
+# A series knows fewer units, each spelt as one key such as `kwh`. Energy counts as that of an hour.
+MEGAWATTS_PER = {unit: _WORDS[unit][1] for unit in ("kw", "kwh", "mw", "mwh", "gw", "gwh")}
+PERCENT = ("pct", "percent")
+ANY_AMOUNT = re.compile(r"(\d+_?|[만천万]|thousand_|million_)?[kmgt]?(wh?|var?|j)|.*(btu|toe)")
+ANY_SHARE = re.compile(rf"p_?u|fraction|{'|'.join(PERCENT)}")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[](.*?)[)\]]")
+_TRAILING_UNIT = re.compile(rf"(.+?)_(?:in_)?({'|'.join([*MEGAWATTS_PER, *PERCENT])})")
+
 
 class _Unit(NamedTuple):
     """What one of our columns counts: so much of a quantity, perhaps per MWh or hour of another."""
@@ -60,8 +71,8 @@ class _Unit(NamedTuple):
 
 _OUR_UNITS = {  # by the end of the column's name
     "_mw": _Unit("MW", "power"),
-    "_days": _Unit("days", "time", 24),
-    "_weeks": _Unit("weeks", "time", 168),
+    "_days": _Unit("days", "time", HOURS_PER_DAY),
+    "_weeks": _Unit("weeks", "time", HOURS_PER_WEEK),
     "cost_per_mwh": _Unit("money per MWh", "money", per="energy"),
     "cost_per_h": _Unit("money per hour", "money", per="time"),
     "co2_t_per_mwh": _Unit("tonnes per MWh", "mass", per="energy"),
@@ -119,6 +130,13 @@ def measure_of(header: str, below: str = "") -> Measure:
     return Measure("_".join(subject[len(first) :]), tuple(word for word in first if _WORDS[word][0] != "other"))
 
 
+def split_unit(header: str) -> tuple[str, str]:
+    """As in ("Capacity", "kw") from "Capacity [kW]" or `capacity_kw`."""
+    if match := _BRACKETED.match(header) or _TRAILING_UNIT.fullmatch(column_key(header)):
+        return match[1], column_key(match[2])
+    return header, ""
+
+
 def our_unit(column: str) -> str:
     """As in "tonnes per MWh"."""
     unit = _unit_of(column)
@@ -137,6 +155,7 @@ def _words(text: str) -> list[str]:
 def _measures(words: list[str]) -> tuple[str, ...]:
     """Beside cents, a currency's sign only says whose cents they are."""
     found = [word for word in words if word in _WORDS]
-    if any(_WORDS[word][0] == "money" and _WORDS[word][1] != 1 for word in found):
+    stated = [_WORDS[word] for word in found]
+    if any(quantity == "money" and size != 1 for quantity, size in stated):
         return tuple(word for word in found if _WORDS[word] != ("money", 1))
     return tuple(found)

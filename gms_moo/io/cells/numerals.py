@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from gms_moo.case.columns import Layout
 from gms_moo.case.log import quoted
 from gms_moo.case.table import as_number
-from gms_moo.io.cells.headers import MEGAWATTS_PER, PERCENT, stated_unit
-from gms_moo.io.cells.measures import Measure, measure_of, our_unit
+from gms_moo.io.cells.headers import stated_unit
+from gms_moo.io.cells.measures import MEGAWATTS_PER, PERCENT, Measure, measure_of, our_unit
 from gms_moo.io.cells.sheet import Sheet
 
 NOT_GIVEN = frozenset({"", "-", "--", "\u2013", "—", "na", "n/a", "n.a.", "n/e", "nan", "nat", "null", "none"})
@@ -32,6 +32,7 @@ _SUFFIXES = {  # by the end of the column's name
     "cost_per_h": re.compile(rf"{_MONEY}?(/?hr?)?"),
     "co2_t_per_mwh": re.compile(r"t(/mwh)?"),
 }
+_LONGEST_NUMERAL = 100  # characters
 
 
 class Numbers(NamedTuple):
@@ -96,7 +97,10 @@ def _numeral(cell: str, name: str, is_fraction: bool) -> _Numeral:
     text = unicodedata.normalize("NFKC", cell).strip().lower().replace("\u2212", "-").replace("\u2019", "'")
     if text in NOT_GIVEN:
         return _Numeral(dict.fromkeys(_FORMS, math.nan))
-    if not (match := _SPELLING.fullmatch(text.removeprefix("'")[:100])) or len(text) > 100:
+    if len(text) > _LONGEST_NUMERAL:
+        return _Numeral({})
+    match = _SPELLING.fullmatch(text.removeprefix("'"))
+    if not match:
         return _Numeral({})
     sign, currency, inner_sign, digits, exponent, suffix = match.groups()
     shift = _power_of_ten(suffix.replace(" ", ""), name, is_fraction)
@@ -141,7 +145,8 @@ def _decimal_mark(sheet: Sheet, at: int, numerals: Mapping[str, _Numeral], table
     has_commas = any("," in cell for cell in open_cells)
     customary = sheet.separator == "," or (sheet.separator != ";" and not has_commas)
     outvoted = table_marks[mark] < max(table_marks.values(), default=0)
-    if open_cells and (outvoted or (len(shown) != 1 and not own_marks and (shown or not customary))):
+    is_unsettled = not own_marks and len(shown) != 1 and bool(shown or not customary)
+    if open_cells and (outvoted or is_unsettled):
         cell = open_cells[0]
         readings = " or ".join(f"{value:.12g}" for value in numerals[cell].by_mark.values())
         cure = sheet.origin.cure("Write numbers without thousands separators", 'decimal = "." or decimal = ","')
@@ -171,7 +176,12 @@ def _scaled(
     """The setting `scale` comes first, then a unit in the cells, then one in the header."""
     name = names[at]
     values = np.where(numbers.unreadable, np.nan, numbers.values)
-    factor = sheet.keys.scale.get(name) or (1 if cells_have_units else _header_factor(sheet, at, names, layout, values))
+    if name in sheet.keys.scale:
+        factor = sheet.keys.scale[name]
+    elif cells_have_units:
+        factor = 1
+    else:
+        factor = _header_factor(sheet, at, names, layout, values)
     if factor != 1:
         sheet.note(f"the column {sheet.headers[at]!r} is multiplied by {factor:g} to give {name}.")
         values = np.array([float(f"{value * factor:.15g}") for value in values.tolist()])  # 5.5 x 0.01 is 0.055
@@ -188,8 +198,7 @@ def _stated_factor(sheet: Sheet, at: int, names: Mapping[int, str]) -> float:
     factor = measure.factor(name)
     if factor is None:
         cure = sheet.origin.cure("Convert it and correct the header", f"scale.{name} to the factor (1 for none)")
-        place = sheet.origin.place(column=sheet.headers[at])
-        sheet.log.findings.append(f"{place}: its unit cannot be converted to {our_unit(name)}. {cure}")
+        sheet.reject_column(at, f"its unit cannot be converted to {our_unit(name)}. {cure}")
         return 1
     costs = [column for column in names if "cost" in names[column]]
     if at in costs and all(column_measure(sheet, column).is_in_thousands for column in costs):
@@ -211,6 +220,5 @@ def _header_factor(
         return factor
     if (values > 0).any() and not (values > 1).any():  # Excel shows 0.05 as 5%
         cure = sheet.origin.cure("Write a % after each", f"scale.{name} = 0.01 (percent) or 1 (fractions)")
-        place = sheet.origin.place(column=sheet.headers[at])
-        sheet.log.findings.append(f"{place}: the header says percent, but no value is above 1. {cure}")
+        sheet.reject_column(at, f"the header says percent, but no value is above 1. {cure}")
     return factor

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
 from gms_moo.errors import InputError
@@ -12,6 +13,8 @@ MAX_CELLS = 25_000_000
 # Above the limits of a case, as a file may hold rows that `where`, `from` and `to` leave out, or several an hour.
 MAX_ROWS = {"units": 100_000, "outages": 500_000, "schedule": 500_000, "series": 2_500_000}
 HEADER_SEARCH_ROWS = 100
+CHUNK_BYTES = 4 * 2**20  # read at a time, where a file is only counted or searched
+BY_SYNONYM = 0.5  # how familiar a header is that is known by another word; one of our own names is 1
 
 Cell = tuple[int, int]  # row and column, from 0
 
@@ -55,4 +58,6 @@ def check_extent(name: str, rows: int, cells: int, most_rows: int) -> None:
 
 def column_letter(position: int) -> str:
     """A for 0 and AA for 26, as a spreadsheet labels its columns."""
-    return (column_letter(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+    leading, last = divmod(position, len(ascii_uppercase))
+    prefix = column_letter(leading - 1) if leading else ""
+    return prefix + ascii_uppercase[last]

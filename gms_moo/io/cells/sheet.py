@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,9 @@ _UNIT = re.compile(
     r"|[ymdh:/. -]{8,}|usd|eur|k?krw|일|원/.*",
     re.IGNORECASE,
 )
+
+_LONGEST_HEADER = 200  # characters
+_WIDEST_TITLE = 0.6  # as a share of the widest row
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,11 @@ class Sheet:
         rows = [self.rows[at] for at in positions]
         self.log.reject(self.origin, rows, self.headers[column], lambda at: explain(positions[at]))
 
+    def reject_column(self, column: int, message: str) -> None:
+        """Log a finding about a whole column."""
+        place = self.origin.place(column=self.headers[column])
+        self.log.findings.append(f"{place}: {message}")
+
     def error(self, message: str) -> InputError:
         """For a mistake after which the table cannot be read further."""
         return InputError(f"{self.origin.name}: {message}")
@@ -115,7 +123,7 @@ def read_sheet(source: Source, familiarity: Callable[[str], float], log: Log) ->
     named = {squeezed(header) for headers in (*keys.columns.values(), keys.where) for header in headers}
 
     def is_header(cell: Any) -> float:
-        text = as_text(cell)[:200]
+        text = as_text(cell)[:_LONGEST_HEADER]
         return 1 if squeezed(text) in named else familiarity(text)
 
     return sheet_in(_read_cells(source, named, is_header, log), source.section, keys, is_header, log)
@@ -142,9 +150,8 @@ def sheet_in(raw: RawCells, section: str, keys: TableKeys, is_header: Callable[[
     padded = (row if len(row) == width else _padded(row, width) for row in body.values())
     columns: list[Sequence[Any]] = list(zip(*padded, strict=True)) or [()] * width
     ignored = {squeezed(header) for header in keys.ignore}
-    warn_of_the_unseen(
-        raw, list(body), {at: own for at, own in enumerate(headers) if squeezed(own) not in ignored}, log
-    )
+    heeded = {at: own for at, own in enumerate(headers) if squeezed(own) not in ignored}
+    warn_of_the_unseen(raw, list(body), heeded, log)
     sheet = Sheet(origin, headers, _padded(units, width), columns, list(body), raw.separator, keys, log)
     return replace(sheet, counts_from_1904=raw.counts_from_1904, sheet_hint=raw.sheet_hint)
 
@@ -171,7 +178,8 @@ def _read_cells(source: Source, named: Collection[str], is_header: Callable[[Any
     if not is_workbook(path):
         return read_delimited(path, keys, most_rows, is_header, origin, log)
     book = Workbook(path)
-    if name := book.require(keys.sheet) if keys.sheet else book.find(source.table):
+    name = book.require(keys.sheet) if keys.sheet else book.find(source.table)
+    if name:
         return book.raw_cells(name, most_rows)
     return likeliest_cells(book, named, is_header, most_rows, source.section, log)
 
@@ -191,13 +199,13 @@ def _padded(row: list[Any], width: int) -> list[Any]:
 
 def _header_row(filled: dict[int, list[Any]], is_header: Callable[[Any], float]) -> int:
     """The row with the most known names, among those wide enough not to be a title; else the first of these."""
-    head = {number: filled[number] for number, _ in zip(filled, range(HEADER_SEARCH_ROWS), strict=False)}
+    head = dict(islice(filled.items(), HEADER_SEARCH_ROWS))
     widths = {number: sum(map(_has_content, row)) for number, row in head.items()}
     scores = {number: sum(map(is_header, set(row))) for number, row in head.items()}
     best = max(head, key=lambda number: (scores[number], widths[number]))
     if scores[best] >= 1:
         return best
-    return next(number for number in head if widths[number] > 0.6 * max(widths.values()))
+    return next(number for number in head if widths[number] > _WIDEST_TITLE * max(widths.values()))
 
 
 def _drop_remarks(body: dict[int, list[Any]], origin: Origin, log: Log) -> None:

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 from gms_moo.case.columns import squeezed
 from gms_moo.case.log import Log, Origin, listing
 from gms_moo.case.table import as_text
-from gms_moo.io.cells.raw import HEADER_SEARCH_ROWS, Cell, RawCells, column_letter
+from gms_moo.io.cells.raw import BY_SYNONYM, HEADER_SEARCH_ROWS, Cell, RawCells, column_letter
 from gms_moo.io.cells.spreadsheet import Workbook
 
 _COLUMNS_OF_A_TABLE = 2  # a cover page may well have one known word, such as Name or Date
-_SYNONYM = 0.5  # how familiar a header is that is known by another word
 
 
 class _Likeness(NamedTuple):
@@ -28,7 +27,8 @@ def likeliest_cells(
     """The first of the sheets most like the table. `named` holds the headers that the settings name, squeezed."""
     if len(book.names) < 2:
         return book.raw_cells(book.names[0], most_rows) if book.names else RawCells(book.path.name, [])
-    raw, likenesses = RawCells(book.path.name, []), list[_Likeness]()
+    raw = RawCells(book.path.name, [])
+    likenesses: list[_Likeness] = []
     for name in book.names:
         candidate = book.raw_cells(name, most_rows)
         likeness = _likeness(candidate, named, is_header)
@@ -48,7 +48,7 @@ def _likeness(raw: RawCells, named: Collection[str], is_header: Callable[[Any], 
     best = _Likeness(0, 0, False)
     for row in raw.rows[:HEADER_SEARCH_ROWS]:
         scores = [is_header(cell) for cell in set(row)]
-        known = max(sum(score >= _SYNONYM for score in scores), int(sum(scores)))
+        known = max(sum(score >= BY_SYNONYM for score in scores), int(sum(scores)))
         found = {squeezed(as_text(cell)) for cell in row}.intersection(named)
         best = max(best, _Likeness(len(found), min(known, _COLUMNS_OF_A_TABLE), True))
     return best

@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from gms_moo.case.columns import squeezed
 from gms_moo.case.log import listing, suggestion
 from gms_moo.errors import InputError
-from gms_moo.io.cells.raw import MAX_FILE_BYTES, RawCells, check_file
+from gms_moo.io.cells.raw import CHUNK_BYTES, MAX_FILE_BYTES, RawCells, check_file
 from gms_moo.io.cells.sheet_xml import Inspection, inspect, inspect_ods
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -114,7 +114,7 @@ class Workbook:
         if sheet_name in self._parts:
             with zipfile.ZipFile(self.path) as archive, archive.open(self._parts[sheet_name]) as part:
                 rest = b""
-                while more := part.read(2**22):
+                while more := part.read(CHUNK_BYTES):
                     chunk, end, rest = (rest + more).rpartition(b"row>")  # so that no cell is cut in two
                     yield chunk + end
                 yield rest

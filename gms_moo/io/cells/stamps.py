@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from gms_moo.case.calendar import HOURS_PER_DAY, SECONDS_PER_DAY, SECONDS_PER_HOUR, SECONDS_PER_MINUTE
 from gms_moo.io.cells.numerals import NOT_GIVEN
 
-SECONDS_PER_DAY = 86_400
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _EXCEL_SERIALS = (18_264, 109_575)  # 1950 to 2200; a smaller number is more likely a day or a year than a date
 _MONTH_NAMES = (
@@ -67,6 +67,10 @@ _CLOCK = re.compile(
 _WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|\([월화수목금토일]\)|.요일")
 _COMPACT = re.compile(r"((?:19|2[01])\d{6})(\d\d(?:\d\d){0,2})?")
 _ISO_WEEK = re.compile(r"(\d{4})-?w(\d\d?)(?:-?([1-7]))?")
+_LONGEST_STAMP = 100  # characters
+_DRIFT_SECONDS = 0.5
+_HOURS_PER_HALF_DAY = 12
+_FIRST_YEAR_OF_1900S = 70  # in two digits
 
 
 class Stamp(NamedTuple):
@@ -86,7 +90,7 @@ def parse_stamp(cell: Any) -> Stamp | None:
     """None for a cell that is neither a date nor a time."""
     match cell:
         case str():
-            return _from_text(cell) if len(cell) < 100 else None
+            return _from_text(cell) if len(cell) < _LONGEST_STAMP else None
         case datetime():
             return _at(cell.toordinal(), _seconds(cell.time()))
         case date():
@@ -107,7 +111,7 @@ def time_zone_named(text: str) -> tzinfo | None:
     seasonal, steady, sign, hours, minutes = match.groups()
     if seasonal:
         return ZoneInfo(_SEASONAL_TIME_ZONES[seasonal])
-    shift = timedelta(hours=int(hours or 0) % 24, minutes=int(minutes or 0) % 60)
+    shift = timedelta(hours=int(hours or 0) % HOURS_PER_DAY, minutes=int(minutes or 0) % 60)
     if sign:
         return timezone(-shift if sign == "-" else shift)
     return timezone(timedelta(hours=_UTC_OFFSET_HOURS[steady]))
@@ -124,7 +128,11 @@ def range_ends(cell: Any) -> tuple[str, str] | None:
     if (closing := parse_stamp(last)) and not closing.days and not math.isnan(closing.seconds):
         last = f"{_CLOCK_START.split(first.lower())[0]} {last}"  # as in 2027-03-02 08:00 - 17:00
     time_zone = whole[2] or ""
-    return first + time_zone * (":" in first), last + time_zone * (":" in last)
+    if ":" in first:
+        first += time_zone
+    if ":" in last:
+        last += time_zone
+    return first, last
 
 
 def _certain(ordinal: int) -> dict[str, int]:
@@ -133,13 +141,17 @@ def _certain(ordinal: int) -> dict[str, int]:
 
 def _at(ordinal: int, seconds: float) -> Stamp:
     """Excel's sums of hours drift, so that its midnight may be 23:59:59.997 of the day before."""
-    if seconds > SECONDS_PER_DAY - 0.5:
+    if seconds > SECONDS_PER_DAY - _DRIFT_SECONDS:
         return Stamp(_certain(ordinal + 1), 0)
     return Stamp(_certain(ordinal), seconds)
 
 
+def _in_seconds(hours: float, minutes: float = 0, seconds: float = 0) -> float:
+    return SECONDS_PER_HOUR * hours + SECONDS_PER_MINUTE * minutes + seconds
+
+
 def _seconds(clock: time) -> float:
-    return 3600 * clock.hour + 60 * clock.minute + clock.second + clock.microsecond / 1e6
+    return _in_seconds(clock.hour, clock.minute, clock.second) + clock.microsecond / 1e6
 
 
 def _from_text(cell: str) -> Stamp | None:
@@ -172,21 +184,22 @@ def _clock(text: str) -> tuple[float, float] | None:
     """Seconds after midnight, and the offset from UTC in seconds."""
     if not (match := _CLOCK.fullmatch(text)):
         return None
-    hour, minute, second = (
-        int(match["hour"]),
-        int(match["minute"] or 0),
-        float((match["second"] or "0").replace(",", ".")),
-    )
+    hour = int(match["hour"])
+    minute = int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
     if half := match["before"] or match["after"]:
-        if hour > 12:
+        if hour > _HOURS_PER_HALF_DAY:
             return None
-        hour = hour % 12 + (12 if half[0] == "p" or half == "오후" else 0)
-    seconds = 3600 * hour + 60 * minute + second
-    if minute > 59 or second >= 60 or seconds > SECONDS_PER_DAY:
+        hour %= _HOURS_PER_HALF_DAY
+        if half.startswith(("p", "오후")):
+            hour += _HOURS_PER_HALF_DAY
+    seconds = _in_seconds(hour, minute, second)
+    if minute > 59 or second >= SECONDS_PER_MINUTE or seconds > SECONDS_PER_DAY:
         return None
     if match["sign"]:
-        return seconds, int(f"{match['sign']}1") * (3600 * int(match["hours"]) + 60 * int(match["minutes"] or 0))
-    return seconds, 3600 * _UTC_OFFSET_HOURS.get(match["zone"], math.nan)
+        offset = _in_seconds(int(match["hours"]), int(match["minutes"] or 0))
+        return seconds, -offset if match["sign"] == "-" else offset
+    return seconds, _in_seconds(_UTC_OFFSET_HOURS.get(match["zone"], math.nan))
 
 
 @lru_cache(maxsize=16_384)
@@ -210,7 +223,9 @@ def _days(text: str) -> dict[str, int]:
 def _ordinal(year: str, month: str, day: str) -> int | None:
     if not (year.isdecimal() and day.isdecimal()) or len(year) not in (2, 4) or len(day) > 2:
         return None
-    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+    century = 0
+    if len(year) == 2:
+        century = 2000 if int(year) < _FIRST_YEAR_OF_1900S else 1900
     try:
         return date(century + int(year), _MONTHS.get(month) or int(month[:3]), int(day)).toordinal()
     except ValueError:

@@ -1,24 +1,30 @@
 """Turns readings into whole days of hours: averages, short gaps, and 29 February."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import counted, listing
 from gms_moo.case.sizes import MAX_DAYS
 from gms_moo.io.cells.dates import as_dates, day_number
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.clock.timing import DAY, HOUR, Floats, Timing, is_clock_change_hour, repeats, spelt
+from gms_moo.io.clock.timing import DAY, HOUR, Floats, Timing, is_clock_change_hour, repeats, spelt, spelt_day
 from gms_moo.io.settings.keys import SeriesKeys
 
 LONGEST_GAP_HOURS = 3
+_MOST_REPEATED_SHARE = 1 / 3  # of the readings; more are several series in one column
 
 
 def horizon_hours(sheet: Sheet, begins: Floats, keys: SeriesKeys) -> range:
     """The hours since 1970 that the case takes from this file."""
-    first, last = int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
+    first, last = _first_and_last_hour(begins)
     covered = f"it runs from {spelt(first * HOUR)} to {spelt(last * HOUR)}"
-    start = 24 * day_number(keys.first_day) if keys.first_day else (first + 1) // 24 * 24
-    stop = 24 * day_number(keys.last_day) + 24 if keys.last_day else (last - 1) // 24 * 24 + 24
+    first_day = day_number(keys.first_day) if keys.first_day else (first + 1) // HOURS_PER_DAY
+    last_day = day_number(keys.last_day) if keys.last_day else (last - 1) // HOURS_PER_DAY
+    start = HOURS_PER_DAY * first_day
+    stop = HOURS_PER_DAY * (last_day + 1)
     if stop <= start or first - start > LONGEST_GAP_HOURS or stop - 1 - last > LONGEST_GAP_HOURS:
         if keys.first_day or keys.last_day:
             raise sheet.error(
@@ -26,24 +32,29 @@ def horizon_hours(sheet: Sheet, begins: Floats, keys: SeriesKeys) -> range:
             )
         cure = sheet.origin.cure("Complete the first and last day", "from and to (or timezone, for times in UTC)")
         raise sheet.error(f"{covered}, but the horizon must be whole days. {cure}")
-    if stop - start > 24 * MAX_DAYS:
+    if stop - start > HOURS_PER_DAY * MAX_DAYS:
         cure = sheet.origin.cure("Look for a mistyped year", "from and to")
         raise sheet.error(f"{covered}, which is more than the limit of 20 years ({MAX_DAYS:,} days). {cure}")
     if (first < start and not keys.first_day) or (last >= stop and not keys.last_day):
         sheet.warn(f"{covered}; the single hour outside whole days is left out.")
     elif first < start or last >= stop:
-        sheet.note(f"{covered}; {spelt(start * HOUR)[:10]} to {spelt(stop * HOUR - DAY)[:10]} is used.")
+        sheet.note(f"{covered}; {spelt_day(start * HOUR)} to {spelt_day(stop * HOUR - DAY)} is used.")
     return range(start, stop)
 
 
 def on_whole_days(begins: Floats, keys: SeriesKeys) -> SeriesKeys:
     """For a file from another time zone, whose days seldom begin with those of the case: its part days are left out."""
-    first, last = int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
-    start, stop = (first + 23 - LONGEST_GAP_HOURS) // 24, (last + 1 + LONGEST_GAP_HOURS) // 24
+    first, last = _first_and_last_hour(begins)
+    start = math.ceil((first - LONGEST_GAP_HOURS) / HOURS_PER_DAY)
+    stop = (last + 1 + LONGEST_GAP_HOURS) // HOURS_PER_DAY
     if keys.first_day or keys.last_day or stop <= start:
         return keys
     first_day, last_day = as_dates(np.array([start, stop - 1], dtype=float)).tolist()
     return keys.model_copy(update={"first_day": first_day, "last_day": last_day})
+
+
+def _first_and_last_hour(begins: Floats) -> tuple[int, int]:
+    return int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
 
 
 def check_repeats(sheet: Sheet, timing: Timing) -> None:
@@ -51,7 +62,7 @@ def check_repeats(sheet: Sheet, timing: Timing) -> None:
     begins = timing.begins
     again = repeats(begins)
     doubled = again & is_clock_change_hour(begins // HOUR) & ~repeats(np.where(again, begins, np.nan))
-    if again.sum() > len(begins) / 3:
+    if again.sum() > _MOST_REPEATED_SHARE * len(begins):
         cure = sheet.origin.cure("Keep one row for each time", 'where = { header = "value" }')
         raise sheet.error(f"most times are repeated, as if it held several zones or kinds of data. {cure}")
     if doubled.any():
@@ -76,7 +87,8 @@ def hourly_values(sheet: Sheet, timing: Timing, values: Floats, hours: range, he
     if not counts[margin:-margin].any():
         raise sheet.error(f"the column {header!r} has no values in the horizon. Fill it in.")
     means = np.bincount(slots[given], values[given], size) / np.where(counts, counts, np.nan)
-    if partial := int(((counts > 0) & (counts < HOUR // timing.step))[margin:-margin].sum()):
+    is_partial = (counts > 0) & (counts < HOUR // timing.step)
+    if partial := int(is_partial[margin:-margin].sum()):
         sheet.warn(f"{header} lacks some readings in {counted(partial, 'hour')}; the others are averaged.")
     gaps = runs(np.isnan(means[margin:-margin]))
     known = np.flatnonzero(counts)
@@ -85,7 +97,10 @@ def hourly_values(sheet: Sheet, timing: Timing, values: Floats, hours: range, he
     if short:
         places = listing((f"{len(gap)} h from {spelt(hours[gap.start] * HOUR)}" for gap in short), most=5)
         sheet.warn(f"interpolated {counted(len(short), 'gap')} in {header}: {places}.")
-    long = [gap for gap in gaps if len(gap) > LONGEST_GAP_HOURS and not _fill_leap_day(sheet, filled, gap, hours)]
+    long = []
+    for gap in gaps:
+        if len(gap) > LONGEST_GAP_HOURS and not _fill_leap_day(sheet, filled, gap, hours):
+            long.append(gap)
     _reject_gaps(sheet, timing, [hours[gap.start : gap.stop] for gap in long], header)
     return filled
 
@@ -99,9 +114,9 @@ def runs(holds: NDArray[np.bool_]) -> list[range]:
 def _fill_leap_day(sheet: Sheet, values: Floats, gap: range, hours: range) -> bool:
     """Many series keep every year at 8,760 hours."""
     first = spelt(hours[gap.start] * HOUR)
-    if len(gap) != 24 or gap.start < 24 or not first.endswith("02-29 00:00"):
+    if len(gap) != HOURS_PER_DAY or gap.start < HOURS_PER_DAY or not first.endswith("02-29 00:00"):
         return False
-    values[gap.start : gap.stop] = values[gap.start - 24 : gap.start]
+    values[gap.start : gap.stop] = values[gap.start - HOURS_PER_DAY : gap.start]
     sheet.warn(f"29 February {first[:4]} is missing, and is copied from the 28th.")
     return True
 

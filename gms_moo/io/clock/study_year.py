@@ -6,19 +6,23 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.weather import aligned
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.clock.timing import Floats, spelt
+from gms_moo.io.clock.timing import DAY, Floats, year_of
 from gms_moo.io.settings.keys import SeriesKeys
+
+_COMMON_YEAR_HOURS = 8760
+_LEAP_YEAR_HOURS = 8784
 
 
 def in_own_years(keys: SeriesKeys, begins: Floats) -> SeriesKeys:
     """`from` and `to` may name days of the file or of the study year. This gives them as the file's."""
     bound = keys.first_day or keys.last_day
-    first, last = (int(spelt(end(begins))[:4]) for end in (np.nanmin, np.nanmax))
+    first, last = year_of(np.nanmin(begins)), year_of(np.nanmax(begins))
     if keys.year is None or bound is None or first <= bound.year <= last or bound.year < keys.year:
         return keys
-    years = int(spelt(np.nanmin(begins) + 86_399)[:4]) - keys.year  # from the first whole day
+    years = year_of(np.nanmin(begins) + DAY - 1) - keys.year  # from the first whole day
     days = {"first_day": keys.first_day, "last_day": keys.last_day}
     return keys.model_copy(update={key: _years_later(day, years) for key, day in days.items() if day})
 
@@ -35,7 +39,7 @@ def over_study_year(sheet: Sheet, series: pd.DataFrame, year: int) -> pd.DataFra
     if start.day != first.day:  # it begins on a 29 February that the study year lacks
         start = date(year, 3, 1)
     days = np.arange(np.datetime64(start), np.datetime64(max(start, end)) + 1)
-    hours = (days[:, None] + np.arange(24).astype("timedelta64[h]")).ravel().astype(series["time"].dtype)
+    hours = (days[:, None] + np.arange(HOURS_PER_DAY).astype("timedelta64[h]")).ravel().astype(series["time"].dtype)
     laid = aligned(series, pd.DataFrame({"time": hours}), sheet.origin.name, sheet.log)
     if start.weekday() != first.weekday():
         sheet.note(f"its weekdays are not those of {year}: {first:%A} {first} stands for {start:%A} {start}.")
@@ -44,7 +48,9 @@ def over_study_year(sheet: Sheet, series: pd.DataFrame, year: int) -> pd.DataFra
 
 def check_year_length(sheet: Sheet, hours: int, year: int) -> None:
     """For hours that are only numbered: those of a leap year do not fit a common one, nor the other way round."""
-    has, other = (8784, 8760) if calendar.isleap(year) else (8760, 8784)
+    has, other = _COMMON_YEAR_HOURS, _LEAP_YEAR_HOURS
+    if calendar.isleap(year):
+        has, other = other, has
     if hours != other:
         return
     if has > other:

@@ -6,15 +6,16 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.columns import column_key
 from gms_moo.case.log import listing, quoted
-from gms_moo.case.table import as_number, is_blank
+from gms_moo.case.table import as_number, as_numbers, is_blank
 from gms_moo.io.cells.dates import Moments, day_number, read_moments
 from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.cells.stamps import parse_stamp
-from gms_moo.io.clock.timing import DAY, HOUR, Floats, Stamps, Timing, is_clock_change_day, timing_of
-from gms_moo.io.settings.keys import SeriesKeys
+from gms_moo.io.clock.timing import DAY, HOUR, MINUTE, Floats, Stamps, Timing, is_clock_change_day, timing_of
+from gms_moo.io.settings.keys import FIRST_YEAR, LAST_YEAR, SeriesKeys
 
 _PERIODS_PER_DAY = (24, 48, 96, 144, 288)
 _PERIOD = re.compile(r"(?:hour|hr|he|hb|h|period|p|sp|t)?_?(?:ending_|beginning_)?(\d{1,3})_?[시h時时]?(?:_mwh?)?")
@@ -23,6 +24,10 @@ _BEGINNING = re.compile(r"(^|_)((hour|time|interval)?(begin(ning)?|start(ing|tim
 _UTC = re.compile(r"(^|_)(utc|gmt)(_|$)")
 _OFFSET = re.compile(r"(?:utc|gmt) ?([-+\u2212]) ?(\d\d?)(?::?(\d\d))?", re.IGNORECASE)
 _EXCEL_DAY_ONE = date(1900, 1, 1).toordinal()
+_SAMPLE_ROWS = 20
+_LEAST_COMPACT_DATE = 1e7  # eight digits, as in 20250131
+_MOST_COUNT = 1e6  # of hours, days or years
+_MOST_HOURS_A_DAY = 25
 
 
 def period_of(label: str) -> float:
@@ -53,8 +58,9 @@ def hour_columns(sheet: Sheet, binding: Binding) -> dict[int, float]:
         numbers = np.array(list(labels.values())) / (step if labels is clocks else 1)
         if numbers[0] == 1 and numbers[-1] == 0:  # 01:00, ..., 23:00, 00:00
             numbers[-1] = per_day
-        numbers -= numbers.min() == 1
-        if sorted(numbers) == list(range(len(numbers))) and len(numbers) <= per_day * 25 // 24:
+        if numbers.min() == 1:
+            numbers -= 1
+        if sorted(numbers) == list(range(len(numbers))) and len(numbers) <= per_day * _MOST_HOURS_A_DAY // 24:
             return dict(zip(labels, (numbers * step).tolist(), strict=True))
     return {}
 
@@ -92,7 +98,8 @@ class TimeColumns:
         for at in (column, *self.binding.columns.get("date", ())):
             header = f"{self.sheet.headers[at]} {self.sheet.units[at]}"
             if match := _OFFSET.search(header):
-                return (1 if match[1] == "+" else -1) * (int(match[2]) * HOUR + int(match[3] or 0) * 60)
+                offset = int(match[2]) * HOUR + int(match[3] or 0) * MINUTE
+                return offset if match[1] == "+" else -offset
             if _UTC.search(column_key(header)):
                 return 0
         return None
@@ -122,8 +129,10 @@ class TimeColumns:
 
     def _holds_dates(self, at: int, numbers_too: bool = False) -> bool:
         """Bare numbers count only under a telling header: a load of 45,000 MW is also an Excel date."""
-        sample = self.sheet.columns[at][:20]
-        cells = [cell for cell in sample if numbers_too or not as_number(str(cell).replace(",", ".")) < 1e7]
+        sample = self.sheet.columns[at][:_SAMPLE_ROWS]
+        cells = [
+            cell for cell in sample if numbers_too or not as_number(str(cell).replace(",", ".")) < _LEAST_COMPACT_DATE
+        ]
         return sum(bool(stamp and stamp.days) for stamp in map(parse_stamp, cells)) > len(sample) / 2
 
     def _stamps(self) -> Stamps:
@@ -135,7 +144,8 @@ class TimeColumns:
         if "date" not in binding and "day" not in binding and "hour" in binding and self.keys.year:
             hours = self._whole_numbers("hour", "an hour of the year")
             first = day_number(date(self.keys.year, 1, 1)) * DAY
-            return self._counted(first + (hours - (0 not in hours)) * HOUR)
+            base = 0 if 0 in hours else 1
+            return self._counted(first + (hours - base) * HOUR)
         days, column = self._days()
         if "hour" not in binding:
             cure = self.sheet.origin.cure("Give one row an hour", 'columns.hour = "the header of the hour or period"')
@@ -162,23 +172,24 @@ class TimeColumns:
         return values
 
     def _whole_numbers(self, name: str, what: str) -> Floats:
-        values = np.array([as_number(cell) for cell in self.sheet.columns[self.binding[name]]])
-        sound = (values == np.floor(values)) & (values >= 0) & (values < 1e6)
+        values = as_numbers(self.sheet.columns[self.binding[name]])
+        sound = (values == np.floor(values)) & (values >= 0) & (values < _MOST_COUNT)
         return self._require(self.binding[name], np.where(sound, values, np.nan), what)
 
     def _marks_the_end(self, at: int, seconds: Floats, has_ranges: bool) -> bool | None:
         key = column_key(self.sheet.headers[at])
         if has_ranges or _BEGINNING.search(key):
             return False
-        return True if _ENDING.search(key) or (seconds == DAY).any() else None
+        if _ENDING.search(key) or (seconds == DAY).any():
+            return True
+        return None
 
     def _days(self) -> tuple[Floats, int]:
         """Each row's day, and the column to name in findings."""
         binding, sheet = self.binding, self.sheet
         if "date" in binding:
-            return self._require(binding["date"], self._moments().days, "a date. Write it as 2025-03-31"), binding[
-                "date"
-            ]
+            at = binding["date"]
+            return self._require(at, self._moments().days, "a date. Write it as 2025-03-31"), at
         if "day" in binding and ("year" in binding or self.keys.year):
             return self._days_from_parts(), binding["day"]
         setting = "year = 2025" if "day" in binding or "hour" in binding else 'columns.time = "its header"'
@@ -196,8 +207,8 @@ class TimeColumns:
             np.nan_to_num(months + ahead).astype(np.int64).astype("datetime64[M]").astype("datetime64[D]").astype(float)
             for ahead in (0, 1)
         )
-        days = first + day - 1 + 0 * months
-        impossible = (day < 1) | (month < 1) | (month > 12) | (year < 1900) | (year > 2200)
+        days = np.where(np.isnan(months), np.nan, first + day - 1)
+        impossible = (day < 1) | (month < 1) | (month > 12) | (year < FIRST_YEAR) | (year > LAST_YEAR)
         impossible |= (days >= following) & ("month" in self.binding)
         self.sheet.reject(impossible, self.binding["day"], lambda _: "there is no such day. Check year, month and day.")
         return np.where(impossible, np.nan, days)
@@ -213,7 +224,7 @@ class TimeColumns:
             return Stamps(days * DAY + within, days * np.nan, at, self._marks_the_end(at, within, has_ranges))
         self._require(at, numbers, "the number of an hour or period")
         if "minute" in self.binding:
-            within = numbers * HOUR + self._whole_numbers("minute", "a minute") * 60
+            within = numbers * HOUR + self._whole_numbers("minute", "a minute") * MINUTE
             return Stamps(days * DAY + within, days * np.nan, at, None)
         return self._counted(days * DAY + self._period_begins(numbers, days))
 
@@ -228,14 +239,20 @@ class TimeColumns:
 
     def _period_begins(self, numbers: Floats, days: Floats) -> Floats:
         """Periods count elapsed time, so on a day of 23 or 25 hours they part from the wall clock after the change."""
-        at, base = self.binding["hour"], 0 if (numbers == 0).any() else 1
-        last = pd.Series(numbers - base + 1).groupby(np.nan_to_num(days)).transform("max").fillna(24).to_numpy()
+        at = self.binding["hour"]
+        base = 0 if (numbers == 0).any() else 1
+        last = (
+            pd.Series(numbers - base + 1).groupby(np.nan_to_num(days)).transform("max").fillna(HOURS_PER_DAY).to_numpy()
+        )
         per_day = min(_PERIODS_PER_DAY, key=lambda count: abs(count - np.median(last)))
         step = DAY // per_day
-        self.sheet.note(f"{self.sheet.headers[at]} {base} is the {step // 60} minutes from 00:00.")
-        begins, changing = (numbers - base) * step, is_clock_change_day(days)
-        begins = np.where(changing & (last * step == DAY + HOUR) & (begins >= 2 * HOUR), begins - HOUR, begins)
-        begins = np.where(changing & (last * step == DAY - HOUR) & (begins >= HOUR), begins + HOUR, begins)
+        self.sheet.note(f"{self.sheet.headers[at]} {base} is the {step // MINUTE} minutes from 00:00.")
+        begins = (numbers - base) * step
+        changing = is_clock_change_day(days)
+        is_long_day = changing & (last * step == DAY + HOUR)
+        is_short_day = changing & (last * step == DAY - HOUR)
+        begins = np.where(is_long_day & (begins >= 2 * HOUR), begins - HOUR, begins)
+        begins = np.where(is_short_day & (begins >= HOUR), begins + HOUR, begins)
         late = begins >= DAY
         self.sheet.reject(late, at, lambda row: f"{numbers[row]:g} is beyond a day of {per_day} counted from {base}.")
         return np.where(late, np.nan, begins)

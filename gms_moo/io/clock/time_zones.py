@@ -7,23 +7,25 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from gms_moo.case.calendar import DAYS_PER_WEEK
 from gms_moo.case.log import listing
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.clock.timing import (
     DAY,
     HOUR,
+    LAST_SECOND,
     Change,
     Timing,
     changes_shown,
     spelt,
+    spelt_day,
     utc_name,
     utc_offset,
     without_changes,
 )
 
-_WEEK = 7 * DAY
+_WEEK = DAYS_PER_WEEK * DAY
 _LEEWAY_HOURS = 2  # files differ in which hour of the night they skip or double
-_LAST_SECOND = 2**33
 
 
 @dataclass
@@ -60,7 +62,7 @@ def _without_summer_time(sheet: Sheet, timing: Timing, has_value: NDArray[np.boo
     alternate = len(shown) > 1 and 0 not in np.diff([change.shift for change in shown])
     if time_zone is None:
         return without_changes(sheet, timing, has_value, shown) if alternate else timing
-    first, last = (float(np.clip(end(timing.begins[has_value]), 0, _LAST_SECOND)) for end in (np.nanmin, np.nanmax))
+    first, last = (float(np.clip(end(timing.begins[has_value]), 0, LAST_SECOND)) for end in (np.nanmin, np.nanmax))
     due = _changes_of(time_zone, first, last)
     matches = [next((change for change in shown if _agree(change, expected)), None) for expected in due]
     opening = datetime.fromtimestamp(first, UTC).replace(tzinfo=ZoneInfo(time_zone))
@@ -100,7 +102,7 @@ def _changes_of(time_zone: str, first: float, last: float) -> list[Change]:
 def _warn_of_standard_time(sheet: Sheet, time_zone: str, missed: Change, offset: float) -> None:
     fixed = f', set timezone = "Etc/GMT{-offset / HOUR:+g}"' if offset % HOUR == 0 else ", nothing needs doing"
     sheet.warn(
-        f"{time_zone} changes its clock on {spelt(missed.hour * HOUR)[:10]} while this file does not, so it is taken as"
+        f"{time_zone} changes its clock on {spelt_day(missed.hour * HOUR)} while this file does not, so it is taken as"
         f" standard time ({utc_name(offset)}) throughout. If that is right{fixed}. If it follows the wall clock,"
         " delete the hour that spring skips and repeat the one that autumn doubles."
     )

@@ -3,6 +3,7 @@
 All times here are seconds since 1970 as floats, NaN where a stamp could not be read.
 """
 
+from calendar import FRIDAY, THURSDAY
 from datetime import UTC, datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -10,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from gms_moo.case.calendar import DAYS_PER_WEEK, HOURS_PER_DAY, SECONDS_PER_DAY, SECONDS_PER_HOUR, SECONDS_PER_MINUTE
 from gms_moo.case.log import listing
 from gms_moo.case.series import stamp
 from gms_moo.io.cells.sheet import Sheet
@@ -17,9 +19,16 @@ from gms_moo.io.settings.keys import SeriesKeys
 
 Floats = NDArray[np.float64]
 
-HOUR = 3600
-DAY = 24 * HOUR
-_STEPS = 60 * np.array([1, 2, 5, 10, 15, 20, 30, 60])
+MINUTE = SECONDS_PER_MINUTE
+HOUR = SECONDS_PER_HOUR
+DAY = SECONDS_PER_DAY
+LAST_SECOND = 2**33  # in the year 2242, well inside what `datetime` can hold
+_STEPS = MINUTE * np.array([1, 2, 5, 10, 15, 20, 30, 60])
+_USUAL_STEP_SHARE = 0.05  # of all gaps between readings
+_USUAL_STEP_COUNT = 4
+_STEP_TOLERANCE = 0.15  # of a step
+_CHANGE_MONTHS = (3, 4, 9, 10, 11)
+_LAST_CHANGE_HOUR = 3
 
 
 class Stamps(NamedTuple):
@@ -54,7 +63,7 @@ class Change(NamedTuple):
 
 
 def utc_offset(time_zone: str, utc: float) -> float:
-    moment = datetime.fromtimestamp(min(max(utc, 0), 2**33), UTC).astimezone(ZoneInfo(time_zone))
+    moment = datetime.fromtimestamp(min(max(utc, 0), LAST_SECOND), UTC).astimezone(ZoneInfo(time_zone))
     return (moment.replace(tzinfo=UTC) - moment).total_seconds()
 
 
@@ -66,26 +75,38 @@ def spelt(seconds: float) -> str:
     return stamp(np.datetime64(int(seconds), "s"))
 
 
+def spelt_day(seconds: float) -> str:
+    return spelt(seconds)[: len("YYYY-MM-DD")]
+
+
+def year_of(seconds: float) -> int:
+    return int(spelt(seconds)[: len("YYYY")])
+
+
 def is_clock_change_day(days: Floats) -> NDArray[np.bool_]:
     """Clocks change from a Friday to a Sunday, in March and April or from September to November."""
     whole = np.nan_to_num(days).astype(np.int64)
     months = whole.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12 + 1
-    return ((whole + 3) % 7 >= 4) & np.isin(months, (3, 4, 9, 10, 11))
+    weekdays = (whole + THURSDAY) % DAYS_PER_WEEK  # 1970 began on one
+    return (weekdays >= FRIDAY) & np.isin(months, _CHANGE_MONTHS)
 
 
 def timing_of(sheet: Sheet, stamps: Stamps, keys: SeriesKeys) -> Timing:
     if np.isnan(stamps.seconds).all():
         raise sheet.error(f"no time could be read in the column {sheet.headers[stamps.column]!r}.")
-    written = np.round(stamps.seconds / 60) * 60  # Excel's times drift by milliseconds
+    written = np.round(stamps.seconds / MINUTE) * MINUTE  # Excel's times drift by milliseconds
     seconds, offset = _on_one_offset(sheet, written, stamps.offsets, keys.timezone)
     step, longest_step = _steps(seconds)
     seconds = _on_steps(sheet, stamps.column, seconds, step)
-    ending = stamps.ending if stamps.is_settled or keys.stamps is None else keys.stamps == "ending"
+    ending = stamps.ending
+    if keys.stamps is not None and not stamps.is_settled:
+        ending = keys.stamps == "ending"
     if ending is None:
         ending = _seem_to_end(seconds, written, longest_step)
     if ending:
         sheet.note('each time marks the end of its interval (stamps = "beginning" changes that).')
-    return Timing(seconds - step * ending, np.arange(len(seconds)), step, stamps.column, offset, longest_step > step)
+    begins = seconds - step if ending else seconds
+    return Timing(begins, np.arange(len(seconds)), step, stamps.column, offset, longest_step > step)
 
 
 def _seem_to_end(local: Floats, written: Floats, step: int) -> bool:
@@ -117,18 +138,22 @@ def _steps(seconds: Floats) -> tuple[int, int]:
     gaps = np.diff(np.unique(seconds[~np.isnan(seconds)]))
     nearest = _STEPS[np.abs(np.log(gaps[:, None] / _STEPS)).argmin(axis=1)]
     steps, counts = np.unique(nearest, return_counts=True)
-    usual = steps[(counts >= 0.05 * len(gaps)) & (counts > 3)]
+    usual = steps[(counts >= _USUAL_STEP_SHARE * len(gaps)) & (counts >= _USUAL_STEP_COUNT)]
     return (int(usual[0]), int(usual[-1])) if len(usual) else (HOUR, HOUR)
 
 
 def _on_steps(sheet: Sheet, column: int, seconds: Floats, step: int) -> Floats:
     remainders = np.unique(seconds[~np.isnan(seconds)] % step)
     if len(remainders) == 1 and remainders[0]:
-        sheet.note(f"times such as {spelt(np.nanmin(seconds))} count for the {step // 60} minutes in which they fall.")
+        sheet.note(
+            f"times such as {spelt(np.nanmin(seconds))} count for the {step // MINUTE} minutes in which they fall."
+        )
         return seconds - remainders[0]
     rounded = np.round(seconds / step) * step
-    stray = np.abs(seconds - rounded) > 0.15 * step
-    sheet.reject(stray, column, lambda at: f"{spelt(seconds[at])} is off the {step // 60}-minute steps. Correct it.")
+    stray = np.abs(seconds - rounded) > _STEP_TOLERANCE * step
+    sheet.reject(
+        stray, column, lambda at: f"{spelt(seconds[at])} is off the {step // MINUTE}-minute steps. Correct it."
+    )
     return np.where(stray, np.nan, rounded)
 
 
@@ -137,7 +162,8 @@ def changes_shown(timing: Timing, has_value: NDArray[np.bool_]) -> list[Change]:
     begins = timing.begins
     hours = np.unique(begins[has_value & ~np.isnan(begins)] // HOUR)
     again = repeats(np.where(has_value, begins, np.nan))
-    skipped, doubled = hours[:-1][np.diff(hours) == 2] + 1, np.unique(begins[again] // HOUR)
+    skipped = hours[:-1][np.diff(hours) == 2] + 1
+    doubled = np.unique(begins[again] // HOUR)
     return sorted(
         Change(hour, shift)
         for found, shift in ((skipped, -HOUR), (doubled, HOUR))
@@ -158,13 +184,13 @@ def without_changes(sheet: Sheet, timing: Timing, has_value: NDArray[np.bool_], 
         steady[(begins // HOUR > hour) | (within & again)] += shift
         if shift < 0:
             steady[within] = np.nan
-    days = listing(spelt(hour * HOUR)[:10] for hour, _ in changes)
+    days = listing(spelt_day(hour * HOUR) for hour, _ in changes)
     sheet.note(f"the clock changes on {days} are undone: all hours count on the clock of the first day.")
     return timing._replace(begins=steady)
 
 
 def is_clock_change_hour(hours: Floats) -> NDArray[np.bool_]:
-    return is_clock_change_day(hours // 24) & (hours % 24 <= 3)
+    return is_clock_change_day(hours // HOURS_PER_DAY) & (hours % HOURS_PER_DAY <= _LAST_CHANGE_HOUR)
 
 
 def repeats(begins: Floats) -> NDArray[np.bool_]:

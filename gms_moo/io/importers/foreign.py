@@ -27,7 +27,7 @@ def read_foreign(path: Path, required: Collection[str] = (), **arguments: Any) -
     return frame.fillna("")
 
 
-def as_numbers(cells: pd.Series) -> pd.Series:
+def as_floats(cells: pd.Series) -> pd.Series:
     """Floats, with true as 1 and false as 0, and NaN for any other text."""
     return pd.to_numeric(cells.replace(_TRUTH), errors="coerce").astype(float)
 
@@ -39,7 +39,7 @@ def with_numbers(
     log, numbers = Log(), {}
     for name, default in defaults.items():
         cells = frame[name] if name in frame else pd.Series("", index=frame.index, dtype=str)
-        values = as_numbers(cells)
+        values = as_floats(cells)
         infinite = (values.abs() == math.inf) & (name not in unbounded)
         bad = ((values.isna() & ~cells.isin(BLANKS)) | infinite).to_numpy()
         rows, bad_cells = (bad.nonzero()[0] + 2).tolist(), cells[bad].tolist()

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import Log, counted, listing
 
 Kind = Literal["wind", "solar", "fixed", "hydro", "storage"]
@@ -70,10 +71,11 @@ def _net_of(load: pd.Series, fixed: Sequence[Resource], log: Log) -> pd.Series:
 def _pumped(stores: Sequence[Resource], log: Log) -> dict[str, float]:
     capacity = _capacity(stores)
     efficiency = sum(store.capacity_mw * store.efficiency for store in stores) / capacity
-    daily_mwh = sum(min(store.energy_mwh, 24 * _PUMPED_FACTOR * store.capacity_mw) for store in stores)
-    factor = min(daily_mwh / (24 * capacity), efficiency)
+    daily_mwh = sum(min(store.energy_mwh, HOURS_PER_DAY * _PUMPED_FACTOR * store.capacity_mw) for store in stores)
+    factor = min(daily_mwh / (HOURS_PER_DAY * capacity), efficiency)
+    full_hours = HOURS_PER_DAY * factor
     log.warnings.append(
-        f"pumped: {capacity:,g} MW from {_names(stores)} are one store, assumed to give {24 * factor:.3g} full hours"
+        f"pumped: {capacity:,g} MW from {_names(stores)} are one store, assumed to give {full_hours:.3g} full hours"
         " every day, whatever more its max_hours allow. Set pumped.capacity_factor in case.toml."
     )
     values = {"capacity_mw": capacity, "capacity_factor": factor, "efficiency": efficiency}

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from gms_moo.case import Case
+from gms_moo.case.calendar import DAYS_PER_WEEK
 from gms_moo.case.log import Log, counted, listing
 from gms_moo.errors import InputError
+from gms_moo.io.cells.measures import TONNES_PER_POUND
 from gms_moo.io.cells.sheet import Source
 from gms_moo.io.importers.foreign import read_foreign, with_numbers
 from gms_moo.io.importers.resources import Kind, Resource, series_and_sections
@@ -26,7 +28,7 @@ _REASONS = {
 _TEXTS = ("GEN UID", "Bus ID", "Unit Type", "Fuel")
 _NUMBERS = ("PMax MW", "FOR", "Scheduled Maint Weeks", "Fuel Price $/MMBTU", "Emissions CO2 Lbs/MMBTU", "HR_avg_0")
 _SEGMENTS = range(1, 5)
-_TONNES_PER_POUND = 0.45359237e-3
+_BTU_PER_KWH_IN_MMBTU_PER_MWH = 1000
 
 
 def import_rts_gmlc(source: str | Path) -> Case:
@@ -69,20 +71,20 @@ def _fleet(thermal: pd.DataFrame, log: Log) -> tuple[pd.DataFrame, pd.DataFrame]
     for segment in _SEGMENTS:
         width = table[f"Output_pct_{segment}"] - table[f"Output_pct_{segment - 1}"]
         heat += (table[f"HR_incr_{segment}"] * width).fillna(0)
-    mmbtu_per_mwh = heat / 1000
+    mmbtu_per_mwh = heat / _BTU_PER_KWH_IN_MMBTU_PER_MWH
     units = pd.DataFrame(
         {
             "name": table["GEN UID"],
             "capacity_mw": table["PMax MW"],
             "forced_outage_rate": table["FOR"],
             "cost_per_mwh": (mmbtu_per_mwh * table["Fuel Price $/MMBTU"] + table["VOM"]).round(4),
-            "co2_t_per_mwh": (mmbtu_per_mwh * table["Emissions CO2 Lbs/MMBTU"] * _TONNES_PER_POUND).round(5),
+            "co2_t_per_mwh": (mmbtu_per_mwh * table["Emissions CO2 Lbs/MMBTU"] * TONNES_PER_POUND).round(5),
             "fuel": table["Fuel"],
             "type": table["Unit Type"],
             "bus": table["Bus ID"],
         }
     )
-    days = np.ceil((7 * table["Scheduled Maint Weeks"]).round(6))
+    days = np.ceil((DAYS_PER_WEEK * table["Scheduled Maint Weeks"]).round(6))
     log.notes += [
         "Cost and CO2 per MWh are those at full load, so there is no no-load cost.",
         "Each unit has one outage of its scheduled maintenance weeks, rounded up to days, free to start on any day.",

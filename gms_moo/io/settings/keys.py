@@ -23,6 +23,10 @@ def _known_time_zone(name: str) -> str:
     return name
 
 
+FIRST_YEAR = 1900
+LAST_YEAR = 2200
+_MOST_MOVE_DAYS = 10_000
+
 TimeZoneName = Annotated[str, AfterValidator(_known_time_zone)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -66,7 +70,7 @@ class OutageKeys(ListKeys):
     derates: Literal["deepest", "add"] | None = None
     timezone: TimeZoneName | None = None
     end_inclusive: bool | None = None
-    move_days: Annotated[int, Field(ge=0, le=10_000)] = 0
+    move_days: Annotated[int, Field(ge=0, le=_MOST_MOVE_DAYS)] = 0
 
 
 class SeriesKeys(TableKeys):
@@ -74,7 +78,7 @@ class SeriesKeys(TableKeys):
     last_day: date | None = Field(default=None, alias="to")
     stamps: Literal["beginning", "ending"] | None = None
     timezone: TimeZoneName | None = None
-    year: Annotated[int, Field(ge=1900, le=2200)] | None = None
+    year: Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)] | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -54,7 +54,8 @@ def read_settings_sheets(book: Workbook, log: Log) -> dict[str, Any]:
     if name is None:
         log.notes.append(f"{book.path.name}: there is no sheet 'settings', so all settings have their defaults.")
     for key, sheet_name in (("limit", "limits"), ("weather", "weather")):
-        if (name := book.find(sheet_name, key)) and (raw := book.raw_cells(name, _MOST_ROWS)).rows:
+        name = book.find(sheet_name, key)
+        if name and (raw := book.raw_cells(name, _MOST_ROWS)).rows:
             sheet = sheet_in(raw, "", TableKeys(), _is_entry_key, log)
             document[key] = [*document.get(key, ()), *_entries(sheet)]
     return document
@@ -71,7 +72,8 @@ def _read_settings(book: Workbook, name: str, log: Log) -> dict[str, Any]:
     if all(len(row) < 2 for row in rows.values()):
         return parse_toml("\n".join(str(row[0]) if row else "" for row in raw.rows), raw.name)
     settings: dict[str, Any] = {}
-    for number, (key_cell, value, *_) in ((number, [*row, ""]) for number, row in rows.items()):
+    for number, row in rows.items():
+        key_cell, value, *_ = [*row, ""]
         key = as_text(key_cell)
         key = key.lower() if key.lower() in SETTING_HELP else key
         if is_blank(value) or key.startswith("#") or as_text(value).lower() == "value":

@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 from gms_moo.case.columns import OUTAGES, Kind, column_key
 from gms_moo.case.log import Log, listing, quoted
 from gms_moo.case.sizes import MAX_NUMBER
-from gms_moo.case.table import as_number, is_blank
+from gms_moo.case.table import as_numbers, is_blank
 from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.numerals import column_measure, read_numbers
 from gms_moo.io.cells.sheet import Sheet
-
-Floats = NDArray[np.float64]
+from gms_moo.io.clock.timing import Floats
 
 DERATE_FORMS: dict[str, Kind] = {"derate_share": "fraction", "available_mw": "number", "available_share": "fraction"}
 _PARTIAL = re.compile(
@@ -40,7 +39,9 @@ def lost_megawatts(sheet: Sheet, binding: Binding, typed: Mapping[str, Any], cap
         return {}
     lost = np.full(len(sheet), np.nan)
     for name in forms:
-        megawatts = _amounts(sheet, binding[name], typed[name], name) * (capacity if name.endswith("_share") else 1)
+        megawatts = _amounts(sheet, binding[name], typed[name], name)
+        if name.endswith("_share"):
+            megawatts = megawatts * capacity
         if name.startswith("available"):
             megawatts = np.maximum(capacity - megawatts, 0)
         lost = np.where(np.isnan(lost), np.round(megawatts, _DECIMALS_OF_MW), lost)
@@ -51,7 +52,7 @@ def lost_megawatts(sheet: Sheet, binding: Binding, typed: Mapping[str, Any], cap
 
 
 def _amounts(sheet: Sheet, at: int, cells: NDArray[Any], name: str) -> Floats:
-    values = np.array([as_number(cell) for cell in cells], dtype=float)
+    values = as_numbers(cells)
     is_share = name.endswith("_share")
     is_sound = (values >= 0) & (values <= (1 if is_share else MAX_NUMBER))
     wanted = "a share from 0 to 1, or 0% to 100%" if is_share else "a number of MW from 0 up"
@@ -87,7 +88,7 @@ def fixed_days(outages: pd.DataFrame, horizon: pd.DatetimeIndex) -> tuple[Floats
         for name in ("earliest_start", "latest_start")
     )
     first = np.where(earliest == latest, earliest, np.nan)
-    return first, first + np.array([as_number(cell) for cell in given["duration_days"]], dtype=float)
+    return first, first + as_numbers(given["duration_days"])
 
 
 def with_stacked_derates(
@@ -97,7 +98,7 @@ def with_stacked_derates(
     if rule == "deepest" or "derate_mw" not in outages or "unit" not in outages:
         return outages
     first, stop = np.clip(fixed_days(outages, horizon), 0, len(horizon))
-    lost = np.array([as_number(cell) for cell in outages["derate_mw"]], dtype=float)
+    lost = as_numbers(outages["derate_mw"])
     partial = pd.DataFrame({"unit": outages["unit"], "first": first, "stop": stop, "lost": lost})
     partial["is_sum"] = [_SUM_MARK in name for name in outages["id"]] if "id" in outages else False
     sums, first_rows, stacked_rows = [], [], set()
@@ -107,7 +108,8 @@ def with_stacked_derates(
             together = (begins <= begin) & (ends >= end)
             if together.sum() > 1 and not own["is_sum"][together].any():
                 stacked_rows |= set(own.index[together])
-                total, day = min(own["lost"][together].sum(), capacity_of.get(str(unit), np.inf)), horizon[begin]
+                total = min(own["lost"][together].sum(), capacity_of.get(str(unit), np.inf))
+                day = horizon[begin]
                 row = {"id": f"{unit}{_SUM_MARK}{day:%Y-%m-%d}", "unit": unit, "duration_days": end - begin}
                 sums.append(row | {"earliest_start": day, "latest_start": day, "derate_mw": total})
                 first_rows.append(own.index[together][0])

@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gms_moo.case.calendar import DAYS_PER_WEEK, SECONDS_PER_DAY
 from gms_moo.case.log import counted, listing, quoted
 from gms_moo.case.sizes import MAX_OUTAGE_DAYS
-from gms_moo.case.table import as_number
+from gms_moo.case.table import as_numbers
 from gms_moo.io.cells.dates import Moments, as_dates, day_number
 from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.numerals import column_measure
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.cells.stamps import SECONDS_PER_DAY
+from gms_moo.io.clock.timing import Floats
 from gms_moo.io.settings.keys import OutageKeys
-
-Floats = NDArray[np.float64]
 
 STARTS = ("earliest_start", "latest_start", "requested_start", "start")
 ENDS = ("end", "latest_end")
 _DECIMALS_OF_A_DAY = 3  # 48 hours scaled by 0.0416667 are two days, not a moment more
+_LAST_OF_WEEK = DAYS_PER_WEEK - 1
 
 
 def in_whole_days(sheet: Sheet, binding: Binding, typed: Mapping[str, Any], start: Moments | None) -> dict[str, Any]:
@@ -30,7 +30,7 @@ def in_whole_days(sheet: Sheet, binding: Binding, typed: Mapping[str, Any], star
     for name in ("duration_days", "min_gap_days"):
         if name not in binding or (factor := _days_per_value(sheet, binding, name)) == 1:
             continue
-        days = np.array([as_number(cell) for cell in typed[name]], dtype=float)
+        days = as_numbers(typed[name])
         if name == "duration_days" and start is not None and factor < 1:
             days += np.where(days > 0, np.nan_to_num(start.seconds) / SECONDS_PER_DAY, 0)
         rounded[name] = np.where(np.isnan(days), typed[name], np.ceil(np.round(days, _DECIMALS_OF_A_DAY)))
@@ -77,7 +77,7 @@ class Spans:
         """The columns of the duration and the window."""
         earliest, latest, requested, start = (self._days(name, day_of_week=0) for name in STARTS)
         duration = self._duration(start, keys.end_inclusive)
-        latest_end = self._days("latest_end", day_of_week=6)
+        latest_end = self._days("latest_end", day_of_week=_LAST_OF_WEEK)
         dated = ~np.isnan(start) & np.isnan(earliest) & np.isnan(latest) & np.isnan(latest_end)
         latest = np.fmin(latest, latest_end - duration + 1)
         is_open = self._open_ended(dated, duration)
@@ -89,7 +89,8 @@ class Spans:
             rows = listing(np.array(self.sheet.rows)[tied])
             self.sheet.note(f"outages that share a day with another of their unit stay fixed: row {rows}.")
         freedom = np.where(may_move, keys.move_days, 0)
-        if n_rows := int((may_move if keys.move_days else dated).sum()):
+        concerned = may_move if keys.move_days else dated
+        if n_rows := int(concerned.sum()):
             rule = f"may move by {keys.move_days} days" if keys.move_days else "are fixed (move_days frees them)"
             self.sheet.note(f"outages with a start and no window {rule}: {counted(n_rows, 'row')}.")
         has_length = {"duration_days", "duration_weeks", "end", "end_week"} & self.binding.columns.keys()
@@ -122,7 +123,7 @@ class Spans:
         if name not in self.binding:
             return np.full(len(self.sheet), np.nan)
         cells = self.typed[name]
-        values = np.array([as_number(cell) for cell in cells], dtype=float)
+        values = as_numbers(cells)
         bad = np.array([not isinstance(cell, float) or abs(cell) > MAX_OUTAGE_DAYS for cell in cells], dtype=bool)
         self._reject(bad, self.binding[name], lambda at: f"{quoted(cells[at])} is no number of days or weeks.")
         return np.where(bad, np.nan, values)
@@ -134,23 +135,23 @@ class Spans:
             self.sheet.note("week 1 begins on the first day of the horizon.")
             broken = (weeks < 1) | (weeks % 1 > 0)
             self._reject(broken, self.binding[f"{name}_week"], lambda at: f"{weeks[at]:g} is no week. Count from 1.")
-        from_weeks = self.first_day + 7 * (np.floor(weeks) - 1) + day_of_week
+        from_weeks = self.first_day + DAYS_PER_WEEK * (np.floor(weeks) - 1) + day_of_week
         if name not in self.moments:
             return from_weeks
         moments, cells = self.moments[name], self.typed[name]
-        bad = moments.unreadable | (np.isnan(moments.days) & ~np.isnan(moments.seconds))
+        bad = moments.lacks_date
         self._reject(bad, self.binding[name], lambda at: f"{quoted(cells[at])} is not a date. Write 2025-03-31.")
         return np.where(np.isnan(moments.days), from_weeks, moments.days)
 
     def _duration(self, start: Floats, end_inclusive: bool | None) -> Floats:
         weeks, days = self._numbers("duration_weeks"), self._numbers("duration_days")
-        if (7 * weeks % 1 > 0).any():
+        if (DAYS_PER_WEEK * weeks % 1 > 0).any():
             self.sheet.note("durations in weeks are rounded up to whole days.")
-        stated = np.where(np.isnan(days), np.ceil(np.round(7 * weeks, 6)), days)
+        stated = np.where(np.isnan(days), np.ceil(np.round(DAYS_PER_WEEK * weeks, 6)), days)
         if "end" not in self.binding and "end_week" not in self.binding:
             return stated
         column = self.binding["end" if "end" in self.binding else "end_week"]
-        end = self._days("end", day_of_week=6)
+        end = self._days("end", day_of_week=_LAST_OF_WEEK)
         self._reject(end < start, column, lambda _: "the end is before the start. Correct one of them.")
         self._reject(
             np.isnan(start) & ~np.isnan(end), column, lambda _: "an end needs a start. A window's end is latest_end."

@@ -5,11 +5,12 @@ from datetime import datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 
+from gms_moo.case.calendar import SECONDS_PER_DAY
 from gms_moo.case.log import listing, quoted
 from gms_moo.io.cells.dates import Moments
 from gms_moo.io.cells.headers import Binding, with_column
 from gms_moo.io.cells.sheet import Sheet
-from gms_moo.io.cells.stamps import BLANK, SECONDS_PER_DAY, Stamp, parse_stamp, range_ends, time_zone_named
+from gms_moo.io.cells.stamps import BLANK, Stamp, parse_stamp, range_ends, time_zone_named
 
 _CLOSED_BY = {"start": ("end",), "earliest_start": ("latest_start", "latest_end")}
 _OPEN_END = re.compile(r"open([- ]ended)?|tb[acd]|unknown|ongoing|indefinite|until further notice|offen|\?+|미정")
@@ -97,7 +98,8 @@ def _with_times(sheet: Sheet, binding: Binding, at: int, clock_at: int, moments:
         stamps = [_time_of_day(cell) for cell in sheet.columns[clock_at]]
         if rows := [row for row, stamp in zip(sheet.rows, stamps, strict=True) if stamp is None]:
             sheet.warn(f"{sheet.headers[clock_at]} is no time of day in row {listing(rows)}, so the whole day counts.")
-        seconds, offsets = np.array([(stamp or BLANK)[1:3] for stamp in stamps], dtype=float).reshape(-1, 2).T
+        clocks = [stamp or BLANK for stamp in stamps]
+        seconds, offsets = np.array([(clock.seconds, clock.offset) for clock in clocks], dtype=float).reshape(-1, 2).T
         return moments._replace(seconds=np.where(np.isnan(moments.days), moments.seconds, seconds), offsets=offsets)
     if sheet.separator:
         return moments

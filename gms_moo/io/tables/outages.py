@@ -160,8 +160,7 @@ def _frame(
 
 def _crews(sheet: Sheet, at: int) -> NDArray[Any]:
     if re.search(r"(man|person|crew|work|labou?r)_?(hours?|days?|weeks?)|공수", column_key(sheet.headers[at])):
-        place = sheet.origin.place(column=sheet.headers[at])
-        sheet.log.findings.append(f"{place}: this is work, and a crew is the people on each day. Convert it.")
+        sheet.reject_column(at, "this is work, and a crew is the people on each day. Convert it.")
     return np.array([_crew(text, sheet) for text in sheet.texts(at)], dtype=object)
 
 

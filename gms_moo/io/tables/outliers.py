@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import listing
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.clock.hourly import runs
@@ -16,6 +17,7 @@ _LOAD_JUMP = 1.5  # times the hours around; no system's load rises and falls bac
 _OUTPUT_JUMP = 2  # times what wind or solar passes in only one of a hundred hours of output
 _LONGEST_STANDSTILL_HOURS = 72  # longer than a night or a calm
 _MOST_LISTED = 5
+_USUAL_PEAK_QUANTILE = 0.99
 
 
 def warn_of_outliers(sheet: Sheet, timing: Timing, values: Floats, hours: range, name: str, header: str) -> None:
@@ -41,7 +43,7 @@ def warn_of_outliers(sheet: Sheet, timing: Timing, values: Floats, hours: range,
         warn(runs(spikes), "spikes far above the hours around them", height)
         warn(runs(dips), "dips far below the hours around them", height)
     elif name.endswith("_mw"):
-        usual_peak = np.quantile(values[values > 0], 0.99, method="lower")
+        usual_peak = np.quantile(values[values > 0], _USUAL_PEAK_QUANTILE, method="lower")
         warn(runs(values > _OUTPUT_JUMP * usual_peak), "spikes far above its other peaks", height)
     longest = 0 if name == "load_mw" else _LONGEST_STANDSTILL_HOURS
     zeros = [run for run in runs(values == 0) if len(run) > longest]
@@ -52,8 +54,8 @@ def _load_jumps(load: Floats) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """What comes again at the same hour of the day before or after is the load's shape, and no fault."""
     reach = _LONGEST_SPIKE_HOURS
     around = np.sort(sliding_window_view(np.pad(load, reach, mode="wrap"), 2 * reach + 1))[:, reach]
-    other_days = np.pad(load, 24, constant_values=np.nan)
-    before, after = other_days[:-48], other_days[48:]
+    other_days = np.pad(load, HOURS_PER_DAY, constant_values=np.nan)
+    before, after = other_days[: len(load)], other_days[-len(load) :]
     spikes = (load > _LOAD_JUMP * np.fmax(around, np.fmax(before, after))) & (around > 0)
     dips = (load * _LOAD_JUMP < np.fmin(around, np.fmin(before, after))) & (load > 0)
     return spikes, dips

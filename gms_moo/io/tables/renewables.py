@@ -6,6 +6,7 @@ from gms_moo.case.log import Log
 from gms_moo.io.settings.keys import ResourceKeys
 
 RESOURCES = ("wind", "solar")
+_LARGE_CAPACITY_MW = 100  # above it, an output that never passes 1 MW is more likely a factor
 
 
 def base_capacity(resource: str, as_written: ResourceKeys, series: pd.DataFrame, source: str, log: Log) -> float:
@@ -36,6 +37,6 @@ def as_factors(resource: str, base: float, series: pd.DataFrame, source: str, lo
             f"{source}: {resource} reaches {output.max():,g} MW, more than its capacity of {base:,g} MW. Under"
             f" [{resource}] in case.toml raise capacity_mw, or set measured_capacity_mw to the MW that produced it."
         )
-    if 0 < output.max() <= 1 < base / 100:
+    if 0 < output.max() <= 1 and base > _LARGE_CAPACITY_MW:
         log.warnings.append(f"{source}: {resource} is read as MW, but never passes 1. For factors use {factor}.")
     return rest.assign(**{factor: (output / (base or 1)).clip(upper=1)})

@@ -22,13 +22,14 @@ TOTAL = re.compile(
     re.IGNORECASE,
 )
 _UNNAMED = re.compile(r"column [A-Z]+|Unnamed: \d+")
+_NEAR_DAYS = 366
 
 
 def far_from(horizon: pd.DatetimeIndex | None) -> Misfit:
     """Rates a reading of dates by how many lie over a year from the horizon, which settles years of two digits."""
     if horizon is None:
         return lambda _: 0
-    first, last = day_number(horizon[0]) - 366, day_number(horizon[-1]) + 366
+    first, last = day_number(horizon[0]) - _NEAR_DAYS, day_number(horizon[-1]) + _NEAR_DAYS
     return lambda days: float(((days < first) | (days > last)).sum())
 
 
@@ -72,8 +73,7 @@ def _sum_cells(sheet: Sheet, parts: Mapping[int, Numbers]) -> NDArray[Any]:
 
 def date_cells(sheet: Sheet, at: int, moments: Moments) -> NDArray[Any]:
     """A column of dates. An unreadable cell keeps its text."""
-    unreadable = moments.unreadable | (np.isnan(moments.days) & ~np.isnan(moments.seconds))
-    return _with_texts(as_dates(moments.days), sheet, at, unreadable)
+    return _with_texts(as_dates(moments.days), sheet, at, moments.lacks_date)
 
 
 def _with_texts(values: NDArray[Any], sheet: Sheet, at: int, unreadable: NDArray[np.bool_]) -> NDArray[Any]:

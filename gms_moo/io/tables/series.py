@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.columns import FACTORS, SERIES, Kind, Layout, column_key
 from gms_moo.case.log import Log, listing, quoted
 from gms_moo.case.sizes import MAX_NUMBER
@@ -20,7 +21,7 @@ from gms_moo.io.clock.hourly import LONGEST_GAP_HOURS, check_repeats, horizon_ho
 from gms_moo.io.clock.study_year import check_year_length, in_own_years, over_study_year
 from gms_moo.io.clock.time_columns import TimeColumns, clock_of, hour_columns, period_of
 from gms_moo.io.clock.time_zones import CaseClock, on_case_clock
-from gms_moo.io.clock.timing import HOUR, Floats, Timing
+from gms_moo.io.clock.timing import HOUR, MINUTE, Floats, Timing
 from gms_moo.io.settings.keys import SeriesKeys
 from gms_moo.io.tables.outliers import warn_of_outliers
 from gms_moo.io.tables.rows import TOTAL, skipping_totals
@@ -42,6 +43,11 @@ _VOCABULARY = Vocabulary(
 )
 _SUMMARY = re.compile(r"(average|avg|mean|max(imum)?|min(imum)?|peak|평균|최대|최소):?", re.IGNORECASE)
 _STANDSTILL_DRAW = 0.02  # of the peak: idle wind and solar plants are metered slightly below zero
+_BY_HOUR_LABEL = 0.1  # how familiar a header such as 7 or 07:00 is; it takes many to make a row of headers
+_MOST_SUMMARY_SHARE = 0.05  # of the rows
+# With more factors above 1 than both of these, the column is at fault and not its cells.
+_MOST_STRAY_FACTORS = 10
+_MOST_STRAY_SHARE = 0.25
 
 
 def read_series(
@@ -64,7 +70,8 @@ def read_series(
     by_hour = {} if sources else hour_columns(sheet, binding)
     times = TimeColumns(sheet, binding, keys)
     if by_hour:
-        sources = {next((name for name in wanted if name in keys.scale), wanted[0]): list(by_hour)}
+        scaled = [name for name in wanted if name in keys.scale]
+        sources = {(scaled or wanted)[0]: list(by_hour)}
         timing = times.by_day(by_hour)
     else:
         timing = times.by_row()
@@ -93,7 +100,7 @@ def read_series(
 
 def _familiarity(header: str) -> float:
     if header[:1].isdecimal() or header[-1:].isdecimal():
-        return 0.1 if period_of(header) <= 24 or clock_of(header) >= 0 else 0
+        return _BY_HOUR_LABEL if period_of(header) <= HOURS_PER_DAY or clock_of(header) >= 0 else 0
     return _VOCABULARY.familiarity(header)
 
 
@@ -102,7 +109,10 @@ def _without_summaries(sheet: Sheet) -> Sheet:
     texts = {cell for cell in sheet.columns[0] if isinstance(cell, str) and not cell[:1].isdecimal()}
     words = {text for text in texts if TOTAL.search(text.strip()) or _SUMMARY.fullmatch(text.strip())}
     is_summary = [cell in words for cell in sheet.columns[0]]
-    return sheet if sum(is_summary) >= 24 and sum(is_summary) > len(sheet) / 20 else skipping_totals(sheet, is_summary)
+    n_summaries = sum(is_summary)
+    if n_summaries >= HOURS_PER_DAY and n_summaries > _MOST_SUMMARY_SHARE * len(sheet):
+        return sheet
+    return skipping_totals(sheet, is_summary)
 
 
 def _is_filled(numbers: dict[int, Numbers], columns: list[int]) -> bool:
@@ -148,7 +158,7 @@ def _hourly_frame(
         raise InputError
     hours = horizon_hours(sheet, timing.begins[has_value], keys)
     if timing.step < HOUR:
-        sheet.note(f"readings of {timing.step // 60} minutes are averaged into hours.")
+        sheet.note(f"readings of {timing.step // MINUTE} minutes are averaged into hours.")
     frame = {"time": np.arange(hours.start, hours.stop).astype("datetime64[h]").astype(DATETIME)}
     for name, ats in sources.items():
         header = sheet.headers[ats[0]] if len(ats) == 1 else _joint_header(sheet, ats)
@@ -163,7 +173,7 @@ def _hourly_frame(
 def _joint_header(sheet: Sheet, columns: list[int]) -> str:
     """Columns that are added up, or the hours of a row a day."""
     headers = [sheet.headers[at] for at in columns]
-    return " + ".join(headers) if len(headers) < 24 else f"{headers[0]} to {headers[-1]}"
+    return " + ".join(headers) if len(headers) < HOURS_PER_DAY else f"{headers[0]} to {headers[-1]}"
 
 
 def _has_value(readings: dict[str, Floats]) -> NDArray[np.bool_]:
@@ -182,8 +192,8 @@ def _readings(sheet: Sheet, timing: Timing, name: str, columns: dict[int, Number
 
 def _between(timing: Timing, keys: SeriesKeys) -> NDArray[np.bool_]:
     """What lies outside `from` and `to` may be as faulty as it likes."""
-    first = day_number(keys.first_day) * 24 - LONGEST_GAP_HOURS if keys.first_day else -np.inf
-    stop = day_number(keys.last_day) * 24 + 24 + LONGEST_GAP_HOURS if keys.last_day else np.inf
+    first = day_number(keys.first_day) * HOURS_PER_DAY - LONGEST_GAP_HOURS if keys.first_day else -np.inf
+    stop = day_number(keys.last_day) * HOURS_PER_DAY + HOURS_PER_DAY + LONGEST_GAP_HOURS if keys.last_day else np.inf
     return (timing.begins >= first * HOUR) & (timing.begins < stop * HOUR)
 
 
@@ -194,7 +204,7 @@ def _check_values(sheet: Sheet, at: int, name: str, numbers: Numbers, rows: NDAr
     )
     most = 1 if name in FACTORS else MAX_NUMBER
     least = -_STANDSTILL_DRAW * np.nanmax(values, initial=0) if name in ("wind_mw", "solar_mw") else 0
-    if name in FACTORS and (values[rows] > 1).sum() > max(10, rows.sum() / 4):
+    if name in FACTORS and (values[rows] > 1).sum() > max(_MOST_STRAY_FACTORS, _MOST_STRAY_SHARE * rows.sum()):
         in_mw = f", or columns.{name[:-2]}mw for MW" if name in ("wind_cf", "solar_cf") else ""
         cure = sheet.origin.cure("Give fractions", f"scale.{name} = 0.01 for percent{in_mw},")
         place = sheet.origin.place(sheet.rows[np.argmax(rows & (values > 1))], sheet.headers[at])

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from gms_moo.case.columns import UNITS, column_key
 from gms_moo.case.log import Log, counted, listing, quoted
-from gms_moo.case.table import as_number, as_text, is_blank
+from gms_moo.case.table import as_number, as_numbers, as_text, is_blank
 from gms_moo.io.cells.headers import Binding, Vocabulary, bind, with_joined_names
 from gms_moo.io.cells.sheet import Sheet, Source, read_sheet
 from gms_moo.io.cells.stamps import parse_stamp
@@ -71,7 +71,7 @@ def read_units(source: Source, horizon: pd.DatetimeIndex | None, resources: Coll
             f"skipped {counted(int(blank.sum()), 'unit')} with no {sheet.headers[binding['capacity_mw']]}, with any"
             f" outages: {listing(np.array(names)[blank])}. Give a capacity for each that should count."
         )
-    capacity = np.array([as_number(cell) for cell in typed["capacity_mw"]], dtype=float)
+    capacity = as_numbers(typed["capacity_mw"])
     counting = sheet.keep(capacity > 0)
     warn_of_void_rows(counting, binding, ABSENT_UNIT)
     _warn_of_resources(counting, binding, capacity[capacity > 0], resources)
@@ -111,9 +111,11 @@ def _warn_of_lifetimes(sheet: Sheet, binding: Binding, horizon: pd.DatetimeIndex
     for at in unsettled_columns(sheet, binding):
         header = column_key(sheet.headers[at])
         if _RETIREMENT.search(header):
-            when, absent = "before the horizon ends", [_life_span(cell)[1] < last for cell in sheet.columns[at]]
+            when = "before the horizon ends"
+            absent = [_life_span(cell)[1] < last for cell in sheet.columns[at]]
         elif _COMMISSIONING.search(header):
-            when, absent = "after the horizon begins", [_life_span(cell)[0] > first for cell in sheet.columns[at]]
+            when = "after the horizon begins"
+            absent = [_life_span(cell)[0] > first for cell in sheet.columns[at]]
         else:
             continue
         if units := list(compress(names, absent)):
@@ -139,16 +141,19 @@ def _without_fleet_totals(sheet: Sheet, binding: Binding) -> Sheet:
         return sheet
     names = sheet.texts(binding["name"])
     suspects = np.array([says_total(sheet, at, name) for at, name in enumerate(names)], dtype=bool)
-    suspects[-1:] |= len(names) > 2 and not names[-1]
+    if len(names) > 2 and not names[-1]:  # a last row without a name
+        suspects[-1] = True
     if not suspects.any():
         return sheet
     capacity = _capacities(sheet, binding)
-    is_total, previous = [False] * len(names), 0
+    is_total = [False] * len(names)
+    previous = 0
     for at in np.flatnonzero(suspects).tolist():
-        groups = capacity[~suspects], capacity[previous:at][~suspects[previous:at]]
-        is_total[at] = any(_adds_up(sheet, at, capacity[at], group) for group in groups) or (
-            bool(np.isnan(capacity[at])) and says_total(sheet, at, names[at])
-        )
+        whole_fleet = capacity[~suspects]
+        since_previous = capacity[previous:at][~suspects[previous:at]]
+        adds_up = any(_adds_up(sheet, at, capacity[at], group) for group in (whole_fleet, since_previous))
+        is_bare_label = bool(np.isnan(capacity[at])) and says_total(sheet, at, names[at])
+        is_total[at] = adds_up or is_bare_label
         previous = at
         if not is_total[at] and names[at] and capacity[at] > 0:
             sheet.log.warnings.append(
@@ -161,7 +166,7 @@ def _without_fleet_totals(sheet: Sheet, binding: Binding) -> Sheet:
 def _capacities(sheet: Sheet, binding: Binding) -> NDArray[np.float64]:
     """A first look, whose remarks are dropped as the real reading will repeat them."""
     cells = number_cells(replace(sheet, log=Log()), binding, UNITS)["capacity_mw"]
-    return np.array([as_number(cell) for cell in cells], dtype=float)
+    return as_numbers(cells)
 
 
 def _adds_up(sheet: Sheet, position: int, capacity: float, group: NDArray[np.float64]) -> bool:

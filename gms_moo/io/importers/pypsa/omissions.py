@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from gms_moo.case.log import Log, counted, listing
-from gms_moo.io.importers.foreign import BLANKS, as_numbers, read_foreign
+from gms_moo.io.importers.foreign import BLANKS, as_floats, read_foreign
 from gms_moo.io.importers.pypsa.attributes import DEFAULTS, DESCRIPTIVE, is_result
 from gms_moo.io.importers.pypsa.folder import Component, Network
 
@@ -66,7 +66,7 @@ def _given(component: Component, series: list[Path]) -> dict[str, set[str]]:
 def _differs(cells: pd.Series, component: str, attribute: str) -> pd.Series:
     if attribute == "control":
         return ~cells.isin([*BLANKS, "PQ", "Slack"])  # the solver picks a slack itself
-    return ~cells.isin(BLANKS) & (as_numbers(cells) != DEFAULTS[component].get(attribute, math.nan))
+    return ~cells.isin(BLANKS) & (as_floats(cells) != DEFAULTS[component].get(attribute, math.nan))
 
 
 def _name_files(files: list[Path], log: Log) -> None:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import listing
 from gms_moo.io.importers.pypsa.assets import nominal_power, set_points
 from gms_moo.io.importers.pypsa.folder import Network
@@ -74,14 +75,14 @@ def _release(network: Network, name: str, full_mwh: float) -> pd.Series:
     storage = network.storage_units
     storage.honour([name], "inflow", "state_of_charge_initial")
     inflow = storage.hourly("inflow", name)
-    n_days = len(inflow) // 24
-    days_held = full_mwh / (24 * inflow.mean()) if inflow.mean() > 0 else math.inf
+    n_days = len(inflow) // HOURS_PER_DAY
+    days_held = full_mwh / (HOURS_PER_DAY * inflow.mean()) if inflow.mean() > 0 else math.inf
     if days_held >= 1:
         storage.honour([name], "max_hours")
     else:
         network.warn_of(name, "The max_hours of {} hold less than a day's inflow, but all of that may shave the peak.")
     n_spells = math.ceil(n_days / np.clip(days_held, 1, n_days))
-    spell = np.repeat(np.arange(n_days) * n_spells // n_days, 24)
+    spell = np.repeat(np.arange(n_days) * n_spells // n_days, HOURS_PER_DAY)
     cyclic = storage["cyclic_state_of_charge"][name] or storage["cyclic_state_of_charge_per_period"][name]
     first_charge = 0 if cyclic else storage["state_of_charge_initial"][name]
     drawn_mw = first_charge / network.snapshots.store_hours if first_charge else 0

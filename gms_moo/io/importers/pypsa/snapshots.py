@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from gms_moo.case.calendar import HOURS_PER_DAY, HOURS_PER_WEEK
 from gms_moo.case.log import Log
 from gms_moo.case.sizes import MAX_DAYS
 from gms_moo.errors import InputError
@@ -14,6 +15,7 @@ from gms_moo.io.importers.foreign import read_foreign, with_numbers
 _UNDATED_START = pd.Timestamp("2030-01-01")
 _HOUR = pd.Timedelta(hours=1)
 _PURPOSES = ("objective", "stores", "generators")
+_ROUNDING_OF_HOURS = 1e-6
 
 
 class Snapshots:
@@ -50,8 +52,8 @@ class Snapshots:
         """How many of PyPSA's hours an hour of the calendar stands for."""
         weights = weightings["generators"].to_numpy()
         spans = np.asarray((self._edges[1:] - self._edges[:-1]) / _HOUR)
-        before_leap_day = (self._edges[:-1].strftime("%m-%d") == "02-28") & np.isclose(spans, weights + 24)
-        spans = spans - 24 * before_leap_day
+        before_leap_day = (self._edges[:-1].strftime("%m-%d") == "02-28") & np.isclose(spans, weights + HOURS_PER_DAY)
+        spans = spans - HOURS_PER_DAY * before_leap_day
         for name in ("objective", "stores"):
             if not np.allclose(weightings[name], weights):
                 self._log.warnings.append(
@@ -69,7 +71,7 @@ class Snapshots:
     def _snapshot_edges(self, snapshots: pd.DataFrame, weights: np.ndarray) -> pd.DatetimeIndex:
         """When each snapshot begins, and when the last ends."""
         column = next((name for name in ("timestep", "snapshot", "name") if name in snapshots), snapshots.columns[0])
-        if (weights <= 0).any() or weights.sum() > 24 * MAX_DAYS:
+        if (weights <= 0).any() or weights.sum() > HOURS_PER_DAY * MAX_DAYS:
             raise InputError("snapshots.csv: the weightings must be positive, and add up to at most 20 years.")
         labels = snapshots[column]
         if not labels.str.match(r"\d{4}-\d\d-\d\d").all():
@@ -77,11 +79,15 @@ class Snapshots:
                 f"The snapshots have no dates. They follow each other from {_UNDATED_START.date()}."
             )
             return _UNDATED_START + pd.to_timedelta([0, *weights.cumsum().tolist()], unit="h")
-        begins = pd.DatetimeIndex(pd.to_datetime(labels.str[:19], format="ISO8601", errors="coerce"))
+        begins = pd.DatetimeIndex(
+            pd.to_datetime(labels.str[: len("YYYY-MM-DD hh:mm:ss")], format="ISO8601", errors="coerce")
+        )
         steps = np.asarray((begins[1:] - begins[:-1]) / _HOUR)
         usual = float(np.median(steps)) if len(steps) else weights[0]
-        longest = np.maximum(weights[:-1], min(usual, 168)) + 24 * (begins[:-1].strftime("%m-%d") == "02-28")
-        if begins.hasnans or (steps <= 0).any() or (steps > longest + 1e-6).any() or steps.sum() > 24 * MAX_DAYS:
+        before_leap_day = begins[:-1].strftime("%m-%d") == "02-28"
+        longest = np.maximum(weights[:-1], min(usual, HOURS_PER_WEEK)) + HOURS_PER_DAY * before_leap_day
+        has_gaps = (steps > longest + _ROUNDING_OF_HOURS).any()
+        if begins.hasnans or (steps <= 0).any() or has_gaps or steps.sum() > HOURS_PER_DAY * MAX_DAYS:
             raise InputError(
                 "snapshots.csv: the snapshots do not follow each other without gaps, as with representative days."
                 " Maintenance needs a continuous calendar: export the network before its time is sampled."

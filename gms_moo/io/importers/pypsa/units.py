@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import counted, listing
 from gms_moo.case.sizes import MAX_OUTAGES
 from gms_moo.io.importers.pypsa.attributes import MAINTENANCE
@@ -137,7 +138,7 @@ def _modules(network: Network, name: str, p_nom: float) -> dict[str, float]:
 def _maintenance(network: Network, name: str) -> Maintenance:
     maintainable, hours, share, events = (network.generators[attribute][name] for attribute in MAINTENANCE)
     if min(maintainable, hours, share, events) > 0:
-        days = math.ceil(round(hours / network.snapshots.weight_per_hour / 24, 9))
+        days = math.ceil(round(hours / network.snapshots.weight_per_hour / HOURS_PER_DAY, 9))
         return Maintenance(min(int(events), MAX_OUTAGES), max(days, 1), min(share, 1))
     if maintainable or hours:
         network.warn_of(
@@ -150,7 +151,7 @@ def _maintenance(network: Network, name: str) -> Maintenance:
 
 def _rating(network: Network, name: str, due: Maintenance) -> tuple[float, list[Spell]]:
     """The share of `p_nom` that is the capacity, and the spells in which `p_max_pu` is below it."""
-    hourly = network.generators.hourly("p_max_pu", name).clip(lower=0).to_numpy().reshape(-1, 24)
+    hourly = network.generators.hourly("p_max_pu", name).clip(lower=0).to_numpy().reshape(-1, HOURS_PER_DAY)
     daily = hourly.mean(axis=1).round(9)
     if (hourly != hourly[:, :1]).any():
         network.warn_of(name, "The p_max_pu of {} varies within days. Each day has its mean.")
@@ -188,7 +189,8 @@ def _derate(share: float, capacity: float) -> float:
 
 def _movable_outages(modules: dict[str, float], due: Maintenance) -> list[dict[str, Any]]:
     """The share that is maintained falls on whole modules first."""
-    outages, left_mw = [], due.share * sum(modules.values())
+    outages = []
+    left_mw = due.share * sum(modules.values())
     for unit, capacity in modules.items():
         if round(left_mw, 6) > 0:
             outage = {"unit": unit, "duration_days": due.days, "derate_mw": _derate(left_mw / capacity, capacity)}
