@@ -21,7 +21,7 @@ COLUMNS = ["min_reserve_pct", "cost", "lole_h", "co2_t"]
 
 @dataclass(frozen=True)
 class Yardstick:
-    """The best and worst values on a reference front, from ten minutes of annealed weighted sums, and its volume."""
+    """The best and worst values, and the volume, of a fixed front of our own: ten minutes of annealed weighted sums."""
 
     best: tuple[float, ...]
     worst: tuple[float, ...]

@@ -1,4 +1,4 @@
-"""Our operators and algorithms against pymoo's stock ones. Runs take one core each, two at a time."""
+"""Our operators and algorithms against pymoo's stock ones. Outside `rivals`, each run takes one core."""
 
 import time
 from collections.abc import Callable
@@ -48,20 +48,21 @@ class _Archive(Callback):
             self.F = self.F[non_dominated(self.F)]
 
 
-class _ProcessorTime(Termination):
-    """Other load on the machine cannot take time from the stock algorithm."""
+class _TimeLimit(Termination):
+    """On one core it counts processor time, so that other load cannot take time from the stock algorithm."""
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, seconds: float, jobs: int) -> None:
         super().__init__()
-        self._began, self._seconds = time.thread_time(), seconds
+        self._clock = time.thread_time if jobs == 1 else time.perf_counter
+        self._began, self._seconds = self._clock(), seconds
 
     def _update(self, _: NSGA2) -> float:
-        return (time.thread_time() - self._began) / self._seconds
+        return (self._clock() - self._began) / self._seconds
 
 
-def stock_front(case: gms_moo.Case, seconds: float, seed: int, **replaced: Any) -> pd.DataFrame:
+def stock_front(case: gms_moo.Case, seconds: float, seed: int, jobs: int = 1, **replaced: Any) -> pd.DataFrame:
     """The best 300 plans of pymoo's NSGA-II at population 100, with some operators replaced."""
-    problem = MaintenanceProblem(case)
+    problem = MaintenanceProblem(case, n_jobs=jobs)
     operators.BestStartSweep(1).do(problem, Population.new(X=problem.xl[None]))  # set-up is not charged to the run
     stock = {
         "sampling": IntegerRandomSampling(),
@@ -70,9 +71,24 @@ def stock_front(case: gms_moo.Case, seconds: float, seed: int, **replaced: Any) 
         "eliminate_duplicates": operators.ScheduleDuplicates(),
     }
     archive = _Archive()
-    minimize(problem, NSGA2(100, **stock | replaced), _ProcessorTime(seconds), seed=seed, callback=archive)
+    minimize(problem, NSGA2(100, **stock | replaced), _TimeLimit(seconds, jobs), seed=seed, callback=archive)
     front = pd.DataFrame(archive.F[non_dominated(archive.F)] * [-1, 1, 1, 1], columns=COLUMNS)
     return front.iloc[thin(points_of(front, OBJECTIVES), 300)]
+
+
+def rivals(seconds: float = 60, seeds: range = range(1, 4)) -> None:
+    """Stock NSGA-II and the whole command `solve`, in turns, each with two cores for the same wall time."""
+
+    def row(name: str, source: str) -> list[object]:
+        case, score = gms_moo.load_case(source), YARDSTICKS[name].score
+        stock, ours = [], []
+        for seed in seeds:
+            stock.append(score(stock_front(case, seconds, seed, jobs=2)))
+            ours.append(score(solve(source, "--time", seconds, "--jobs", 2, "--seed", seed).result.front))
+        return [name, *(f"{median(each):.3f} ({min(each):.3f} to {max(each):.3f})" for each in (stock, ours))]
+
+    header = [f"Median score of {len(seeds)} seeds", f"Stock NSGA-II, {seconds:g} s", f"`solve --time {seconds:g}`"]
+    table("Rivals", header, (row(*case) for case in full_size_cases().items()))
 
 
 def ablation(seconds: float = 10, seeds: range = range(1, 5)) -> None:

@@ -42,6 +42,7 @@ _SECTIONS: list[Callable[[], None]] = [
     quality.feasibility,
     quality.cores,
     quality.replanning,
+    comparisons.rivals,
     comparisons.ablation,
     comparisons.algorithms,
     comparisons.lumpy,
