@@ -5,6 +5,7 @@ import shutil
 
 import matplotlib.pyplot as plt
 import pytest
+
 from support import ROOT, manual
 
 DRAWN_PAGE = "tutorial.md"  # the one whose report has real figures

@@ -1,22 +1,26 @@
 """Finds the manual's fenced blocks, and runs them in this process. docs/architecture.md tells page authors how."""
 
+import pkgutil
 import re
 import runpy
 import shlex
 import sys
 import tomllib
 from dataclasses import dataclass, replace
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from unittest.mock import patch
 
 import pymoo.optimize
 import typer
 
-import gms_moo.report.figures.style
-import gms_moo.report.grid
+import gms_moo
 from gms_moo.cli.app import app, run
 from gms_moo.experiments.grid import load_grid, run_grid
 from gms_moo.experiments.options import Options
+from gms_moo.io import BUNDLED, load_case
+from gms_moo.report.figures.style import render
 from support import ROOT
 
 _FENCE = re.compile(
@@ -26,7 +30,8 @@ _FENCE = re.compile(
 )
 _STATUS = re.compile(r"#.*\bexits with (\d+)")
 _GRID_KEYS = {"cases", "scenario", "block", "algorithms", "seeds"}
-_GENERATIONS, _OFFSPRING, _PLANS, _CELLS = 2, 16, 12, 2
+_GENERATIONS, _OFFSPRING, _PLANS, _CELLS = 2, 12, 12, 2
+_bundled_case = cache(load_case)
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,7 @@ def _lay_over(document, base):
             example.pop("time", None)
         load_grid(example | document)
     else:
-        gms_moo.load_case(base or "examples/every-rule", document)
+        load_case(base or "examples/every-rule", document)
 
 
 def pages():
@@ -143,19 +148,32 @@ def shrink_budgets(monkeypatch):
         assert options.get("scheduler") is None, "a cluster cannot be run here: mark the block <!-- not run: WHY -->"
         return run_grid(*arguments, **options | {"jobs": 1})
 
+    def read_once(source, overrides=None):
+        return _bundled_case(source) if source in BUNDLED and not overrides else load_case(source, overrides)
+
     monkeypatch.setattr(Options, "for_case", brief_options)
     monkeypatch.setattr(pymoo.optimize, "minimize", brief_minimize)
     _replace_everywhere(monkeypatch, load_grid, first_cells)
     _replace_everywhere(monkeypatch, run_grid, in_this_process)
+    _replace_everywhere(monkeypatch, load_case, read_once)
 
 
 def skip_drawing(monkeypatch):
     """Reports get empty figures. A figure that a snippet draws by itself is still drawn."""
-    _replace_everywhere(monkeypatch, gms_moo.report.figures.style.render, lambda *_, **__: b"")
+    _replace_everywhere(monkeypatch, render, lambda *_, **__: b"")
 
 
 def _replace_everywhere(monkeypatch, function, stand_in):
     """Modules hold what they import under their own names, so each must be patched."""
+    _import_everything()
     for name, module in list(sys.modules.items()):
         if name.startswith("gms_moo") and vars(module).get(function.__name__) is function:
             monkeypatch.setattr(module, function.__name__, stand_in)
+
+
+@cache
+def _import_everything():
+    """A module that was first imported under a patch would keep the stand-in for good."""
+    for module in pkgutil.walk_packages(gms_moo.__path__, "gms_moo."):
+        if module.name != "gms_moo.__main__":
+            import_module(module.name)
