@@ -30,7 +30,8 @@ _FENCE = re.compile(
 )
 _STATUS = re.compile(r"#.*\bexits with (\d+)")
 _GRID_KEYS = {"cases", "scenario", "block", "algorithms", "seeds"}
-_GENERATIONS, _OFFSPRING, _PLANS, _CELLS = 2, 12, 12, 2
+_GENERATIONS, _CELLS = 2, 2
+_LEAST_RUN = {"time": None, "generations": _GENERATIONS, "offspring": 32, "sweeps": 2, "max_plans": 12}
 _bundled_case = cache(load_case)
 
 
@@ -132,10 +133,7 @@ def shrink_budgets(monkeypatch):
     for_case, minimize = Options.for_case, pymoo.optimize.minimize
 
     def brief_options(options, case):
-        least = {"time": None, "generations": _GENERATIONS, "offspring": _OFFSPRING, "max_plans": _PLANS}
-        if len(for_case(options, case).objectives) == 1:
-            least |= {"generations": 1, "sweeps": 1}
-        return for_case(options, case).model_copy(update=least)
+        return for_case(options, case).model_copy(update=_LEAST_RUN)
 
     def first_cells(*arguments, **options):
         grid = load_grid(*arguments, **options)
