@@ -10,6 +10,8 @@ from typing import Literal
 
 Kind = Literal["text", "number", "fraction", "date", "crew", "time"]
 
+_LEAST_LIKENESS = 0.84  # of a misspelt header to a known one, as difflib measures it
+
 
 @lru_cache(maxsize=4096, typed=True)
 def column_key(header: Hashable) -> str:
@@ -51,7 +53,7 @@ class Layout:
             extended = "_" in name and key.startswith(f"{name}_")
             if extended or key in self.lookalikes.get(name, "").split():
                 return name
-        return next(iter(get_close_matches(key, absent, n=1, cutoff=0.84)), None)
+        return next(iter(get_close_matches(key, absent, n=1, cutoff=_LEAST_LIKENESS)), None)
 
 
 UNITS = Layout(

@@ -8,6 +8,8 @@ from gms_moo.errors import InputError
 
 MOST_ITEMS_LISTED = 8
 MOST_ROWS_LISTED = 50  # of one kind of mistake in one column
+_LONGEST_COMPARED = 200  # characters
+_LONGEST_QUOTED = 60
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Log:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A question that offers the nearest known word, or nothing where none is near."""
     by_folded = {name.casefold(): name for name in known}
-    nearest = get_close_matches(word[:200].casefold(), by_folded, n=1)
+    nearest = get_close_matches(word[:_LONGEST_COMPARED].casefold(), by_folded, n=1)
     return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
 
 
@@ -81,4 +83,6 @@ def counted(number: int, noun: str) -> str:
 def quoted(value: object) -> str:
     """A cell's content, short enough for a message."""
     text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    if len(text) > _LONGEST_QUOTED:
+        text = text[: _LONGEST_QUOTED - len("...")] + "..."
+    return repr(text)

@@ -19,6 +19,7 @@ from gms_moo.errors import InputError
 
 DATETIME: Final = "datetime64[us]"
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in some scripts
+_ROUNDING_OF_DAYS = 1e-9
 
 
 def is_blank(cell: Any) -> bool:
@@ -181,7 +182,7 @@ class Table:
         if cells.dtype.kind in "fiu":
             values = cells.to_numpy(dtype=float, na_value=np.nan)
         else:
-            values = np.array([as_number(cell) for cell in cells.tolist()], dtype=float)
+            values = as_numbers(cells.tolist())
         unreadable = ~np.isfinite(values) & ~self.blank(column)
         self.reject(unreadable, column, lambda at: f"{quoted(cells.iloc[at])} is not a number. Write one, as in 0.25.")
         outside = np.isfinite(values) & ((values < least) | (values > most))
@@ -190,7 +191,7 @@ class Table:
 
     def whole_numbers(self, column: str, least: int, most: int) -> NDArray[np.float64]:
         values = self.numbers(column, least, most)
-        broken = np.abs(values - np.round(values)) > 1e-9
+        broken = np.abs(values - np.round(values)) > _ROUNDING_OF_DAYS
         self.reject(broken, column, lambda at: f"{values[at]:g} is not a whole number of days. Round it.")
         return np.where(broken, np.nan, np.round(values))
 

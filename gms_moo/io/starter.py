@@ -1,6 +1,7 @@
 """The small synthetic case that `gms-moo init` writes for the user to edit."""
 
 import tomllib
+from calendar import SATURDAY
 from pathlib import Path
 
 import numpy as np
@@ -106,6 +107,9 @@ def _series() -> pd.DataFrame:
     hour = time.hour.to_numpy()
     season = 1080 + 110 * np.cos(year_angle) + 90 * np.cos(2 * year_angle)
     shape = np.interp(hour, [0, 4, 9, 14, 18, 23], [0.72, 0.65, 0.95, 0.92, 1.0, 0.76])
-    load = season * shape * np.where(time.day_of_week >= 5, 0.88, 1.0)
-    sun = np.clip(np.sin(np.pi * (hour - 6) / 12), 0, None) * (0.55 - 0.2 * np.cos(year_angle))
+    is_weekend = time.day_of_week >= SATURDAY
+    load = season * shape * np.where(is_weekend, 0.88, 1.0)
+    daylight = np.clip(np.sin(np.pi * (hour - 6) / 12), 0, None)
+    noon_factor = 0.55 - 0.2 * np.cos(year_angle)
+    sun = daylight * noon_factor
     return pd.DataFrame({"time": time, "load_mw": load.round(1), "solar_cf": sun.round(3)})

@@ -14,55 +14,17 @@ from gms_moo.io.cells.dates import Moments, day_number, read_moments
 from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.cells.stamps import parse_stamp
+from gms_moo.io.clock.hour_labels import PERIODS_PER_DAY, clock_of, period_of
 from gms_moo.io.clock.timing import DAY, HOUR, MINUTE, Floats, Stamps, Timing, is_clock_change_day, timing_of
 from gms_moo.io.settings.keys import FIRST_YEAR, LAST_YEAR, SeriesKeys
 
-_PERIODS_PER_DAY = (24, 48, 96, 144, 288)
-_PERIOD = re.compile(r"(?:hour|hr|he|hb|h|period|p|sp|t)?_?(?:ending_|beginning_)?(\d{1,3})_?[시h時时]?(?:_mwh?)?")
 _ENDING = re.compile(r"(^|_)((hour|time|interval)?end(ing|time)?|he|to)(_|$)|종료")
 _BEGINNING = re.compile(r"(^|_)((hour|time|interval)?(begin(ning)?|start(ing|time)?)|hb|from)(_|$)|시작")
 _UTC = re.compile(r"(^|_)(utc|gmt)(_|$)")
 _OFFSET = re.compile(r"(?:utc|gmt) ?([-+\u2212]) ?(\d\d?)(?::?(\d\d))?", re.IGNORECASE)
-_EXCEL_DAY_ONE = date(1900, 1, 1).toordinal()
 _SAMPLE_ROWS = 20
 _LEAST_COMPACT_DATE = 1e7  # eight digits, as in 20250131
 _MOST_COUNT = 1e6  # of hours, days or years
-_MOST_HOURS_A_DAY = 25
-
-
-def period_of(label: str) -> float:
-    """The number in a label such as 7, H07 or 7시; NaN for any other."""
-    match = _PERIOD.fullmatch(column_key(label.removesuffix(".0")))
-    return float(match[1]) if match and not label.startswith("-") else np.nan
-
-
-def clock_of(label: object) -> float:
-    """Seconds after midnight for a bare time of day; NaN for anything else."""
-    stamp = parse_stamp(label)
-    if stamp is None:
-        return np.nan
-    if stamp.days:  # Excel holds 24:00 as the first day of its calendar
-        return DAY if max(stamp.days.values()) <= _EXCEL_DAY_ONE else np.nan
-    return stamp.seconds
-
-
-def hour_columns(sheet: Sheet, binding: Binding) -> dict[int, float]:
-    """Where a row holds a whole day: the second at which each of its columns begins."""
-    periods = {at: period for at in binding.spare if (period := period_of(sheet.headers[at])) >= 0}
-    clocks = {at: clock for at in binding.spare if (clock := clock_of(sheet.headers[at])) >= 0}
-    for labels in (periods, clocks):
-        per_day = max((count for count in _PERIODS_PER_DAY if count <= len(labels)), default=0)
-        if not per_day:
-            continue
-        step = DAY // per_day
-        numbers = np.array(list(labels.values())) / (step if labels is clocks else 1)
-        if numbers[0] == 1 and numbers[-1] == 0:  # 01:00, ..., 23:00, 00:00
-            numbers[-1] = per_day
-        if numbers.min() == 1:
-            numbers -= 1
-        if sorted(numbers) == list(range(len(numbers))) and len(numbers) <= per_day * _MOST_HOURS_A_DAY // 24:
-            return dict(zip(labels, (numbers * step).tolist(), strict=True))
-    return {}
 
 
 class TimeColumns:
@@ -241,10 +203,9 @@ class TimeColumns:
         """Periods count elapsed time, so on a day of 23 or 25 hours they part from the wall clock after the change."""
         at = self.binding["hour"]
         base = 0 if (numbers == 0).any() else 1
-        last = (
-            pd.Series(numbers - base + 1).groupby(np.nan_to_num(days)).transform("max").fillna(HOURS_PER_DAY).to_numpy()
-        )
-        per_day = min(_PERIODS_PER_DAY, key=lambda count: abs(count - np.median(last)))
+        by_day = pd.Series(numbers - base + 1).groupby(np.nan_to_num(days))
+        last = by_day.transform("max").fillna(HOURS_PER_DAY).to_numpy()
+        per_day = min(PERIODS_PER_DAY, key=lambda count: abs(count - np.median(last)))
         step = DAY // per_day
         self.sheet.note(f"{self.sheet.headers[at]} {base} is the {step // MINUTE} minutes from 00:00.")
         begins = (numbers - base) * step

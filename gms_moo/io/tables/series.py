@@ -17,9 +17,10 @@ from gms_moo.io.cells.dates import day_number
 from gms_moo.io.cells.headers import Binding, Vocabulary, bind
 from gms_moo.io.cells.numerals import Numbers, read_numbers
 from gms_moo.io.cells.sheet import Sheet, Source, chosen_rows, read_sheet
+from gms_moo.io.clock.hour_labels import clock_of, hour_columns, period_of
 from gms_moo.io.clock.hourly import LONGEST_GAP_HOURS, check_repeats, horizon_hours, hourly_values, on_whole_days
 from gms_moo.io.clock.study_year import check_year_length, in_own_years, over_study_year
-from gms_moo.io.clock.time_columns import TimeColumns, clock_of, hour_columns, period_of
+from gms_moo.io.clock.time_columns import TimeColumns
 from gms_moo.io.clock.time_zones import CaseClock, on_case_clock
 from gms_moo.io.clock.timing import HOUR, MINUTE, Floats, Timing
 from gms_moo.io.settings.keys import SeriesKeys

@@ -26,7 +26,8 @@ _SHEDDING_COST = 1000  # per MWh; above any fuel
 
 def keep_power_system(network: Network) -> None:
     """Drop what is not active, and what is not on an electric bus."""
-    others, period = _other_buses(network), network.snapshots.period
+    others = _other_buses(network)
+    period = network.snapshots.period
     for assets in (network.generators, network.storage_units, network.loads):
         assets.honour(assets.names, "active", "bus", "carrier")
         inactive = assets["active"] == 0

@@ -82,7 +82,8 @@ class Component:
         path = self._folder / f"{self.name}-{attribute}-pw.csv"
         if not path.is_file():
             return {}
-        table, curves = read_foreign(path, header=[0, 1], index_col=0), {}
+        table = read_foreign(path, header=[0, 1], index_col=0)
+        curves = {}
         for name in self.names.intersection(table.columns.get_level_values(0)):
             cells = pd.DataFrame(table[name])
             curve = with_numbers(cells, {"p_pu": math.nan, attribute: math.nan}, path.name).dropna(subset="p_pu")
@@ -92,7 +93,8 @@ class Component:
         return curves
 
     def _read_series(self, attribute: str) -> pd.DataFrame:
-        path, hours = self._folder / f"{self.name}-{attribute}.csv", self._snapshots.hours
+        path = self._folder / f"{self.name}-{attribute}.csv"
+        hours = self._snapshots.hours
         if not path.is_file():
             return pd.DataFrame(index=hours)
         frame = read_foreign(path, index_col=0)

@@ -51,7 +51,8 @@ def _drop_idle(network: Network, p_nom: pd.Series) -> None:
     generators = network.generators
     generators.drop(p_nom <= 0, "of 0 MW")
     generators.drop(generators["sign"] <= 0, "that consume, by their sign", warn=True)
-    most = generators.varying("p_max_pu").max().astype(float).reindex(generators.names).fillna(generators["p_max_pu"])
+    most_of_series = generators.varying("p_max_pu").max().astype(float)
+    most = most_of_series.reindex(generators.names).fillna(generators["p_max_pu"])
     generators.drop(most <= 0, "that give nothing or only consume, by their p_max_pu and p_min_pu", warn=True)
 
 

@@ -50,7 +50,8 @@ def storage_resources(network: Network) -> list[Resource]:
             storage.honour([name], "p_min_pu")
         if charges and not (storage.hourly("inflow", name) > 0).any():
             storage.honour([name], "max_hours")
-            energy, efficiency = full_mwh * discharging[name], charging[name] * discharging[name]
+            energy = full_mwh * discharging[name]
+            efficiency = charging[name] * discharging[name]
             resources.append(Resource(name, "storage", capacity[name], energy_mwh=energy, efficiency=efficiency))
             continue
         factor = _release(network, name, full_mwh) * discharging[name] / capacity[name]
