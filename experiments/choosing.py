@@ -1,15 +1,14 @@
 """From a front to one plan: bounds narrow the choice, then one rule makes it."""
 
 import math
-import operator
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gms_moo.case.bounds import NUMBER, Bound, read_bounds
 from gms_moo.case.log import quoted, suggestion
 from gms_moo.engine.arrays import Floats
 from gms_moo.errors import InfeasibleError, InputError
@@ -17,26 +16,7 @@ from gms_moo.experiments.fronts import extremes, points_of, scaled
 from gms_moo.experiments.run.result import Result
 from gms_moo.problems.objectives import METRICS, Metric, comparable, minimised
 
-_RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "<": operator.lt, ">": operator.gt}
-_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
-_BOUND = re.compile(rf"(\w+)\s*(<=|>=|==|<|>)\s*({_NUMBER})")
-_WEIGHT = re.compile(rf"(\w+)\s*=\s*({_NUMBER})")
-
-
-class _Bound(NamedTuple):
-    column: str
-    relation: str
-    limit: float
-
-    def __str__(self) -> str:
-        return f"{self.column} {self.relation} {self.limit:.12g}"
-
-    def among(self, plans: pd.DataFrame) -> pd.DataFrame:
-        return plans[_RELATIONS[self.relation](plans[self.column], self.limit)]
-
-    def nearest(self, plans: pd.DataFrame) -> str:
-        row = plans.iloc[int((plans[self.column] - self.limit).abs().argmin())]
-        return f"{row[self.column]:.12g} (plan {row['plan']:.0f})"
+_WEIGHT = re.compile(rf"(\w+)\s*=\s*({NUMBER})")
 
 
 def pick(
@@ -87,17 +67,18 @@ def pick(
 def plans_within(result: Result, where: str | Iterable[str] | None) -> pd.DataFrame:
     """The rows of the front that meet every bound. If there is none, the error names the bound that fails."""
     bounds, front = _bounds(result, where), result.front
-    if hopeless := [bound for bound in bounds if bound.among(front).empty]:
+    if hopeless := [bound for bound in bounds if _among(front, bound).empty]:
         raise InfeasibleError(
-            *(f"No plan has {bound}. The nearest on offer is {bound.nearest(front)}." for bound in hopeless)
+            *(f"No plan has {bound}. The nearest on offer is {_nearest(front, bound)}." for bound in hopeless)
         )
     for count, bound in enumerate(bounds):
-        if bound.among(front).empty:
+        if _among(front, bound).empty:
             earlier = " and ".join(map(str, bounds[:count]))
             raise InfeasibleError(
-                f"No plan with {earlier} also has {bound}. Among those, the nearest on offer is {bound.nearest(front)}."
+                f"No plan with {earlier} also has {bound}. "
+                f"Among those, the nearest on offer is {_nearest(front, bound)}."
             )
-        front = bound.among(front)
+        front = _among(front, bound)
     return front
 
 
@@ -115,17 +96,17 @@ def front_metric(result: Result, name: str) -> Metric:
     return metric
 
 
-def _bounds(result: Result, where: str | Iterable[str] | None) -> list[_Bound]:
-    texts = [where] if isinstance(where, str) else list(where or ())
-    bounds = []
-    for part in (part.strip() for text in texts for part in re.split(r",|\band\b", text)):
-        if not (match := _BOUND.fullmatch(part)):
-            raise InputError(
-                f"Cannot read the bound {quoted(part)}. Write a metric, one of <=, <, >=, > and ==, and a number "
-                'without unit or commas, as in "lole_h<=2.4".'
-            )
-        bounds.append(_Bound(front_metric(result, match[1]).column, match[2], float(match[3])))
-    return bounds
+def _bounds(result: Result, where: str | Iterable[str] | None) -> list[Bound]:
+    return [bound._replace(column=front_metric(result, bound.column).column) for bound in read_bounds(where)]
+
+
+def _among(plans: pd.DataFrame, bound: Bound) -> pd.DataFrame:
+    return plans[bound.holds(plans[bound.column])]
+
+
+def _nearest(plans: pd.DataFrame, bound: Bound) -> str:
+    row = plans.iloc[int((plans[bound.column] - bound.limit).abs().argmin())]
+    return f"{row[bound.column]:.12g} (plan {row['plan']:.0f})"
 
 
 def _weights(result: Result, weights: str | Mapping[str, float]) -> dict[Metric, float]:

@@ -8,7 +8,7 @@ from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from gms_moo.case import Case
-    from gms_moo.experiments import Result, load_run, pick, solve
+    from gms_moo.experiments import Result, load_run, pick, settle, solve
     from gms_moo.io import load_case, save_case
     from gms_moo.problems import Evaluation, evaluate
 
@@ -24,6 +24,7 @@ __all__ = [
     "load_run",
     "pick",
     "save_case",
+    "settle",
     "solve",
 ]
 
@@ -37,6 +38,7 @@ _HOMES = {
     "Result": "experiments",
     "load_run": "experiments",
     "pick": "experiments",
+    "settle": "experiments",
     "solve": "experiments",
 }
 

@@ -43,7 +43,7 @@ class StartMutation(Mutation):
         remaining -= is_relieved
         for done in range(remaining.max(initial=0)):
             X[remaining > done] = _moved(scorer, X[remaining > done], random)
-        return X
+        return scorer.on_start_days(X)
 
 
 def _moved(scorer: Scorer, X: Ints, random: np.random.Generator) -> Ints:

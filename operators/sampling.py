@@ -20,4 +20,4 @@ class StartSampling(Sampling):
         X = random_state.integers(scorer.lower, scorer.upper + 1, (n_samples, problem.n_var))
         requested = np.rint(scorer.rules.outages.requested[scorer.movable] / scorer.rules.period)
         X[:1] = np.where(np.isnan(requested), X[:1], np.clip(requested, scorer.lower, scorer.upper))
-        return X
+        return scorer.on_start_days(X)

@@ -20,7 +20,7 @@ MEASURE_WORDS = {"units": "units", "mw": "MW", "crew": "crew"}
 class Violation:
     """One rule, broken on an unbroken run of days."""
 
-    kind: str  # reserve, limit, overlap, precedence or window
+    kind: str  # reserve, limit, overlap, precedence, window or requirement
     rule: str
     first: date
     last: date
@@ -28,8 +28,11 @@ class Violation:
     excess: float  # on the worst day
     measure: str  # MW, units, crew or days
     total_excess: float  # summed over the days
+    found: float | None = None  # the value of a required metric
 
     def __str__(self) -> str:
+        if self.found is not None:
+            return f"{self.rule}: this plan has {self.found:,.12g} {self.measure}".rstrip()
         days = str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
         measure = self.measure.removesuffix("s") if self.excess == 1 else self.measure
         amount = f"{round(self.excess, 6):,.6g} {measure} {'short' if self.kind == 'reserve' else 'over'}"
@@ -38,7 +41,16 @@ class Violation:
     def to_dict(self) -> dict[str, Any]:
         """The form that JSON can hold."""
         dates = {"first": self.first.isoformat(), "last": self.last.isoformat()}
-        return {**vars(self), **dates, "units": list(self.units), "message": str(self)}
+        fields = {name: value for name, value in vars(self).items() if value is not None and value != np.inf}
+        return {**fields, **dates, "units": list(self.units), "message": str(self)}
+
+
+def required_reserve_mw(case: Case, peak_mw: Floats) -> Floats:
+    """The reserve that the floors ask for on each day; minus infinity without any."""
+    floor, required = case.settings.reserve, np.full(len(peak_mw), -np.inf)
+    if floor.minimum_pct is not None:
+        required = peak_mw * floor.minimum_pct / 100
+    return required if floor.minimum_mw is None else np.maximum(required, floor.minimum_mw)
 
 
 class Checker:
@@ -46,6 +58,8 @@ class Checker:
 
     def __init__(self, case: Case, peak_mw: Floats) -> None:
         self.case, self.peak_mw = case, peak_mw
+        self.required_mw = required_reserve_mw(case, peak_mw)
+        self._is_start_day = case.is_start_day
         units, outages = case.units, case.outages
         self.names: list[str] = units["name"].tolist()
         self.ids: list[str] = outages["id"].tolist()
@@ -73,11 +87,8 @@ class Checker:
     def by_day(self, starts: Ints) -> list[Violation]:
         """The breaches of the reserve floor and the limits, which need no start to lie in its window."""
         is_out, lost_mw = self.maintenance(starts)
-        found = []
-        floor_pct = self.case.settings.reserve.minimum_pct
-        if floor_pct is not None:
-            over, rule = -self.spare_mw(lost_mw), f"reserve floor of {floor_pct:g}%"
-            found += self._runs("reserve", rule, over, "MW", np.arange(len(self.names)), is_out)
+        everyone, floor = np.arange(len(self.names)), str(self.case.settings.reserve)
+        found = self._runs("reserve", floor, -self.spare_mw(lost_mw), "MW", everyone, is_out)
         for group in self.case.limit_groups:
             over, measure = -self.slack(group, starts, is_out, lost_mw), MEASURE_WORDS[group.measure]
             found += self._runs("limit", group.name, over, measure, np.array(group.units), is_out)
@@ -99,8 +110,7 @@ class Checker:
 
     def spare_mw(self, lost_mw: Floats) -> Floats:
         """Each day's reserve above the floor."""
-        floor_pct = self.case.settings.reserve.minimum_pct
-        return self.reserve_mw(lost_mw) - (-np.inf if floor_pct is None else self.peak_mw * floor_pct / 100)
+        return self.reserve_mw(lost_mw) - self.required_mw
 
     def slack(self, group: LimitGroup, starts: Ints, is_out: Flags, lost_mw: Floats) -> Floats:
         """What a limit has left on each day; infinite outside its dates."""
@@ -142,12 +152,15 @@ class Checker:
         windows = self.case.windows
         outside = np.maximum(windows.first - starts, starts - windows.last)
         off_beat = np.where(windows.fixed, 0, starts % self.case.period_days)
-        for row in np.flatnonzero((outside > 0) | (off_beat > 0)).tolist():
+        is_barred = ~windows.fixed & ~self._is_start_day[starts.clip(0, self.case.n_days - 1)]
+        for row in np.flatnonzero((outside > 0) | (off_beat > 0) | is_barred).tolist():
             first, last = self.date(windows.first[row]), self.date(windows.last[row])
             if outside[row] > 0:
                 rule, days = (f"on {first}" if first == last else f"from {first} to {last}"), outside[row]
-            else:
+            elif off_beat[row] > 0:
                 rule, days = f"on the first day of a week, a {first:%A}", off_beat[row]
+            else:
+                rule, days = f"on one of the start days ({', '.join(self.case.settings.start_days)})", 1
             span = (starts[row], starts[row] + self.duration[row] - 1)
             yield self._in_days("window", f"{self.ids[row]} must start {rule}", [row], *span, days)
 

@@ -18,6 +18,9 @@ from gms_moo.errors import InputError
 from gms_moo.io import read_schedule
 from gms_moo.problems.checker import Checker, Violation
 from gms_moo.problems.objectives import available_metrics, probabilistic_totals, require_case
+from gms_moo.problems.requirements import missed_requirements
+
+_MAIN_SERIES = "main"
 
 
 class Evaluation(Mapping[str, Any]):
@@ -31,6 +34,7 @@ class Evaluation(Mapping[str, Any]):
         schedule: `id`, `unit`, `start` and `end` of every outage.
         days: each day's peak, maintenance, reserve, risk, cost and CO2.
         units: each unit's labels, maintenance days, expected energy and CO2.
+        by_weather: with several weather years, each one's name, weight and probabilistic metrics; else no rows.
         notes: what was assumed in reading the schedule, such as an `end` that replaces a duration.
     """
 
@@ -42,7 +46,9 @@ class Evaluation(Mapping[str, Any]):
         days: pd.DataFrame,
         units: pd.DataFrame,
         notes: Sequence[str] = (),
+        by_weather: pd.DataFrame | None = None,
     ) -> None:
+        self.by_weather = pd.DataFrame(columns=["weather", "weight"]) if by_weather is None else by_weather
         self.notes = tuple(notes)
         self.metrics, self.violations, self.schedule, self.days, self.units = metrics, violations, schedule, days, units
         self.feasible = not violations
@@ -71,7 +77,11 @@ class Evaluation(Mapping[str, Any]):
     def to_dict(self) -> dict[str, Any]:
         """The form that JSON can hold. The boundless reserve of a system without net load becomes None."""
         metrics = {name: value if math.isfinite(value) else None for name, value in self.metrics.items()}
-        return {**metrics, "feasible": self.feasible, "violations": [each.to_dict() for each in self.violations]}
+        entries: dict[str, Any] = {**metrics, "feasible": self.feasible}
+        entries["violations"] = [each.to_dict() for each in self.violations]
+        if len(self.by_weather):
+            entries["by_weather"] = self.by_weather.set_index("weather").to_dict("index")
+        return entries
 
 
 def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = None) -> Evaluation:
@@ -100,17 +110,23 @@ def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = N
     daily, energy_mwh = simulator.exact.days_and_energy(starts)
     is_out, lost_mw = checker.maintenance(starts)
     days = day_table(checker, lost_mw, daily)
-    values = {name: float(value[0]) for name, value in probabilistic_totals(simulator, daily[None]).items()}
+    values = {
+        name: float(value[0]) for name, value in probabilistic_totals(case, simulator.scenarios, daily[None]).items()
+    }
     least_mw = np.minimum.reduceat(days["reserve_mw"].to_numpy(), np.arange(0, case.n_days, case.period_days))
     values["min_reserve_pct"] = float(days["reserve_pct"].min())
     values["reserve_sq_mw2"] = float(least_mw @ least_mw)
-    values["shift_days"] = 0.0 if schedule is None else _shift_days(case, starts)
+    shifts = 0 * starts if schedule is None else _shifts(case, starts)
+    values["shift_days"] = float(shifts.sum())
+    values["moved"] = float(np.count_nonzero(shifts[~case.windows.fixed]))
+    violations += missed_requirements(case, values)
 
     units = case.units.assign(maintenance_days=is_out.sum(axis=1), energy_mwh=energy_mwh)
     if "co2_t_per_mwh" in units:
         units["co2_t"] = units["co2_t_per_mwh"] * energy_mwh
     metrics = {metric.column: values[metric.column] for metric in available_metrics(case)}
-    return Evaluation(metrics, violations, table, days, units, list(dict.fromkeys([*log.warnings, *log.notes])))
+    notes = list(dict.fromkeys([*log.warnings, *log.notes]))
+    return Evaluation(metrics, violations, table, days, units, notes, _by_weather(simulator, starts))
 
 
 def requested_schedule(case: Case) -> pd.DataFrame:
@@ -148,6 +164,23 @@ def day_table(checker: Checker, lost_mw: Floats, daily: Floats) -> pd.DataFrame:
     )
 
 
-def _shift_days(case: Case, starts: Ints) -> float:
+def _shifts(case: Case, starts: Ints) -> Ints:
+    """Each outage's distance from its requested start; zero without one."""
     requested = (case.outages["requested_start"] - case.days[0]).dt.days
-    return float((requested - starts).abs().sum())
+    return np.array((requested - starts).abs().fillna(0), np.int64)
+
+
+def _by_weather(simulator: Simulator, starts: Ints) -> pd.DataFrame | None:
+    """A row for the main series and for each weather year that has any weight; none where there is one year."""
+    case, scenarios = simulator.case, simulator.scenarios
+    columns = [metric.column for metric in available_metrics(case) if metric.is_probabilistic]
+    if not scenarios.year.any() or not columns:
+        return None
+    names = [_MAIN_SERIES, *(year.name for year in case.weather)]
+    names = [name if names.count(name) == 1 else f"{name} ({number})" for number, name in enumerate(names)]
+    rows = []
+    for year, daily in simulator.days_by_year(starts).items():
+        totals = probabilistic_totals(case, scenarios.of_year(year), daily[None])
+        weight = float(scenarios.weight[scenarios.year == year].sum())
+        rows.append({"weather": names[year], "weight": weight, **{name: totals[name].item() for name in columns}})
+    return pd.DataFrame(rows)

@@ -9,7 +9,7 @@ from gms_moo.case import Case
 from gms_moo.case.log import suggestion
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
-from gms_moo.engine.simulator import Simulator
+from gms_moo.engine.netload import Scenarios
 from gms_moo.errors import InputError
 
 
@@ -25,6 +25,18 @@ class Metric:
     is_probabilistic: bool = True
     is_maximised: bool = False
     log_floor: float | None = None  # compared as log10(value + floor), since it spans orders of magnitude
+
+    @property
+    def wants(self) -> str:
+        """What a case must have for this metric, in words."""
+        return f"the column '{self.needs}' in {'outages.csv' if self.needs == 'requested_start' else 'units.csv'}"
+
+    @property
+    def search_tolerance(self) -> float:
+        """The relative error that the search's engine may make in it; for the energy index, in one less the index."""
+        if not self.is_probabilistic:
+            return 0.0
+        return 1e-3 if self.needs == "forced_outage_rate" else 5e-6
 
     def unit_in(self, case: Case) -> str:
         """The unit, with the case's currency filled in."""
@@ -42,6 +54,7 @@ METRICS = (
     Metric("eir", None, "Energy index of reliability", "", "forced_outage_rate", is_maximised=True),
     Metric("reserve_sq_mw2", "reserve_sq", "Sum of squared reserve", "MW²", is_probabilistic=False),
     Metric("shift_days", "shift", "Shift from requested starts", "d", "requested_start", is_probabilistic=False),
+    Metric("moved", "moved", "Outages moved", "", "requested_start", is_probabilistic=False),
 )
 OBJECTIVES = {metric.objective: metric for metric in METRICS if metric.objective}
 
@@ -84,9 +97,8 @@ def choose_objectives(case: Case, names: str | Iterable[str] | None = None) -> t
         elif chosen.count(name) > 1:
             findings.append(f"The objective '{name}' is named twice. Name it once.")
         elif OBJECTIVES[name] not in available:
-            table = "outages.csv" if name == "shift" else "units.csv"
             findings.append(
-                f"The objective '{name}' needs the column '{OBJECTIVES[name].needs}' in {table}. "
+                f"The objective '{name}' needs {OBJECTIVES[name].wants}. "
                 f"Add the column, or choose objectives among {usable}."
             )
     if findings:
@@ -106,7 +118,7 @@ def comparable(objectives: Iterable[Metric], F: Floats) -> Floats:
     return np.column_stack([np.log10(f + metric.log_floor) if metric.log_floor else f for metric, f in pairs])
 
 
-def settled(values: Floats) -> Floats:
+def rounded(values: Floats) -> Floats:
     """Values rounded to twelve digits, so that the order of a sum cannot decide which of two equal plans dominates."""
     size = np.where(np.isfinite(values) & (np.abs(values) > 1e-290), np.abs(values), 1.0)
     shift = 11 - np.floor(np.log10(size))
@@ -114,9 +126,9 @@ def settled(values: Floats) -> Floats:
     return np.rint(values * up / down) * down / up
 
 
-def probabilistic_totals(simulator: Simulator, daily: Floats) -> dict[str, Floats]:
+def probabilistic_totals(case: Case, scenarios: Scenarios, daily: Floats) -> dict[str, Floats]:
     """The probabilistic metrics of each schedule, from an engine's (schedule, day, quantity)."""
-    total, case = daily.sum(axis=1), simulator.case
+    total = daily.sum(axis=1)
     periods = np.add.reduceat(daily[:, :, LOLE], np.arange(0, case.n_days, case.period_days), axis=1)
     return {
         "cost": total[:, COST] + case.settings.cost.unserved_per_mwh * total[:, EENS],
@@ -125,5 +137,5 @@ def probabilistic_totals(simulator: Simulator, daily: Floats) -> dict[str, Float
         "worst_lole_h": periods.max(axis=1),
         "lole_d": total[:, PEAK_LOLP],
         "eens_mwh": total[:, EENS],
-        "eir": 1 - total[:, EENS] / (simulator.scenarios.gross_energy_mwh or 1),
+        "eir": 1 - total[:, EENS] / (scenarios.gross_energy_mwh or 1),
     }

@@ -14,6 +14,7 @@ from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.parallel import core_count
 from gms_moo.errors import InputError
 from gms_moo.problems.objectives import choose_objectives
+from gms_moo.problems.requirements import requirements_of
 from gms_moo.problems.rules import CONSTRAINTS
 from gms_moo.problems.scorer import Scorer
 
@@ -24,10 +25,12 @@ class MaintenanceProblem(Problem):
     X has one integer for each movable outage, in file order: the day on which it starts, counted from zero, or the
     week where the period is a week. Fractions are rounded. F has the objectives, with reserve negated. G has five
     columns, each zero where its rules hold: the reserve floor, overlaps within a unit, limits, precedence, windows.
+    One more follows for each requirement of the case.
 
     Args:
         case: the case.
-        objectives: any of reserve, cost, lole, co2, worst_lole, eens, reserve_sq and shift; by default the case's.
+        objectives: any of reserve, cost, lole, co2, worst_lole, eens, reserve_sq, shift and moved; by default the
+            case's.
         n_jobs: threads that share each batch; -1 or None is every core. Results do not depend on it.
     """
 
@@ -40,7 +43,7 @@ class MaintenanceProblem(Problem):
         super().__init__(
             n_var=len(self.outage_ids),
             n_obj=len(self.objectives),
-            n_ieq_constr=len(CONSTRAINTS),
+            n_ieq_constr=len(CONSTRAINTS) + len(requirements_of(case)),
             xl=windows.first[movable] // case.period_days,
             xu=windows.last[movable] // case.period_days,
             vtype=int,

@@ -54,9 +54,8 @@ class _Prover:
     def _gather_pools(self) -> Iterator[_Pool]:
         checker, movable = self._checker, np.flatnonzero(~self._case.windows.fixed)
         is_out, lost_mw = checker.maintenance(self._fixed_only)
-        floor_pct = self._case.settings.reserve.minimum_pct
-        if floor_pct is not None:
-            yield _Pool(f"the reserve floor of {floor_pct:g}%", "mw", movable, checker.spare_mw(lost_mw))
+        if np.isfinite(checker.required_mw).any():
+            yield _Pool(f"the {self._case.settings.reserve}", "mw", movable, checker.spare_mw(lost_mw))
         for group in self._case.limit_groups:
             rows = movable[np.isin(checker.unit[movable], group.units)]
             slack = checker.slack(group, self._fixed_only, is_out, lost_mw)
@@ -71,16 +70,20 @@ class _Prover:
     def unavoidable_breaches(self) -> Iterator[str]:
         """Rules that are broken before any movable outage is placed."""
         checker = self._checker
-        spare = checker.spare_mw(checker.maintenance(self._fixed_only)[1])
+        lost_mw = checker.maintenance(self._fixed_only)[1]
+        spare, floor = checker.spare_mw(lost_mw), self._case.settings.reserve
         if len(short := np.flatnonzero(spare < -TIE_MW)):
-            floor_pct = float(self._case.settings.reserve.minimum_pct or 0)
-            reserve_pct = floor_pct + 100 * spare[short] / checker.peak_mw[short]
-            worst = checker.date(short[reserve_pct.argmin()])
+            reserve_mw = checker.reserve_mw(lost_mw)[short]
+            if floor.minimum_mw is not None and reserve_mw.min() < floor.minimum_mw - TIE_MW:
+                key, reserve, unit = "minimum_mw", reserve_mw, " MW"
+            else:
+                key, reserve, unit = "minimum_pct", 100 * reserve_mw / checker.peak_mw[short], "%"
+            worst = checker.date(short[reserve.argmin()])
             cause = "only the fixed outages" if self._case.windows.fixed.any() else "no maintenance at all"
             others = f" In all {len(short)} days fall short, from {checker.date(short[0])}." if len(short) > 1 else ""
             yield (
-                f"No schedule can meet the reserve floor of {floor_pct:g}%: on {worst} the reserve is "
-                f"{reserve_pct.min():.2f}% with {cause}.{others} Lower [reserve] minimum_pct, or add capacity."
+                f"No schedule can meet the {floor}: on {worst} the reserve is "
+                f"{reserve.min():,.2f}{unit} with {cause}.{others} Lower [reserve] {key}, or add capacity."
             )
         for violation in checker.by_day(self._fixed_only):
             if violation.kind == "limit":
@@ -89,13 +92,13 @@ class _Prover:
     def blocked_outages(self) -> Iterator[str]:
         """Outages that have no start, even with every other movable outage out of the way."""
         checker = self._checker
+        windows, is_start_day = self._case.windows, self._case.is_start_day
+        start_days = f"the start days ({', '.join(self._case.settings.start_days)})"
+        for row in np.flatnonzero(~windows.fixed).tolist():
+            self._narrow(row, is_start_day[self._open[row]], start_days)
         for pool in self._pools:
             for row in pool.rows.tolist():
-                fits = _fits(pool.slack, checker.demand(row, pool.measure), self._open[row])
-                if not fits.all():
-                    self._open[row] = self._open[row][fits]
-                    self._narrowed_by.setdefault(row, []).append(pool.name)
-        windows = self._case.windows
+                self._narrow(row, _fits(pool.slack, checker.demand(row, pool.measure), self._open[row]), pool.name)
         for row, rules in self._narrowed_by.items():
             if len(self._open[row]) == 0:
                 yield (
@@ -103,6 +106,11 @@ class _Prover:
                     f"{checker.date(windows.first[row])} to {checker.date(windows.last[row])} that keeps "
                     f"{' and '.join(rules)}. Widen its window, or relax the rule."
                 )
+
+    def _narrow(self, row: int, fits: Flags, rule: str) -> None:
+        if not fits.all():
+            self._open[row] = self._open[row][fits]
+            self._narrowed_by.setdefault(row, []).append(rule)
 
     def precedence_chains(self) -> Iterator[str]:
         """Cycles, and chains that run past a window."""

@@ -13,12 +13,13 @@ from gms_moo.engine.compiler.jit import inlined, kernel, step
 from gms_moo.engine.fleet import TIE_MW, Fleet
 from gms_moo.engine.simulator import Simulator
 from gms_moo.engine.timeline import Timeline, row_of
+from gms_moo.problems.checker import required_reserve_mw
 
 MEASURES = ("units", "mw", "crew")
 UNITS, MW, CREW = range(3)
 
-# The columns that `measure` fills: three metrics, then pymoo's G.
-MIN_RESERVE, RESERVE_SQ, SHIFT, FLOOR, OVERLAP, LIMITS, PRECEDENCE, WINDOW = range(8)
+# The columns that `measure` fills: four metrics, then pymoo's G.
+MIN_RESERVE, RESERVE_SQ, SHIFT, MOVED, FLOOR, OVERLAP, LIMITS, PRECEDENCE, WINDOW = range(9)
 CONSTRAINTS = ("reserve", "overlap", "limit", "precedence", "window")
 
 
@@ -54,7 +55,10 @@ class Rules(NamedTuple):
     period: int  # days; also the distance between starts
     peak_mw: Floats  # (day)
     capacity_mw: float
-    floor: float  # the least reserve as a share of the peak; -1 asks nothing
+    required_mw: Floats  # (day): the reserve that the floors ask for; minus infinity asks nothing
+    has_floor: bool
+    is_start_day: Flags  # (day)
+    has_barred_days: bool
     mw_weight: float
     allowance: Floats  # (limit, day): infinite outside the limit's dates
     measure: Ints  # (limit)
@@ -83,13 +87,16 @@ def build_rules(simulator: Simulator) -> Rules:
     members = np.array(
         [(rank[unit], row) for row, group in enumerate(groups) for unit in group.units], np.int64
     ).ravel()
-    floor_pct = case.settings.reserve.minimum_pct
+    required_mw = required_reserve_mw(case, simulator.peak_mw)
     return Rules(
         outages=outages,
         period=case.period_days,
         peak_mw=simulator.peak_mw,
         capacity_mw=float(case.units["capacity_mw"].sum()),
-        floor=-1.0 if floor_pct is None else floor_pct / 100,
+        required_mw=required_mw,
+        has_floor=bool(np.isfinite(required_mw).any()),
+        is_start_day=case.is_start_day,
+        has_barred_days=not case.is_start_day.all(),
         mw_weight=float(weights[MW]),
         allowance=allowance,
         measure=measure,
@@ -180,7 +187,7 @@ def measure(fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, ledger
         for day in range(first, min(first + rules.period, len(rules.peak_mw))):
             reserve, peak = ledger.reserve_mw[day], rules.peak_mw[day]
             least_mw = min(least_mw, reserve)
-            shortfall += excess(reserve - rules.floor * peak)
+            shortfall += excess(reserve - rules.required_mw[day])
             if peak > 0:
                 least = min(least, 100 * reserve / peak)
         squares += least_mw**2
@@ -188,17 +195,25 @@ def measure(fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, ledger
         for slack in ledger.slack[limit]:
             limits += rules.weight[limit] * excess(slack)
     out[MIN_RESERVE], out[RESERVE_SQ], out[FLOOR], out[LIMITS] = least, squares, rules.mw_weight * shortfall, limits
-    _measure_starts(rules.outages, starts, out)
+    _measure_starts(rules, starts, out)
 
 
 @step
-def _measure_starts(outages: Outages, starts: Ints, out: Floats) -> None:
+def _measure_starts(rules: Rules, starts: Ints, out: Floats) -> None:
+    outages = rules.outages
     out[OVERLAP], out[PRECEDENCE] = count_clashes(outages, starts)
-    out[SHIFT], out[WINDOW] = 0.0, 0.0
+    shift, moved, misplaced = 0.0, 0, 0
     for outage in range(len(starts)):
-        out[WINDOW] += max(outages.first[outage] - starts[outage], starts[outage] - outages.last[outage], 0)
+        start = starts[outage]
+        outside = max(outages.first[outage] - start, start - outages.last[outage])
+        if outside > 0:
+            misplaced += outside
+        elif outages.is_movable[outage] and not rules.is_start_day[start]:
+            misplaced += 1
         if not np.isnan(outages.requested[outage]):
-            out[SHIFT] += abs(starts[outage] - outages.requested[outage])
+            shift += abs(start - outages.requested[outage])
+            moved += outages.is_movable[outage] and start != outages.requested[outage]
+    out[SHIFT], out[MOVED], out[WINDOW] = shift, moved, misplaced
 
 
 @step

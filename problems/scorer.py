@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gms_moo.case import Case
-from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.engines import Engine
 from gms_moo.engine.estimates import BLOCK_CYCLES, rule_cycles
 from gms_moo.engine.parallel import Workspaces, share_out
@@ -15,9 +15,11 @@ from gms_moo.engine.timeline import timelines_of
 from gms_moo.errors import InputError
 from gms_moo.problems.checker import Checker
 from gms_moo.problems.objectives import OBJECTIVES, Metric, minimised, probabilistic_totals
+from gms_moo.problems.requirements import requirements_of
 from gms_moo.problems.rules import (
     FLOOR,
     MIN_RESERVE,
+    MOVED,
     RESERVE_SQ,
     SHIFT,
     WINDOW,
@@ -44,7 +46,10 @@ class Scorer:
         self.movable: Ints = np.flatnonzero(rules.outages.is_movable)
         # pymoo's bounds as whole numbers
         self.lower, self.upper = self.variables(np.array([rules.outages.first, rules.outages.last]))
-        self.is_probabilistic = any(metric.is_probabilistic for metric in objectives)
+        self.requirements = requirements_of(case)
+        # The metrics that a search must mind: the objectives, and then the others that are required.
+        self.weighed = tuple(dict.fromkeys([*objectives, *(each.metric for each in self.requirements)]))
+        self.is_probabilistic = any(metric.is_probabilistic for metric in self.weighed)
         self.local_search: object = None  # kept here by the operators, which share it
         self._workspaces = Workspaces(lambda: new_ledger(rules))
 
@@ -59,10 +64,27 @@ class Scorer:
         return self.simulator.search_engine if self.is_probabilistic else None
 
     @cached_property
+    def most_reserve_pct(self) -> float:
+        """The least reserve with only the fixed outages, which no plan can better."""
+        columns = self.metrics(self.simulator.fixed_only[None], engine=None)[0]
+        return -float(minimised([OBJECTIVES["reserve"]], columns).item())
+
+    @cached_property
     def least_possible(self) -> Floats:
-        """A bound on each column of F: the reserve with only the fixed outages, and none on the others."""
-        bound = minimised([OBJECTIVES["reserve"]], self.metrics(self.simulator.fixed_only[None], engine=None)[0]).item()
-        return np.array([bound if metric.objective == "reserve" else -np.inf for metric in self.objectives])
+        """A bound on each column of F, where one is known."""
+        known = {"reserve": -self.most_reserve_pct}
+        return np.array([known.get(str(metric.objective), -np.inf) for metric in self.objectives])
+
+    @cached_property
+    def required_limits(self) -> list[tuple[Metric, float]]:
+        """The worst value that each required metric may have, signed as in F."""
+        bounded = [each.tightened() for each in self.requirements if each.limits_the_worse_side]
+        return [(metric, -bound.limit if metric.is_maximised else bound.limit) for metric, bound in bounded]
+
+    @property
+    def has_requests(self) -> bool:
+        """Whether any movable outage has a requested start."""
+        return bool(np.isfinite(self.rules.outages.requested[self.movable]).any())
 
     @cached_property
     def requested(self) -> Ints | None:
@@ -99,13 +121,31 @@ class Scorer:
         """The rows of pymoo's X for these starts."""
         return starts[:, self.movable] // self.rules.period
 
-    def evaluate(self, starts: Ints, n_jobs: int = 1) -> tuple[Floats, Floats]:
-        """pymoo's F and G."""
-        columns, G = self.metrics(starts, self.engine, n_jobs)
-        return minimised(self.objectives, columns), G
+    def is_allowed(self, starts: Ints) -> Flags:
+        """Whether each start is one that its outage may take, if that is movable."""
+        outages, is_start_day = self.rules.outages, self.rules.is_start_day
+        is_inside = outages.is_movable & (outages.first <= starts) & (starts <= outages.last)
+        return is_inside & (starts % self.rules.period == 0) & is_start_day[starts.clip(0, len(is_start_day) - 1)]
+
+    def on_start_days(self, X: Ints) -> Ints:
+        """Rows of X within the bounds, with each start brought to the nearest day that `start_days` allows."""
+        if not self.rules.has_barred_days:
+            return X
+        given = starts = self.starts(X)
+        for offset in sorted(range(-6, 7), key=abs, reverse=True):
+            starts = np.where(self.is_allowed(given + offset), given + offset, starts)
+        return self.variables(starts)
+
+    def evaluate(self, starts: Ints, n_jobs: int = 1, engine: Engine | None = None) -> tuple[Floats, Floats]:
+        """pymoo's F and G, by default from the search's engine. Where that is not exact, bounds have a margin."""
+        engine = engine or self.engine
+        columns, broken = self.metrics(starts, engine, n_jobs)
+        is_exact = engine is None or engine is self.simulator.exact
+        misses = [(each if is_exact else each.tightened()).miss(columns) for each in self.requirements]
+        return minimised(self.objectives, columns), np.column_stack([broken, *misses])
 
     def metrics(self, starts: Ints, engine: Engine | None, n_jobs: int = 1) -> tuple[dict[str, Floats], Floats]:
-        """The metric columns (without an engine, only those that need none), and G."""
+        """The metric columns (without an engine, only those that need none), and the rules' columns of G."""
         starts = np.require(starts, np.int64, ["C", "W"])
         cycles = self.cycles(engine)
         size = self._block_size(cycles, len(starts))
@@ -118,12 +158,13 @@ class Scorer:
             with self._workspaces.borrow() as ledger:
                 measure_all(self.fleet, self.rules, starts[rows], timelines, ledger, measured[rows])
             if engine is not None:
-                totals[block] = probabilistic_totals(self.simulator, engine.days_along(timelines))
+                totals[block] = probabilistic_totals(self.case, self.simulator.scenarios, engine.days_along(timelines))
 
         share_out(score, len(totals), n_jobs if cycles * len(starts) > 2 * BLOCK_CYCLES else 1)
         columns = {name: np.concatenate([block[name] for block in totals]) for name in totals[0]}
         columns["min_reserve_pct"] = measured[:, MIN_RESERVE]
         columns["reserve_sq_mw2"], columns["shift_days"] = measured[:, RESERVE_SQ], measured[:, SHIFT]
+        columns["moved"] = measured[:, MOVED]
         return columns, measured[:, FLOOR:]
 
     def _block_size(self, cycles: float, count: int) -> int:

@@ -8,6 +8,7 @@ from statistics import median
 from gms_moo.engine import estimates
 from gms_moo.engine.compiler.jit import compile_seconds
 from gms_moo.experiments.options import Options
+from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems import MaintenanceProblem
 
 _FEWEST_PLANS = 12
@@ -56,7 +57,7 @@ class Budget:
         if self._seconds == math.inf:
             return None
         simulator = problem.scorer.simulator
-        self._seconds_per_plan = estimates.plan_seconds(problem.case, simulator.front_cycles, problem.n_jobs)
+        self._seconds_per_plan = _plan_seconds(problem, simulator.front_cycles)
         self._most_plans = 1 if problem.n_obj == 1 else self._max_plans
         self._closing = self._spare + estimates.closing_seconds(simulator.exact.cycles, self._seconds_per_plan)
         self._soonest = self.elapsed() - self.earlier + _LEAST_SEARCH_SHARE * self._seconds
@@ -69,7 +70,7 @@ class Budget:
 
     def plans(self, problem: MaintenanceProblem, cycles: float) -> int:
         """How many plans to keep if recomputing one takes so many cycles."""
-        return self._affordable(estimates.plan_seconds(problem.case, cycles, problem.n_jobs))
+        return self._affordable(_plan_seconds(problem, cycles))
 
     def _affordable(self, seconds_per_plan: float) -> int:
         affordable = _FINISHING_SHARE * self._seconds / (self._pace * seconds_per_plan)
@@ -80,3 +81,10 @@ class Budget:
             return math.inf
         finishing = self._seconds_per_plan * min(plans, self._most_plans, self._affordable(self._seconds_per_plan))
         return max(self._seconds - self._pace * (self._closing + finishing), self._soonest)
+
+
+def _plan_seconds(problem: MaintenanceProblem, engine_cycles: float) -> float:
+    """To settle, recompute, check and write one plan."""
+    if problem.scorer.has_requests:
+        engine_cycles += estimates.SETTLING_SWEEPS * local_search_of(problem.scorer).sweep_cycles
+    return estimates.plan_seconds(problem.case, engine_cycles, problem.n_jobs)

@@ -1,5 +1,6 @@
 """The ways in which a run can end without a finished front."""
 
+import math
 from pathlib import Path
 
 from gms_moo.case.log import counted
@@ -36,6 +37,15 @@ def with_plans(result: Result, folder: Path | None, *, is_stored: bool = True) -
             *run["proofs"],
             f"The least-violating schedule found{where} has {counted(len(broken), 'violation')}.",
         ]
+    elif all(violation["kind"] == "requirement" for violation in run["violations"]):
+        verdict = "No schedule meets" if run["method"] == "enumeration" else "No plan was found that meets"
+        findings = [
+            f"{verdict} the {each['rule']}. The nearest value found is {each.get('found', math.inf):,.10g}."
+            for each in run["violations"]
+        ]
+        if len(result.case.settings.require) > 1:
+            findings.append("That is in the schedule that comes nearest to all the requirements together.")
+        findings.append(f"The nearest schedule{where} keeps every rule. Loosen the requirement, or the rules.")
     else:
         verdict = "No schedule is feasible" if run["method"] == "enumeration" else "No feasible plan was found"
         more = [f"and {len(broken) - _MOST_LISTED} more"] if len(broken) > _MOST_LISTED else []

@@ -110,11 +110,23 @@ def load_run(folder: str | PathLike[str]) -> Result:
         if not Manifest(folder).is_intact(RECORD):
             _refuse_inconsistent(result, folder)
         result.schedule(result.compromise())
+        _count_moves_where_missing(result)
     except InputError:
         raise
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise InputError(f"{folder}: the run's tables are damaged ({error}). Restore them, or solve again.") from None
     return result
+
+
+def _count_moves_where_missing(result: Result) -> None:
+    """The first runs of format 1 were stored without the column `moved`."""
+    outages, schedules = result.case.outages.set_index("id"), result.schedules
+    if "moved" not in result.front and outages["requested_start"].notna().any():
+        requested = schedules["id"].map(outages["requested_start"].where(~result.case.windows.fixed))
+        is_moved = requested.notna() & (requested != schedules["start"])
+        result.front["moved"] = result.front["plan"].map(is_moved.groupby(schedules["plan"]).sum()).astype(float)
+        if "requested" in result.run:
+            result.run["requested"].setdefault("moved", 0.0)
 
 
 def _read_table(path: Path, text_columns: list[str], date_columns: list[str]) -> pd.DataFrame:

@@ -23,6 +23,7 @@ from gms_moo.experiments.run.result import Result, load_run
 from gms_moo.experiments.run.stages import Run
 from gms_moo.experiments.search.state import SearchState
 from gms_moo.problems import MaintenanceProblem
+from gms_moo.problems.objectives import require_case
 
 
 def solve(
@@ -32,6 +33,7 @@ def solve(
     time: float | None = None,
     generations: int | None = None,
     objectives: str | Iterable[str] | None = None,
+    where: str | Iterable[str] | None = None,
     algorithm: str | None = None,
     jobs: int | None = None,
     max_plans: int | None = None,
@@ -52,6 +54,7 @@ def solve(
             a minute, or less if it stops improving.
         generations: how many to run, in place of a time.
         objectives: their names; by default the case's.
+        where: requirements beside the case's own, as in "lole_h <= 2.4". They become part of the run's case.
         algorithm: sms-emoa (the default), nsga2 or nsga3, each memetic; or ga, the paper's single-objective baseline.
         jobs: threads; by default every core.
         max_plans: the most plans in the front; 300 by default.
@@ -79,6 +82,9 @@ def solve(
         offspring=offspring,
         sweeps=sweeps,
     )
+    require_case(case)
+    if where:
+        case = case.requiring(where)
     folder = None if out is None else Path(out)
     return execute(case, options, Execution(jobs, folder, resume, force, progress))
 

@@ -19,7 +19,12 @@ from gms_moo.experiments.run.folder import (
 )
 from gms_moo.experiments.run.outcomes import Interrupted, with_plans
 from gms_moo.experiments.run.result import Result, store
-from gms_moo.experiments.search.enumeration import can_enumerate, enumerate_schedules, schedule_count
+from gms_moo.experiments.search.enumeration import (
+    can_enumerate,
+    enumerate_schedules,
+    schedule_count,
+    score_where_rules_hold,
+)
 from gms_moo.experiments.search.evolution import build_algorithm, evolve
 from gms_moo.experiments.search.state import SearchState
 from gms_moo.io.manifest import Manifest, unwritable
@@ -103,8 +108,7 @@ class Run:
         repaired = ScheduleRepair(_HOPELESS_PASSES).do(problem, drawn, random_state=random)
         X = repaired.get("X").reshape(_HOPELESS_TRIES, problem.n_var)
         scorer = problem.scorer
-        G = scorer.metrics(scorer.starts(X), engine=None)[1]
-        F = np.zeros((len(X), problem.n_obj))
+        F, G = score_where_rules_hold(problem, scorer.starts(X), engine=None)
         yield SearchState.empty(problem).with_candidates(scorer, X, F, G, most=None), 1.0
 
     def _enumerate(self) -> Iterator[tuple[SearchState, float]]:

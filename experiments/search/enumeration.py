@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from gms_moo.engine.arrays import Ints
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.engines import Engine
 from gms_moo.engine.estimates import enumeration_seconds
 from gms_moo.experiments.options import Options
 from gms_moo.experiments.search.state import SearchState
 from gms_moo.problems import MaintenanceProblem
-from gms_moo.problems.objectives import minimised
 from gms_moo.problems.scorer import Scorer
 
 _MOST_SECONDS = 8.0
@@ -44,13 +44,19 @@ def enumerate_schedules(problem: MaintenanceProblem) -> Iterator[SearchState]:
     state = replace(SearchState.empty(problem), generation=1)
     for first in range(0, count, _BATCH):
         X = _numbered(scorer, np.arange(first, min(first + _BATCH, count)))
-        starts = scorer.starts(X)
-        G = scorer.metrics(starts, None, problem.n_jobs)[1]
-        is_feasible = G.sum(axis=1) <= 0
-        F = np.zeros((len(X), problem.n_obj))
-        F[is_feasible] = minimised(scorer.objectives, scorer.metrics(starts[is_feasible], engine, problem.n_jobs)[0])
+        F, G = score_where_rules_hold(problem, scorer.starts(X), engine)
         state = state.with_candidates(scorer, X, F, G, most=None)
         yield state
+
+
+def score_where_rules_hold(problem: MaintenanceProblem, starts: Ints, engine: Engine | None) -> tuple[Floats, Floats]:
+    """F and G. A schedule that breaks a rule is spared the engine, and has zeros but for the rules' columns."""
+    F, G = np.zeros((len(starts), problem.n_obj)), np.zeros((len(starts), problem.n_ieq_constr))
+    broken = problem.scorer.metrics(starts, None, problem.n_jobs)[1]
+    G[:, : broken.shape[1]] = broken
+    if (keeps_rules := ~broken.any(axis=1)).any():
+        F[keeps_rules], G[keeps_rules] = problem.scorer.evaluate(starts[keeps_rules], problem.n_jobs, engine)
+    return F, G
 
 
 def _numbered(scorer: Scorer, numbers: Ints) -> Ints:

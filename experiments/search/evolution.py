@@ -47,7 +47,9 @@ def evolve(
         X, F, G = children.get("X", "F", "G")
         state = state.with_candidates(scorer, X.astype(np.int64), F, G, most=_ARCHIVE_FACTOR * options.max_plans)
         X, F, G = algorithm.pop.get("X", "F", "G")
-        share = algorithm.pop.get("weights") if isinstance(algorithm, Memetic) else np.zeros_like(F)
+        share = (
+            algorithm.pop.get("weights") if isinstance(algorithm, Memetic) else np.zeros((len(F), len(scorer.weighed)))
+        )
         state = replace(state, X=X.astype(np.int64), F=F, G=G, share=share, seconds=clock()).with_trail()
         yield state
 

@@ -30,6 +30,7 @@ _SHORTEST_STEP, _LONGEST_STEP = 0.003, 0.3  # below the best of one objective, i
 _LEAST_SCALE = 0.05  # of the spread, where a front has hardly any range
 _FEWEST_PARENTS = 8  # with fewer non-dominated members, all are parents
 _DEVIATIONS = 3  # of reserve below its bound, to stand for the floor in a case that has none
+_FIRST_MULTIPLIER = 0.1  # the weight of a required metric that is no objective
 _SPARSE_WEIGHTS = 0.5  # a Dirichlet concentration that favours few objectives
 
 
@@ -47,16 +48,20 @@ class GoalSetter:
     """Draws goals for one problem. Every scale comes from the case: its random schedules at first, then its front."""
 
     def __init__(self, scorer: Scorer) -> None:
-        self._model, self._spread = scorer, local_search_of(scorer).spread
+        self._scorer, self._spread = scorer, local_search_of(scorer).spread
         self._n_obj = len(scorer.objectives)
         self._is_reserve = np.array([metric.objective == "reserve" for metric in scorer.objectives])
         self._is_safety = self._is_reserve | [metric.log_floor is not None for metric in scorer.objectives]
         # Reserve is negated, so the highest floor is the least number. Both are zero if reserve is no objective.
         self._highest_floor = scorer.least_possible[self._is_reserve].sum()
-        if scorer.rules.floor > -1:
-            self._lowest_floor = -100 * scorer.rules.floor
-        else:
-            self._lowest_floor = self._highest_floor + _DEVIATIONS * self._spread[self._is_reserve].sum()
+        self._lowest_floor = self._highest_floor + _DEVIATIONS * self._spread[self._is_reserve].sum()
+        rules = scorer.rules
+        if rules.has_floor and rules.peak_mw.any():
+            self._lowest_floor = -100 * (rules.required_mw / rules.peak_mw.max()).max()
+        for metric, limit in scorer.required_limits:
+            if metric.objective == "reserve":
+                self._lowest_floor = min(self._lowest_floor, limit)
+        self._n_weighed = len(scorer.weighed)
 
     def for_initial_population(self, count: int, sweeps: int, random: np.random.Generator) -> Goals:
         """Half go after one objective alone, and half after random weights, under floors from lowest to highest."""
@@ -69,7 +74,7 @@ class GoalSetter:
         floor = self._lowest_floor + (self._highest_floor - self._lowest_floor) * strictness
         return Goals(
             scale=self._spread,
-            weights=weights,
+            weights=np.pad(weights, ((0, 0), (0, self._n_weighed - self._n_obj)), constant_values=_FIRST_MULTIPLIER),
             target=np.outer(floor, self._is_reserve),
             is_steered=np.zeros(count, bool),
             heat=np.full(count, RANDOMISING),
@@ -81,7 +86,7 @@ class GoalSetter:
     ) -> Offspring:
         """Parents among the members at `points`, and goals that are likely to improve on them."""
         if self._n_obj == 1:
-            return self._for_one_objective(points, count, sweeps, random)
+            return self._for_one_objective(points, weights, count, sweeps, random)
         is_best = non_dominated(points)
         least_scale = self._spread * _LEAST_SCALE if is_best.sum() > 2 else self._spread
         scale = np.maximum(np.ptp(points[is_best], axis=0), least_scale)
@@ -90,14 +95,14 @@ class GoalSetter:
         parent, mate, place = self._reference_points(normalised[members], normalised[is_best], count, random)
 
         target = points.min(axis=0) + scale * random.normal(place, _TARGET_NOISE)
-        own_weights = weights[members[parent]] * random.lognormal(0, _WEIGHT_NOISE, target.shape)
+        own_weights = weights[members[parent]] * random.lognormal(0, _WEIGHT_NOISE, (count, self._n_weighed))
         own_sweeps = np.where(random.random(count) < _UNSWEPT, 0, sweeps)
         heat = _log_uniform(_COOLEST, _WARMEST, count, random)
         goals = Goals(scale, own_weights, target, np.ones(count, bool), heat, own_sweeps)
         offspring = Offspring(members[parent], members[mate], np.zeros(count, bool), goals)
         for child in np.flatnonzero(random.random(count) < _TO_EXTREMES).tolist():
             self._send_to_extreme(offspring, child, points, weights, sweeps, random)
-        np.maximum(target, self._model.least_possible, out=target)
+        np.maximum(target, self._scorer.least_possible, out=target)
         return offspring
 
     def _reference_points(
@@ -130,7 +135,7 @@ class GoalSetter:
             goals.weights[child] = weights[origin]
             goals.target[child] = points.min(axis=0) - step
             return
-        goals.weights[child] = np.arange(self._n_obj) == objective
+        goals.weights[child, : self._n_obj] = np.arange(self._n_obj) == objective
         if random.random() < _WITHOUT_RESERVE:
             goals.target[child] = self._lowest_floor
         else:
@@ -139,14 +144,16 @@ class GoalSetter:
             offspring.is_restarted[child] = True
             goals.heat[child] = RANDOMISING
 
-    def _for_one_objective(self, points: Floats, count: int, sweeps: int, random: np.random.Generator) -> Offspring:
+    def _for_one_objective(
+        self, points: Floats, weights: Floats, count: int, sweeps: int, random: np.random.Generator
+    ) -> Offspring:
         """There is nowhere to aim but down; reheating by every degree keeps the members apart."""
         parent, mate = random.integers(len(points), size=(2, count))
         step = self._spread * _log_uniform(_SHORTEST_STEP, _LONGEST_STEP, count, random)[:, None]
         goals = Goals(
             scale=self._spread,
-            weights=np.ones((count, 1)),
-            target=np.maximum(points.min() - step, self._model.least_possible),
+            weights=weights[parent],
+            target=np.maximum(points.min() - step, self._scorer.least_possible),
             is_steered=np.zeros(count, bool),
             heat=_log_uniform(_COOLEST, RANDOMISING, count, random),
             sweeps=np.full(count, sweeps),

@@ -39,13 +39,13 @@ class Memetic(GeneticAlgorithm):
         self.effort, self.is_late = effort, is_late
 
     def _setup(self, problem: Problem, **_: Any) -> None:
-        self._model = scorer_of(problem)
-        self._goals = GoalSetter(self._model)
+        self._scorer = scorer_of(problem)
+        self._goals = GoalSetter(self._scorer)
 
     def _initialize_infill(self) -> Population:
-        effort, random, n_obj = self.effort, self.random_state, self.problem.n_obj
+        effort, random, n_weighed = self.effort, self.random_state, len(self._scorer.weighed)
         X = self._drawn(effort.initial)
-        requested = Population.new(X=X[:1], weights=np.full((1, n_obj), 1 / n_obj))
+        requested = Population.new(X=X[:1], weights=np.full((1, n_weighed), 1 / n_weighed))
         goals = self._goals.for_initial_population(effort.initial, effort.initial_sweeps, random)
         annealed = self._improved(X[1:], goals)
         return self.repair.do(self.problem, Population.merge(requested, annealed), random_state=random)
@@ -54,7 +54,7 @@ class Memetic(GeneticAlgorithm):
         problem, random, count = self.problem, self.random_state, self.effort.offspring
         is_feasible = self.pop.get("G").sum(axis=1) <= 0
         members = self.pop[is_feasible] if is_feasible.any() else self.pop[: max(count // 2, 2)]
-        points = comparable(self._model.objectives, members.get("F"))
+        points = comparable(self._scorer.objectives, members.get("F"))
         offspring = self._goals.for_offspring(points, members.get("weights"), count, self.effort.sweeps, random)
 
         pairs = np.column_stack([offspring.parent, offspring.mate])
@@ -71,7 +71,7 @@ class Memetic(GeneticAlgorithm):
         return self.initialization.sampling(self.problem, count + 1, random_state=self.random_state).get("X")
 
     def _improved(self, X: Ints, goals: Goals) -> Population:
-        scorer, starts = self._model, self._model.starts(X)
+        scorer, starts = self._scorer, self._scorer.starts(X)
         is_done = local_search_of(scorer).run(starts, goals, self.random_state, self.problem.n_jobs, self.is_late)
         return Population.new(X=scorer.variables(starts[is_done]), weights=goals.weights[is_done])
 

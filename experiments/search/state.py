@@ -8,7 +8,8 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.experiments.fronts import non_dominated, scaled, thin
 from gms_moo.problems import MaintenanceProblem
-from gms_moo.problems.objectives import comparable, settled
+from gms_moo.problems.objectives import comparable, rounded
+from gms_moo.problems.rules import CONSTRAINTS
 from gms_moo.problems.scorer import Scorer
 
 _TRAIL_SPACING = 1.3  # the front is noted at generations this factor apart
@@ -40,15 +41,17 @@ class SearchState:
         """The state before the first generation."""
         X = np.zeros((0, problem.n_var), np.int64)
         F, G, trail = (np.zeros((0, width)) for width in (problem.n_obj, problem.n_ieq_constr, 3 + problem.n_obj))
-        return cls(0, 0, 0.0, 0, X, F, G, F, X, F, X, np.inf, trail)
+        weights = np.zeros((0, len(problem.scorer.weighed)))
+        return cls(0, 0, 0.0, 0, X, F, G, weights, X, F, X, np.inf, trail)
 
     def with_candidates(self, scorer: Scorer, X: Ints, F: Floats, G: Floats, most: int | None) -> Self:
         """Count newly evaluated schedules and archive the good ones, thinning the archive when it passes `most`."""
         violation, state = G.sum(axis=1), replace(self, evaluations=self.evaluations + len(X))
-        if violation.min(initial=np.inf) < self.nearest_violation:
-            state = replace(state, nearest_X=X[[violation.argmin()]], nearest_violation=float(violation.min()))
+        distance = _distance_from_feasible(G)
+        if distance.min(initial=np.inf) < self.nearest_violation:
+            state = replace(state, nearest_X=X[[distance.argmin()]], nearest_violation=float(distance.min()))
         X = np.vstack([self.archive_X, X[violation <= 0]])
-        F = np.vstack([self.archive_F, settled(F[violation <= 0])])
+        F = np.vstack([self.archive_F, rounded(F[violation <= 0])])
         kept = np.flatnonzero(non_dominated(F))
         if (kept >= len(self.archive_X)).any():
             state = replace(state, last_gain=self.generation)
@@ -65,6 +68,12 @@ class SearchState:
         F = F[non_dominated(F)][:_TRAIL_POINTS]
         stamp = np.tile([self.generation, self.seconds, self.evaluations], (len(F), 1))
         return replace(self, trail=np.vstack([self.trail, np.hstack([stamp, F])]))
+
+
+def _distance_from_feasible(G: Floats) -> Floats:
+    """The rules come first: schedules that keep them are below zero, in the order of what they miss besides."""
+    broken, missed = G[:, : len(CONSTRAINTS)].sum(axis=1), G[:, len(CONSTRAINTS) :].sum(axis=1)
+    return np.where(broken > 0, broken, -1 / (1 + missed))
 
 
 def select(scorer: Scorer, F: Floats, count: int) -> Ints:

@@ -2,17 +2,20 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from gms_moo.case.bounds import read_bounds
 from gms_moo.case.limits import LimitGroup, limit_groups, without_idle_limits
 from gms_moo.case.log import Log, counted
 from gms_moo.case.outages import Horizon, Windows, clean_outages, outage_windows
 from gms_moo.case.series import check_magnitudes, clean_series, reconcile
-from gms_moo.case.settings import Settings, validate, with_overrides
+from gms_moo.case.settings import WEEKDAYS, Settings, validate, with_overrides
 from gms_moo.case.units import clean_units
 from gms_moo.case.weather import WeatherYear, clean_weather
 from gms_moo.errors import InputError
@@ -47,7 +50,7 @@ class Case:
         if hours is None or horizon is None:
             raise InputError(*dict.fromkeys(log.findings))
         self._series = hours
-        self._settings = without_idle_limits(reconcile(self._settings, hours, log), all_units, log)
+        self._settings = without_idle_limits(reconcile(self._settings, hours, log), all_units, log).in_oldest_format()
         check_magnitudes(self._units, hours, log)
         self._limit_groups = limit_groups(self._settings.limits, self._units, any(self._outages["crew"]), horizon, log)
         log.raise_findings()
@@ -106,6 +109,13 @@ class Case:
         return 7 if self._settings.period == "week" else 1
 
     @property
+    def is_start_day(self) -> NDArray[np.bool_]:
+        """For each day, whether `start_days` lets a movable outage start on it."""
+        allowed = self._settings.start_days
+        by_weekday = np.array([not allowed or day[:3] in allowed for day in WEEKDAYS])
+        return by_weekday[self.days.day_of_week]
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or skipped in reading and checking, apart from the warnings."""
         return self._notes
@@ -123,7 +133,7 @@ class Case:
     @cached_property
     def _digest(self) -> str:
         content = [
-            self._settings.model_dump(mode="json"),
+            self._settings.content(),
             *map(_fingerprint, (self._units, self._outages, self._series)),
             *([year.name, year.weight, _fingerprint(year.series)] for year in self._weather),
         ]
@@ -154,6 +164,10 @@ class Case:
     def with_settings(self, overrides: Mapping[str, Any]) -> "Case":
         """A new case with dotted settings changed, as in `{"solar.capacity_mw": 30000}`."""
         return self.replace(settings=with_overrides(self._settings.as_document(), overrides))
+
+    def requiring(self, bounds: str | Iterable[str]) -> "Case":
+        """A new case with further requirements, as in `"lole_h <= 2.4"`."""
+        return self.with_settings({"require": [*self._settings.require, *map(str, read_bounds(bounds))]})
 
     def __eq__(self, other: object) -> bool:
         return self.digest == other.digest if isinstance(other, Case) else NotImplemented

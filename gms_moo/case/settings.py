@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 from copy import deepcopy
 from datetime import date
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import (
@@ -17,13 +18,20 @@ from pydantic import (
     model_validator,
 )
 
+from gms_moo.case.bounds import METRIC_COLUMNS, OBJECTIVE_COLUMNS, Bound, read_bounds
 from gms_moo.case.log import quoted, suggestion
 from gms_moo.case.sizes import MAX_NUMBER, MAX_TOTAL_CAPACITY_MW
 from gms_moo.case.table import as_text
 from gms_moo.errors import InputError
 
-FORMAT = 1
-OBJECTIVE_NAMES = ("reserve", "cost", "lole", "co2", "worst_lole", "eens", "reserve_sq", "shift")
+FORMAT = 2  # the newest
+OBJECTIVE_NAMES = tuple(OBJECTIVE_COLUMNS)
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+# What format 1 cannot hold. A case that uses none of it keeps that format, and its digest.
+_SINCE_FORMAT_2 = ("require", "start_days", "reserve.minimum_mw", "uncertainty.slide_weeks")
+_FORMAT_1_OBJECTIVES = OBJECTIVE_NAMES[:8]
+_MOST_SLIDE_WEEKS = 8
 
 
 def _no_boolean(value: Any) -> Any:
@@ -54,6 +62,12 @@ class Section(BaseModel):
 
 class Reserve(Section):
     minimum_pct: Annotated[Number, Field(ge=-100, le=MAX_NUMBER)] | None = None
+    minimum_mw: Annotated[Number, Field(ge=-MAX_TOTAL_CAPACITY_MW, le=MAX_TOTAL_CAPACITY_MW)] | None = None
+
+    def __str__(self) -> str:
+        floors = [f"{self.minimum_pct:g}%"] if self.minimum_pct is not None else []
+        floors += [f"{self.minimum_mw:,g} MW"] if self.minimum_mw is not None else []
+        return f"reserve floor of {' and '.join(floors)}" if floors else "no reserve floor"
 
 
 class Renewable(Section):
@@ -77,6 +91,7 @@ class Cost(Section):
 class Uncertainty(Section):
     # The lowest of the seven steps is three deviations down, and must leave some load.
     load_sigma_pct: Annotated[Number, Field(ge=0, le=33)] = 0.0
+    slide_weeks: Annotated[int, BeforeValidator(_no_boolean), Field(ge=0, le=_MOST_SLIDE_WEEKS)] = 0
 
 
 class Limit(Section):
@@ -111,12 +126,14 @@ class Limit(Section):
 class Settings(Section):
     """Everything about a case that is not a table."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: Text = "case"
     description: Text = ""
     currency: Text = ""
     period: Literal["day", "week"] = "day"
     objectives: tuple[str, ...] = OBJECTIVE_NAMES[:4]
+    require: tuple[str, ...] = ()
+    start_days: tuple[str, ...] = ()  # none stands for all
     reserve: Reserve = Reserve()
     wind: Renewable = Renewable()
     solar: Renewable = Renewable()
@@ -126,9 +143,33 @@ class Settings(Section):
     uncertainty: Uncertainty = Uncertainty()
     limits: tuple[Limit, ...] = Field(default=(), alias="limit")
 
-    @field_validator("objectives", mode="before")
+    @field_validator("require", mode="before")
     @classmethod
-    def _split_objectives(cls, names: Any) -> Any:
+    def _one_bound_each(cls, texts: Any) -> Any:
+        if not isinstance(texts, str | list | tuple) or not all(isinstance(text, str) for text in texts):
+            raise ValueError('write it as require = ["lole_h <= 2.4"]')
+        try:
+            bounds = read_bounds(texts)
+        except InputError as error:
+            raise ValueError(str(error).removesuffix(".")) from None
+        for name in (bound.column for bound in bounds):
+            if name not in METRIC_COLUMNS:
+                hint = suggestion(name, METRIC_COLUMNS)
+                raise ValueError(f"{name!r} is no metric.{hint} Choose from {', '.join(METRIC_COLUMNS)}")
+        return tuple(dict.fromkeys(map(str, bounds)))
+
+    @field_validator("start_days")
+    @classmethod
+    def _as_short_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        chosen = {name.strip().lower() for name in names}
+        for name in chosen:
+            if len(name) < 3 or not any(day.startswith(name) for day in WEEKDAYS):
+                raise ValueError(f"{name!r} is no day of the week. Choose from {', '.join(d[:3] for d in WEEKDAYS)}")
+        return tuple(day[:3] for day in WEEKDAYS if any(map(day.startswith, chosen)))
+
+    @field_validator("objectives", "start_days", mode="before")
+    @classmethod
+    def _split_at_commas(cls, names: Any) -> Any:
         return [name.strip() for name in names.split(",")] if isinstance(names, str) else names
 
     @field_validator("objectives")
@@ -150,12 +191,32 @@ class Settings(Section):
             for number, limit in enumerate(limits, start=1)
         )
 
+    @property
+    def requirements(self) -> list[Bound]:
+        """The bounds in `require`."""
+        return read_bounds(self.require)
+
+    def content(self) -> dict[str, Any]:
+        """The settings as JSON, without the keys of format 2 that are not used."""
+        content = self.model_dump(mode="json")
+        used = self._keys_of_format_2()
+        return with_overrides(content, {key: None for key in _SINCE_FORMAT_2 if key not in used})
+
+    def in_oldest_format(self) -> Self:
+        """The same settings, marked with the oldest format that can hold them."""
+        is_new = self._keys_of_format_2() or set(self.objectives) - set(_FORMAT_1_OBJECTIVES)
+        return self.model_copy(update={"format": 2 if is_new else 1})
+
+    def _keys_of_format_2(self) -> list[str]:
+        defaults = Settings()
+        return [key for key in _SINCE_FORMAT_2 if attrgetter(key)(self) != attrgetter(key)(defaults)]
+
     def as_document(self) -> dict[str, Any]:
         """The settings shaped like `case.toml`, without those left at their defaults."""
         document = self.model_dump(by_alias=True, exclude_defaults=True)
         if self.pumped.capacity_mw:
             document["pumped"]["efficiency"] = self.pumped.efficiency
-        return {"format": FORMAT, "name": self.name, **document}
+        return {"format": self.format, "name": self.name, **document}
 
 
 Model = TypeVar("Model", bound=Section)

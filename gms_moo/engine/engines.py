@@ -9,7 +9,8 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.estimates import convolution_cycles, spectral_cycles
 from gms_moo.engine.exact import QUANTITIES, ExactWork, convolve, new_exact_work
-from gms_moo.engine.fleet import Fleet, Loads
+from gms_moo.engine.fleet import Fleet
+from gms_moo.engine.loads import Loads
 from gms_moo.engine.parallel import Workspaces
 from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
 from gms_moo.engine.spectral.no_load import add_no_load
@@ -30,11 +31,15 @@ class Engine(ABC):
 
     def days(self, starts: Ints) -> Floats:
         """(schedule, day, quantity) for start days given as (schedule, outage)."""
-        return self.days_along(timelines_of(self.fleet, starts, len(self.loads.below)))
+        return self.days_along(timelines_of(self.fleet, starts, len(self.loads.source)))
 
     @abstractmethod
     def days_along(self, timelines: Timeline) -> Floats:
         """The same for a stack of timelines."""
+
+    @abstractmethod
+    def under(self, loads: Loads) -> "Engine":
+        """The same engine for other loads of about the same range."""
 
     @abstractmethod
     def describe(self) -> dict[str, Any]:
@@ -56,13 +61,16 @@ class ExactEngine(Engine):
     def days_and_energy(self, starts: Ints) -> tuple[Floats, Floats]:
         """For one schedule: (day, quantity), and each unit's expected MWh in file order."""
         with self._workspaces.borrow() as work:
-            daily = self._convolve(timelines_of(self.fleet, starts[None], len(self.loads.below)), work)
+            daily = self._convolve(timelines_of(self.fleet, starts[None], len(self.loads.source)), work)
             return daily[0], work.energy_mwh[np.argsort(self.fleet.file_row)]
 
     def _convolve(self, timelines: Timeline, work: ExactWork) -> Floats:
-        daily = np.empty((len(timelines.first), len(self.loads.below), QUANTITIES))
+        daily = np.empty((len(timelines.first), len(self.loads.source), QUANTITIES))
         convolve(self.fleet, self.loads, timelines, work, daily)
         return daily
+
+    def under(self, loads: Loads) -> "ExactEngine":
+        return ExactEngine(self.fleet, loads)
 
     def describe(self) -> dict[str, Any]:
         return {"name": "exact", "step_mw": self.fleet.step_mw, "measured_error": {"cost": 0, "co2": 0, "risk": 0}}
@@ -72,7 +80,8 @@ class SpectralEngine(Engine):
     """Fourier and Laplace series, cut at a resolution."""
 
     def __init__(self, fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution) -> None:
-        self.fleet, self.loads, self.resolution = fleet, loads, resolution
+        self.fleet, self.loads = fleet, loads
+        self.lines, self.resolution = lines, resolution
         self.spectrum = spectrum = build_spectrum(fleet, loads, lines, resolution)
         self.cycles = spectral_cycles(fleet, loads, resolution)
         self.measured_error: dict[str, float] = {}
@@ -82,12 +91,15 @@ class SpectralEngine(Engine):
         )
 
     def days_along(self, timelines: Timeline) -> Floats:
-        daily = np.empty((len(timelines.first), len(self.loads.below), QUANTITIES))
+        daily = np.empty((len(timelines.first), len(self.loads.source), QUANTITIES))
         with self._workspaces.borrow() as (work, head_work):
             transform_all(self.fleet, self.spectrum, timelines, work, daily)
             if head_work:
                 add_no_load(self.fleet, self.loads, timelines, head_work, daily)
         return daily
+
+    def under(self, loads: Loads) -> "SpectralEngine":
+        return SpectralEngine(self.fleet, loads, self.lines, self.resolution)
 
     def describe(self) -> dict[str, Any]:
         return {"name": "spectral", **asdict(self.resolution), "measured_error": self.measured_error}

@@ -10,7 +10,8 @@ import time
 import numpy as np
 
 from gms_moo.case import Case
-from gms_moo.engine.fleet import Fleet, Loads
+from gms_moo.engine.fleet import Fleet
+from gms_moo.engine.loads import Loads
 from gms_moo.engine.spectral.spectrum import Resolution
 
 CYCLES_PER_SECOND = 2.5e9
@@ -45,6 +46,7 @@ _PER_PRICED_DAY, _PER_PRICED_BAND = 25, 5
 _PER_VISIT = 2000  # of an outage
 _PER_SWEEP = 30_000
 _PER_EXCHANGE = 600.0
+SETTLING_SWEEPS = 8  # the work of undoing one plan's idle moves
 
 # After the search, in seconds.
 _CHECK_PLAN, _CHECK_OUTAGE, _CHECK_UNIT_DAY = 1e-3, 4e-6, 3e-9  # to check and write a plan
@@ -74,7 +76,7 @@ def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> f
     reach = np.minimum(loss.max(axis=1).cumsum(), likely_reach)
 
     # A tail grows with each unit until it meets the day's widest margin.
-    widest = np.maximum(_IN_SERVICE * top.sum() - loads.below.min(axis=1), 0)
+    widest = np.maximum(_IN_SERVICE * top.sum() - loads.least, 0)
     later_units = np.arange(len(reach))[::-1]
     points = np.interp(widest, np.r_[0, reach], np.r_[0, reach.cumsum() + reach * later_units]).mean()
     per_point = _PER_POINT if head is None else _PER_SINGLE_POINT
@@ -82,8 +84,8 @@ def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> f
     one_convolution = per_point * (points + loss.max(axis=1).sum()) * outcomes / 2
 
     outages = int((fleet.unit[fleet.outage_state] < len(in_service)).sum())
-    convolutions = min(len(loads.below), 2 * outages + 1)
-    look_ups = loads.below.size * len(in_service)
+    convolutions = min(len(loads.source), 2 * outages + 1)
+    look_ups = loads.source.size * loads.below.shape[1] * len(in_service)
     return float(convolutions * (one_convolution + _OVERHEAD * len(in_service)) + _PER_LOOK_UP * look_ups)
 
 
@@ -94,7 +96,7 @@ def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float
     tree_depth = len(fleet.file_row).bit_length()
     per_change = _PER_JOIN * tree_depth * chain_terms + _PER_PRODUCT * risk_terms + _OVERHEAD
     per_day = _PER_PRODUCT * (chain_terms + risk_terms) + _OVERHEAD
-    cycles: float = 2 * len(fleet.duration) * per_change + len(loads.below) * per_day
+    cycles: float = 2 * len(fleet.duration) * per_change + len(loads.source) * per_day
     if resolution.convolved_units:
         cycles += convolution_cycles(fleet, loads, resolution.convolved_units)
     return cycles

@@ -14,7 +14,8 @@ from numpy.typing import DTypeLike
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import ZERO, kernel, step
 from gms_moo.engine.compiler.lanes import WIDTH, empty, load, scaled, store
-from gms_moo.engine.fleet import Fleet, Loads
+from gms_moo.engine.fleet import Fleet
+from gms_moo.engine.loads import Loads
 from gms_moo.engine.timeline import Timeline, row_of
 
 # The columns of `daily`, the (day, quantity) array that either engine fills. Cost leaves out unserved energy.
@@ -73,10 +74,9 @@ def follow_timeline(fleet: Fleet, timeline: Timeline, day: int, state: Ints) -> 
 @step
 def widest_margin(fleet: Fleet, loads: Loads, first: int, stop: int, state: Ints) -> int:
     """One more than the largest margin that these units can have on these days."""
-    least = loads.below[first, 0]
+    least = loads.least[first]
     for day in range(first, stop):
-        for hour in range(loads.below.shape[1]):
-            least = min(least, loads.below[day, hour])
+        least = min(least, loads.least[day])
     widest = 1 - least
     for own in state:
         widest += fleet.level[own, 0]
@@ -111,7 +111,7 @@ def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWo
             daily[day, LOLE], daily[day, EENS] = short, unserved
             work.energy_mwh[unit] += energy
     for day in range(first, stop):
-        daily[day, PEAK_LOLP] = _shortfall(tail, mean, capacity, loads, day, loads.peak_weight[day])[0]
+        daily[day, PEAK_LOLP] = _shortfall(tail, mean, capacity, loads, day, loads.peak_weight)[0]
 
 
 @step
@@ -155,14 +155,18 @@ def add_unit(
 def _shortfall(tail: Floats, mean: float, capacity: int, loads: Loads, day: int, weight: Floats) -> tuple[float, float]:
     """The day's `H` in hours and `U` in grid steps times hours."""
     short, unserved = 0.0, 0.0
-    for hour in range(len(weight)):
-        margin = capacity - loads.below[day, hour]
-        if margin <= 0:
-            short += weight[hour]
-            unserved += weight[hour] * (mean - margin + loads.fraction[day, hour])
-        elif margin <= len(tail):
-            at_margin = tail[margin] if margin < len(tail) else 0.0
-            chance = tail[margin - 1] - at_margin
-            short += weight[hour] * chance
-            unserved += weight[hour] * (at_margin + loads.fraction[day, hour] * chance)
+    if capacity - loads.highest[day] > len(tail):
+        return short, unserved
+    for profile in loads.source[day]:
+        below, fraction, hours = loads.below[profile], loads.fraction[profile], weight[profile]
+        for hour in range(len(below)):
+            margin = capacity - below[hour]
+            if margin <= 0:
+                short += hours[hour]
+                unserved += hours[hour] * (mean - margin + fraction[hour])
+            elif margin <= len(tail):
+                at_margin = tail[margin] if margin < len(tail) else 0.0
+                chance = tail[margin - 1] - at_margin
+                short += hours[hour] * chance
+                unserved += hours[hour] * (at_margin + fraction[hour] * chance)
     return short, unserved

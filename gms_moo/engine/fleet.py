@@ -1,4 +1,4 @@
-"""The case's units, outages and loads as the arrays that kernels read.
+"""The case's units and outages as the arrays that kernels read.
 
 Units are numbered in merit order. A *state* is one way a unit can spend a day: in service, or lacking the capacity that
 one of its outages takes. A unit's states are consecutive, from in service to the deepest outage.
@@ -11,7 +11,6 @@ import pandas as pd
 
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.netload import Scenarios
 
 TIE_MW = 1e-6  # capacity within this of a load or a bound meets it
 _FINEST_STEP_MW = 1e-3
@@ -36,19 +35,6 @@ class Fleet(NamedTuple):
 
     outage_state: Ints  # (outage)
     duration: Ints  # (outage)
-
-
-class Loads(NamedTuple):
-    """Net loads on the capacity grid: `load = (below + fraction) x step`, and capacity up to `below` falls short."""
-
-    below: Ints  # (day, scenario x hour)
-    fraction: Floats  # (day, scenario x hour)
-    weight: Floats  # (scenario x hour): sums to 24
-    peak_weight: Floats  # (day, scenario x hour): the scenario's weight at its peak hour, else zero
-
-    def on(self, days: Ints) -> "Loads":
-        """The loads of the given days, in that order."""
-        return Loads(self.below[days], self.fraction[days], self.weight, self.peak_weight[days])
 
 
 def build_fleet(case: Case) -> Fleet:
@@ -87,16 +73,6 @@ def build_fleet(case: Case) -> Fleet:
         outage_state=state_of_pair.ravel()[len(units) :].astype(np.int64),
         duration=np.array(case.outages["duration_days"], np.int64),
     )
-
-
-def build_loads(scenarios: Scenarios, step_mw: float) -> Loads:
-    """Place every scenario's net load on the grid."""
-    net = scenarios.net.transpose(1, 0, 2)
-    is_peak = np.arange(24) == net.argmax(axis=2, keepdims=True)
-    load = np.array(net.reshape(len(net), -1), order="C")
-    below = np.ceil((load - TIE_MW) / step_mw).astype(np.int64) - 1
-    peak_weight = np.ascontiguousarray((is_peak * scenarios.weight[:, None]).reshape(len(net), -1))
-    return Loads(below, load / step_mw - below, np.repeat(scenarios.weight, 24), peak_weight)
 
 
 def _column(units: pd.DataFrame, name: str) -> Floats:

@@ -1,12 +1,13 @@
 """The load left for thermal units after wind, solar, hydro and pumped storage. It does not depend on the schedule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from gms_moo.case import Case, Settings
-from gms_moo.engine.arrays import Floats
+from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.errors import InputError
 
 # The seven-step approximation of a normal distribution, from -3 to +3 standard deviations.
@@ -36,11 +37,33 @@ class NetLoad:
 
 @dataclass(frozen=True)
 class Scenarios:
-    """The net load under every weather year and step of load uncertainty."""
+    """The net load under every weather year, slide and step of load uncertainty."""
 
-    net: Floats  # (scenario, day, hour)
+    net: Floats  # (scenario, day, hour), before any slide
     weight: Floats  # sums to one
-    gross_energy_mwh: float  # the weighted mean
+    year: Ints  # (scenario): zero for the main series, then the weather years from one
+    gross_mwh: Floats  # (scenario, day)
+    source: Ints  # (day, slide): the day whose weather it takes; all slides weigh the same
+
+    @property
+    def count(self) -> int:
+        """How many forms of the load there are in all."""
+        return len(self.weight) * self.source.shape[1]
+
+    @cached_property
+    def gross_energy_mwh(self) -> float:
+        """The weighted mean."""
+        return float((self.weight @ self.gross_mwh)[self.source].mean(axis=1).sum())
+
+    def slid(self, weeks: int) -> "Scenarios":
+        """The same with another `slide_weeks`."""
+        return replace(self, source=_source_days(len(self.source), weeks))
+
+    def of_year(self, year: int) -> "Scenarios":
+        """Those of one weather year alone."""
+        own = self.year == year
+        weight = self.weight[own] / self.weight[own].sum()
+        return Scenarios(self.net[own], weight, self.year[own], self.gross_mwh[own], self.source)
 
 
 def net_load(case: Case) -> NetLoad:
@@ -50,18 +73,30 @@ def net_load(case: Case) -> NetLoad:
 
 def scenarios(case: Case) -> Scenarios:
     """The net loads that the probabilistic metrics average over."""
-    years = [(case.series, 1.0), *((year.series, year.weight) for year in case.weather if year.weight > 0)]
-    sigma = case.settings.uncertainty.load_sigma_pct / 100
+    years = [(case.series, 1.0), *((year.series, year.weight) for year in case.weather)]
+    uncertainty = case.settings.uncertainty
+    sigma = uncertainty.load_sigma_pct / 100
     steps = list(zip(1 + sigma * np.arange(-3, 4), UNCERTAINTY_WEIGHTS, strict=True)) if sigma else [(1.0, 1.0)]
-    nets, weights, energies = [], [], []
-    for series, year_weight in years:
-        for scale, step_weight in steps:
-            load = _net_load(series, case.settings, max(scale, 0.0))
-            nets.append(load.net)
-            energies.append(load.gross.sum())
+    loads, weights, numbers = [], [], []
+    for number, (series, year_weight) in enumerate(years):
+        for scale, step_weight in steps if year_weight else ():
+            loads.append(_net_load(series, case.settings, max(scale, 0.0)))
             weights.append(year_weight * step_weight)
-    weight = np.array(weights) / sum(weights)
-    return Scenarios(np.stack(nets), weight, float(weight @ energies))
+            numbers.append(number)
+    return Scenarios(
+        net=np.stack([load.net for load in loads]),
+        weight=np.array(weights) / sum(weights),
+        year=np.array(numbers),
+        gross_mwh=np.stack([load.gross.sum(axis=1) for load in loads]),
+        source=_source_days(case.n_days, uncertainty.slide_weeks),
+    )
+
+
+def _source_days(n_days: int, slide_weeks: int) -> Ints:
+    """A day whose source would lie outside the horizon keeps its own weather."""
+    day = np.arange(n_days)[:, None]
+    source = day + 7 * np.arange(-slide_weeks, slide_weeks + 1)
+    return np.where((source >= 0) & (source < n_days), source, day)
 
 
 def _net_load(series: pd.DataFrame, settings: Settings, scale: float) -> NetLoad:

@@ -8,7 +8,8 @@ from gms_moo.case import Case
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine
 from gms_moo.engine.estimates import LEAST_SURROGATE_CYCLES, spectral_cycles
-from gms_moo.engine.fleet import build_fleet, build_loads
+from gms_moo.engine.fleet import build_fleet
+from gms_moo.engine.loads import build_loads, interleaved
 from gms_moo.engine.netload import NetLoad, Scenarios, net_load, scenarios
 from gms_moo.engine.spectral.calibration import FRONT, FRONT_CHECK, SEARCH, Calibration
 from gms_moo.engine.spectral.spectrum import Resolution
@@ -51,6 +52,21 @@ class Simulator:
         """The tables that steer the local search. They need only rank starts, so they serve lumpy fleets too."""
         usual = spectral_cycles(self.fleet, self.exact.loads, _USUAL_SURROGATE)
         return self._calibration.surrogate(most_cycles=max(usual, LEAST_SURROGATE_CYCLES))
+
+    def slid(self, engine: Engine, weeks: int) -> Engine:
+        """One of the engines, as if the case had this `slide_weeks`."""
+        return engine.under(build_loads(self.scenarios.slid(weeks), self.fleet.step_mw))
+
+    def days_by_year(self, starts: Ints) -> dict[int, Floats]:
+        """One schedule's exact (day, quantity) in each weather year that has any weight. Zero is the main series.
+
+        Each day is repeated once for each year, so that the years share its convolution.
+        """
+        years = np.unique(self.scenarios.year).tolist()
+        loads = interleaved([build_loads(self.scenarios.of_year(year), self.fleet.step_mw) for year in years])
+        stretched = self.fleet._replace(duration=len(years) * self.fleet.duration)
+        daily = ExactEngine(stretched, loads).days(len(years) * starts[None])[0]
+        return {year: daily[number :: len(years)] for number, year in enumerate(years)}
 
     def front_engine(self, plans: Ints, others: Ints) -> Engine:
         """An engine as good as exact on these schedules, checked on all the `others` and on a spread of the plans."""

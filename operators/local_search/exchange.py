@@ -13,6 +13,8 @@ from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import kernel, step
 from gms_moo.operators.local_search.draws import Stream, below, uniform
 from gms_moo.operators.local_search.penalties import clash
+from gms_moo.operators.local_search.scalarising import DAILY_TERMS, Aim
+from gms_moo.operators.local_search.start_prices import StartPrices
 from gms_moo.problems.rules import CREW, MW, Outages, count_clashes, excess
 from gms_moo.problems.scorer import Scorer
 
@@ -36,7 +38,7 @@ class Weeks(NamedTuple):
     outages: Outages  # in weeks
     free: Ints  # the outages that have a choice
     peak_mw: Floats  # (week)
-    floor: float
+    required_mw: Floats  # (week)
     mw_weight: float
     reserve_mw: Floats  # (week), with only the fixed outages
     slack: Floats  # (limit x week), likewise, and weighted
@@ -50,8 +52,9 @@ class Prices(NamedTuple):
     """What one unit of each quantity adds to the scalarised objective, and the temperatures to pass through."""
 
     square: float
-    shift: float
-    floor: float  # the aim's reserve floor
+    first_slot: Ints  # (outage + 1)
+    of_slot: Floats  # each start's own price, or nothing at all
+    needed_mw: Floats  # (week): the reserve that the floors and the target ask for
     hottest: float
     coldest: float
 
@@ -96,7 +99,7 @@ def by_weeks(scorer: Scorer) -> Weeks | None:
         outages=outages,
         free=np.flatnonzero(outages.first < outages.last),
         peak_mw=peak.max(axis=1),
-        floor=rules.floor,
+        required_mw=(rules.required_mw.reshape(n_weeks, _WEEK) + peak).max(axis=1) - peak.max(axis=1),
         mw_weight=rules.mw_weight,
         reserve_mw=reserve.min(axis=1),
         slack=slack.ravel(),
@@ -105,6 +108,14 @@ def by_weeks(scorer: Scorer) -> Weeks | None:
         demand=np.concatenate(demands),
         has_ties=bool(has_ties),
     )
+
+
+def prices_of(weeks: Weeks, aim: Aim, table: StartPrices, hottest: float, coldest: float) -> Prices:
+    """An aim as fixed prices."""
+    rates = aim.weights / aim.scale
+    of_slot = rates[len(DAILY_TERMS) :] @ table.price if len(table.price) else np.zeros(0)
+    needed_mw = np.maximum(weeks.required_mw, aim.floor * weeks.peak_mw)
+    return Prices(rates[DAILY_TERMS.index("reserve_sq_mw2")], table.first_slot, of_slot, needed_mw, hottest, coldest)
 
 
 def exchange(weeks: Weeks, prices: Prices, moves: int, starts: Ints, stream: Stream) -> None:
@@ -146,9 +157,9 @@ def _anneal(weeks: Weeks, prices: Prices, moves: int, tally: Tally, stream: Stre
 
 @step
 def _whole_breach(weeks: Weeks, prices: Prices, tally: Tally) -> float:
-    breach, floor = 0.0, max(weeks.floor, prices.floor)
+    breach = 0.0
     for week in range(len(weeks.peak_mw)):
-        breach += weeks.mw_weight * excess(tally.reserve_mw[week] - floor * weeks.peak_mw[week])
+        breach += weeks.mw_weight * excess(tally.reserve_mw[week] - prices.needed_mw[week])
     for slack in tally.slack:
         breach += excess(slack)
     overlap, early = count_clashes(weeks.outages, tally.starts)
@@ -203,9 +214,8 @@ def _book(weeks: Weeks, prices: Prices, tally: Tally, outage: int, sign: float) 
     """Enter an outage (`sign` 1) or strike it out (-1). Returns what that adds to objective and breach."""
     outages, start = weeks.outages, tally.starts[outage]
     mw, objective, shortfall, breach = sign * outages.mw[outage], 0.0, 0.0, 0.0
-    floor = max(weeks.floor, prices.floor)
     for week in range(np.uint64(start), np.uint64(start + outages.duration[outage])):
-        before, need = tally.reserve_mw[week], floor * weeks.peak_mw[week]
+        before, need = tally.reserve_mw[week], prices.needed_mw[week]
         tally.reserve_mw[week] = after = before - mw
         objective += (after - before) * (after + before)
         shortfall += excess(after - need) - excess(before - need)
@@ -215,8 +225,8 @@ def _book(weeks: Weeks, prices: Prices, tally: Tally, outage: int, sign: float) 
         tally.slack[place] = after = before - sign * weeks.demand[use]
         breach += excess(after) - excess(before)
     objective *= prices.square
-    if prices.shift != 0 and not np.isnan(outages.requested[outage]):
-        objective += sign * prices.shift * abs(_WEEK * start - outages.requested[outage])
+    if len(prices.of_slot):
+        objective += sign * prices.of_slot[prices.first_slot[outage] + start - outages.first[outage]]
     if weeks.has_ties:
         breach += sign * clash(outages, tally.starts, outage, start)
     return objective, breach + weeks.mw_weight * shortfall

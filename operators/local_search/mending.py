@@ -83,7 +83,7 @@ def mend_all(fleet: Fleet, rules: Rules, schedules: Ints, streams: Stream, passe
             lay_out(fleet, starts, work.timeline, work.scratch)
             measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
             violation = 0.0
-            for column in range(FLOOR, WINDOW):
+            for column in range(FLOOR, WINDOW + 1):
                 violation += work.measured[column]
             if violation < least:
                 least = violation
@@ -91,7 +91,7 @@ def mend_all(fleet: Fleet, rules: Rules, schedules: Ints, streams: Stream, passe
             if violation == 0 or done == passes:
                 break
             growth, decay = (_GROWTH, _DECAY) if done else (0.0, 0.0)
-            update_pressure(rules, work.ledger, starts, rules.floor, work.pressure, growth, decay)
+            update_pressure(rules, work.ledger, starts, rules.required_mw, work.pressure, growth, decay)
             _move_offenders(rules, streams[row], work)
 
 

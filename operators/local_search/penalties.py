@@ -30,11 +30,11 @@ def new_pressure(rules: Rules) -> Pressure:
 
 @step
 def update_pressure(
-    rules: Rules, ledger: Ledger, starts: Ints, floor: float, pressure: Pressure, growth: float, decay: float
+    rules: Rules, ledger: Ledger, starts: Ints, needed_mw: Floats, pressure: Pressure, growth: float, decay: float
 ) -> None:
     """Raise the pressure on what is broken and ease the rest. Zero for both factors resets it."""
     for day in range(len(rules.peak_mw)):
-        is_broken = excess(ledger.reserve_mw[day] - floor * rules.peak_mw[day]) > 0
+        is_broken = excess(ledger.reserve_mw[day] - needed_mw[day]) > 0
         pressure.reserve[day] = _bounded(pressure.reserve[day] * (growth if is_broken else decay))
     for limit in range(len(rules.weight)):
         for day in range(len(rules.peak_mw)):
@@ -93,14 +93,14 @@ def _days_out_of_order(outages: Outages, starts: Ints, outage: int, start: int) 
 
 @step
 def charge_floor(
-    rules: Rules, ledger: Ledger, pressure: Pressure, outage: int, floor: float, rate: float, by_day: Floats
+    rules: Rules, ledger: Ledger, pressure: Pressure, outage: int, needed_mw: Floats, rate: float, by_day: Floats
 ) -> None:
     """Add to `by_day`, which spans the outage's window, what it would deepen the shortfall below a reserve floor."""
     first, mw = rules.outages.first[outage], rules.outages.mw[outage]
-    reserve, peak, multiplier = ledger.reserve_mw[first:], rules.peak_mw[first:], pressure.reserve[first:]
+    reserve, needed, multiplier = ledger.reserve_mw[first:], needed_mw[first:], pressure.reserve[first:]
     rate *= rules.mw_weight
     for day in range(len(by_day)):
-        by_day[day] += rate * multiplier[day] * _added_excess(reserve[day] - floor * peak[day], mw)
+        by_day[day] += rate * multiplier[day] * _added_excess(reserve[day] - needed[day], mw)
 
 
 @step
@@ -129,8 +129,8 @@ def charge_rules(
     for number in crew:
         is_crew_steady &= number == crew[0]
 
-    if rules.floor > -1:
-        charge_floor(rules, ledger, pressure, outage, rules.floor, rate, by_day)
+    if rules.has_floor:
+        charge_floor(rules, ledger, pressure, outage, rules.required_mw, rate, by_day)
     for limit in items(rules.limits_of_unit, outages.unit[outage]):
         demand = outages.mw[outage] if rules.measure[limit] == MW else 1.0
         if rules.measure[limit] == CREW:
@@ -155,6 +155,10 @@ def charge_rules(
     if outages.after[outage] >= 0 or len(items(outages.followers, outage)):
         for index in range(len(prices)):
             prices[index] += own_rate * _days_out_of_order(outages, starts, outage, first + index * rules.period)
+    if rules.has_barred_days:
+        for index in range(len(prices)):
+            if not rules.is_start_day[first + index * rules.period]:
+                prices[index] = np.inf
 
 
 @step

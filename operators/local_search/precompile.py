@@ -11,11 +11,11 @@ from gms_moo.io import load_case
 from gms_moo.operators.local_search.cooling import Cooling
 from gms_moo.operators.local_search.draws import Stream, new_streams
 from gms_moo.operators.local_search.effects import build_surrogate
-from gms_moo.operators.local_search.exchange import Prices, by_weeks, exchange
+from gms_moo.operators.local_search.exchange import by_weeks, exchange, prices_of
 from gms_moo.operators.local_search.mending import mend_all, mended
-from gms_moo.operators.local_search.scalarising import TERMS, Aim
 from gms_moo.operators.local_search.searcher import local_search_of
-from gms_moo.operators.local_search.sweep import NO_PARENTS, anneal, new_sweep_work
+from gms_moo.operators.local_search.sweep import ANY_START, anneal, new_sweep_work
+from gms_moo.operators.local_search.terms import Terms
 from gms_moo.problems.scorer import Scorer
 
 
@@ -27,7 +27,9 @@ def compile_on_two_cores(scorer: Scorer) -> None:
             local_search_of(scorer)
             _ = scorer.simulator.front_cycles
             if weeks:
-                exchange(weeks, Prices(0.0, 0.0, 0.0, 1.0, 1.0), 0, scorer.rules.outages.first.copy(), _streams()[0])
+                terms = local_search_of(scorer).terms
+                prices = prices_of(weeks, terms.linear_aim(np.ones(len(terms.columns))), terms.start_prices, 1.0, 1.0)
+                exchange(weeks, prices, 0, scorer.rules.outages.first.copy(), _streams()[0])
             else:
                 compile_repair(scorer)
 
@@ -41,9 +43,13 @@ def compile_sweep(scorer: Scorer) -> None:
     """Call the sweep with no work to do, and without the calibration, which would compile the engines."""
     fleet, rules, loads = scorer.fleet, scorer.rules, scorer.simulator.exact.loads
     surrogate = build_surrogate(fleet, build_spectrum(fleet, loads, choose_lines(fleet, loads), Resolution(8, 8, 8)))
-    ones, none, work = np.ones(len(TERMS)), np.zeros(0), new_sweep_work(fleet, rules, surrogate)
-    aim, cooling = Aim(ones, ones, ones, ones, 0.0, 0.0, 0.0, 0.0), Cooling(none, none, none, none)
-    anneal(fleet, rules, surrogate, aim, cooling, NO_PARENTS, rules.outages.first, _streams()[0], work)
+    terms = Terms(scorer, spreads={})
+    aim, work = (
+        terms.linear_aim(np.ones(len(terms.columns))),
+        new_sweep_work(fleet, rules, surrogate, terms.start_prices),
+    )
+    no_sweeps = Cooling._make(np.zeros(0) for _ in Cooling._fields)
+    anneal(fleet, rules, surrogate, aim, no_sweeps, ANY_START, rules.outages.first, _streams()[0], work)
 
 
 def _streams() -> Stream:

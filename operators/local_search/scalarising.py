@@ -8,29 +8,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats
+from gms_moo.engine.arrays import Flags, Floats
 from gms_moo.engine.compiler.jit import inlined, step
-from gms_moo.engine.exact import CO2, COST, EENS, LOLE
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.operators.local_search.effects import Rates
-from gms_moo.problems.rules import RESERVE_SQ, SHIFT, Ledger, Rules
+from gms_moo.problems.rules import RESERVE_SQ, Ledger, Rules
 
-# The objectives that a sweep weighs. Reserve is not among them: it is aimed at as a floor.
-TERMS = ("cost", "co2", "lole", "worst_lole", "eens", "reserve_sq", "shift")
-_COST, _CO2, _LOLE, _WORST_LOLE, _EENS, _RESERVE_SQ, _SHIFT = range(len(TERMS))
+# The terms that are sums over days; those priced by start follow. Reserve is no term: it is aimed at as a floor.
+DAILY_TERMS = ("cost", "co2_t", "lole_h", "worst_lole_h", "eens_mwh", "lole_d", "reserve_sq_mw2")
+_COST, _CO2, _LOLE, _WORST_LOLE, _EENS, _LOLE_D, _RESERVE_SQ = range(len(DAILY_TERMS))
+FIRST_BY_START = len(DAILY_TERMS)
 
 LEAST_WEIGHT = 1e-3  # so that no chosen objective is let go for nothing
 _MOST_LOG_DRIFT = 1.5  # of a weight, between two sweeps
 _FAR_FROM_WORST = 0.2  # the part of the worst period's rate that even the safest period bears
+_BOUND_GAIN, _MOST_BOUND_DRIFT = 0.7, 1.0  # of the logarithm of a weight, for each scale by which a bound is passed
 _TINY = 1e-300
 
 
 class Aim(NamedTuple):
-    """Where a run of sweeps should end. Arrays follow `TERMS`; risks are on their log scales."""
+    """Where a run of sweeps should end. Arrays are by term; risks are on their log scales."""
 
-    weights: Floats  # the first weights, zero for terms that are no objective; left as the last
+    weights: Floats  # zero for terms that do not count; a run leaves its last here
+    first_weights: Floats
     target: Floats
     scale: Floats  # the differences that count as one
     log_floor: Floats  # zero for linear terms
+    is_objective: Flags
+    bound: Floats  # what a requirement allows, or infinity
+    bound_scale: Floats
     pull: float  # how strongly the target steers the weights; zero keeps them
     stiffness: float  # how firmly the balance of cost and CO2 is held to the target's, move by move
     floor: float  # the reserve to keep, as a share of the peak
@@ -40,15 +46,16 @@ class Aim(NamedTuple):
 @step
 def is_probabilistic(aim: Aim) -> bool:
     """Whether any weighed term needs an engine."""
-    return (
-        aim.weights[_COST] + aim.weights[_CO2] + aim.weights[_LOLE] + aim.weights[_WORST_LOLE] + aim.weights[_EENS] > 0
-    )
+    total = 0.0
+    for term in range(_RESERVE_SQ):
+        total += aim.weights[term]
+    return total > 0
 
 
 @step
 def total_terms(aim: Aim, period: int, daily: Floats, measured: Floats, value: Floats, period_lole: Floats) -> None:
-    """Each term's value, and for each day the LOLE of its period."""
-    cost, co2, lole, worst, eens = 0.0, 0.0, 0.0, 0.0, 0.0
+    """Each daily term's value, and for each day the LOLE of its period."""
+    cost, co2, lole, worst, eens, lole_d = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     for first in range(0, len(daily), period):
         own, stop = 0.0, min(first + period, len(daily))
         for day in range(first, stop):
@@ -56,23 +63,27 @@ def total_terms(aim: Aim, period: int, daily: Floats, measured: Floats, value: F
             co2 += daily[day, CO2]
             own += daily[day, LOLE]
             eens += daily[day, EENS]
+            lole_d += daily[day, PEAK_LOLP]
         for day in range(first, stop):
             period_lole[day] = own
         lole += own
         worst = max(worst, own)
     value[_COST], value[_CO2] = cost + aim.unserved_per_mwh * eens, co2
     value[_LOLE], value[_WORST_LOLE], value[_EENS] = lole, worst, eens
-    value[_RESERVE_SQ], value[_SHIFT] = measured[RESERVE_SQ], measured[SHIFT]
+    value[_LOLE_D], value[_RESERVE_SQ] = lole_d, measured[RESERVE_SQ]
 
 
 @step
 def linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
     """Shift the weights towards the terms that lag, and turn them into rates. Returns the imbalance of cost and CO2."""
-    lag, mean = rate, 0.0
+    lag, mean, objectives_weight = rate, 0.0, _TINY
     for term in range(len(rate)):
-        level = np.log10(value[term] + aim.log_floor[term]) if aim.log_floor[term] else value[term]
-        lag[term] = (level - aim.target[term]) / aim.scale[term] if aim.weights[term] else 0.0
-        mean += aim.weights[term] * lag[term]
+        lag[term] = 0.0
+        if aim.is_objective[term]:
+            lag[term] = (_level(aim, term, value[term]) - aim.target[term]) / aim.scale[term]
+            mean += aim.weights[term] * lag[term]
+            objectives_weight += aim.weights[term]
+    mean /= objectives_weight
     imbalance = lag[_COST] - lag[_CO2]
     if _is_balanced(aim):
         both = aim.weights[_COST] + aim.weights[_CO2]
@@ -83,7 +94,10 @@ def linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
     total = _TINY
     for term in range(len(rate)):
         drift = min(max(aim.pull * (lag[term] - mean), -_MOST_LOG_DRIFT), _MOST_LOG_DRIFT)
-        aim.weights[term] *= np.exp(memory * drift)
+        drift *= memory
+        if aim.bound[term] < np.inf and memory > 0:
+            drift = _drift_at_bound(aim, term, value[term], drift)
+        aim.weights[term] *= np.exp(drift)
         total += aim.weights[term]
     for term in range(len(rate)):
         aim.weights[term] = max(aim.weights[term] / total, LEAST_WEIGHT) if aim.weights[term] else 0.0
@@ -92,21 +106,41 @@ def linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
     return imbalance
 
 
+@step
+def _level(aim: Aim, term: int, value: float) -> float:
+    return np.log10(value + aim.log_floor[term]) if aim.log_floor[term] else value
+
+
+@step
+def _drift_at_bound(aim: Aim, term: int, value: float, drift: float) -> float:
+    """A required term's weight acts as a Lagrange multiplier: it grows past the bound, and fades again within it."""
+    over = (_level(aim, term, value) - aim.bound[term]) / aim.bound_scale[term]
+    push = min(max(_BOUND_GAIN * over, -_MOST_BOUND_DRIFT), _MOST_BOUND_DRIFT)
+    if not aim.is_objective[term]:
+        return push
+    if aim.pull > 0:
+        return max(push, drift)
+    return max(push, np.log(aim.first_weights[term] / aim.weights[term]))
+
+
 @inlined
 def _log_slope(aim: Aim, term: int, value: float) -> float:
     """A risk below its target keeps the target's slope, or the safer a schedule grew, the harder it would be pushed."""
     risk = value + aim.log_floor[term]
-    if aim.pull > 0:
+    if not aim.is_objective[term] and aim.bound[term] < np.inf:
+        risk = np.inf
+    elif aim.pull > 0:
         risk = max(risk, 10 ** aim.target[term])
-    return 1 / (np.log(10) * risk)
+    return 1 / (np.log(10) * min(risk, 10 ** aim.bound[term]))
 
 
 @step
 def rates_of(aim: Aim, value: Floats, rate: Floats, by_day: Floats) -> Rates:
     """Turn each day's period LOLE into its rate. The worst period is stood in for by those that come near it."""
+    lole_rate = rate[_LOLE] + rate[_LOLE_D] * value[_LOLE_D] / max(value[_LOLE], _TINY)  # they move together
     for day in range(len(by_day)):
         nearness = by_day[day] / max(value[_WORST_LOLE], _TINY)
-        by_day[day] = rate[_LOLE] + rate[_WORST_LOLE] * (_FAR_FROM_WORST + (1 - _FAR_FROM_WORST) * nearness**2)
+        by_day[day] = lole_rate + rate[_WORST_LOLE] * (_FAR_FROM_WORST + (1 - _FAR_FROM_WORST) * nearness**2)
     held = 1.0 if _is_balanced(aim) else 0.0
     return Rates(
         rate[_COST],
@@ -120,7 +154,7 @@ def rates_of(aim: Aim, value: Floats, rate: Floats, by_day: Floats) -> Rates:
 
 @step
 def _is_balanced(aim: Aim) -> bool:
-    return aim.stiffness > 0 and aim.weights[_COST] > 0 and aim.weights[_CO2] > 0
+    return aim.stiffness > 0 and aim.is_objective[_COST] and aim.is_objective[_CO2]
 
 
 @step
@@ -148,12 +182,3 @@ def add_squares(rules: Rules, ledger: Ledger, outage: int, rates: Floats, by_day
             lower = min(least, reserve[day] - mw)
             by_day[day] += rate * (lower - least) * (lower + least)
             least = lower
-
-
-@step
-def add_shifts(rules: Rules, outage: int, rates: Floats, prices: Floats) -> None:
-    """Charge each start its distance from the requested one."""
-    rate, late = rates[_SHIFT], rules.outages.first[outage] - rules.outages.requested[outage]
-    if rate != 0 and not np.isnan(late):
-        for index in range(len(prices)):
-            prices[index] += rate * abs(late + index * rules.period)

@@ -11,13 +11,13 @@ from gms_moo.engine.parallel import Workspaces, share_out
 from gms_moo.operators.local_search.cooling import COLDEST, Cooler, Cooling
 from gms_moo.operators.local_search.draws import Stream, new_streams
 from gms_moo.operators.local_search.effects import build_surrogate
-from gms_moo.operators.local_search.exchange import Prices, by_weeks, exchange
-from gms_moo.operators.local_search.scalarising import LEAST_WEIGHT, TERMS, Aim
-from gms_moo.operators.local_search.sweep import NO_PARENTS, anneal, new_sweep_work
-from gms_moo.problems.objectives import comparable, minimised
+from gms_moo.operators.local_search.exchange import by_weeks, exchange, prices_of
+from gms_moo.operators.local_search.scalarising import Aim
+from gms_moo.operators.local_search.sweep import ANY_START, Choice, anneal, new_sweep_work
+from gms_moo.operators.local_search.terms import Terms
+from gms_moo.problems.objectives import METRICS, Metric, comparable, minimised
 from gms_moo.problems.scorer import Scorer
 
-_PULL, _STIFFNESS = 3.0, 2.0  # of a steered search; see `Aim`
 _EXCHANGES_PER_START = 20  # the exchange moves that stand for one sweep
 _RANDOM_SCHEDULES = 24  # from which the objectives' spread is measured
 _NEAR_STEP, _NEAR_HEAT = 0.1, 0.05  # of a goal near a schedule: its mean distance in scales, and its temperature
@@ -32,7 +32,7 @@ class Goals:
     """
 
     scale: Floats  # (objective): the differences that count as one
-    weights: Floats  # (search, objective); updated by the search
+    weights: Floats  # (search, weighed metric); updated by the search
     target: Floats  # (search, objective): the reference point
     is_steered: Flags  # (search)
     heat: Floats  # (search): the first temperature
@@ -47,39 +47,39 @@ class LocalSearch:
         sweep_cycles: an estimate of the work in one sweep.
     """
 
-    def __init__(self, scorer: Scorer) -> None:
+    def __init__(self, scorer: Scorer, also_priced: tuple[Metric, ...] = ()) -> None:
+        """`also_priced` are metrics that get a term, though the problem does not weigh them."""
         fleet, rules = scorer.fleet, scorer.rules
-        self._model = scorer
-        names = [metric.objective for metric in scorer.objectives]
-        self._reserve = names.index("reserve") if "reserve" in names else None
-        self._columns = [column for column, name in enumerate(names) if name in TERMS]
-        self._terms = [TERMS.index(name) for name in names if name in TERMS]
-        self._log_floor = np.array([metric.log_floor or 0.0 for metric in scorer.objectives])
+        self._scorer = scorer
         self._surrogate = build_surrogate(fleet, scorer.simulator.surrogate.spectrum)
         self._engine = scorer.simulator.surrogate if scorer.is_probabilistic else None
-        self._workspaces = Workspaces(lambda: new_sweep_work(fleet, rules, self._surrogate))
-        self._cooler = Cooler(rules.outages)
+        self._workspaces = Workspaces(lambda: new_sweep_work(fleet, rules, self._surrogate, self.terms.start_prices))
+        self.cooler = Cooler(rules.outages)
 
         choices = (rules.outages.last - rules.outages.first) // rules.period + 1
         drawn = np.random.default_rng(0).integers(0, choices, (_RANDOM_SCHEDULES, len(choices)))
         columns = scorer.metrics(rules.outages.first + rules.period * drawn, self._engine)[0]
-        self.spread = _deviation(comparable(scorer.objectives, minimised(scorer.objectives, columns)))
-        self._spread_of_squares = float(_deviation(columns["reserve_sq_mw2"]))
+        measured = [metric for metric in METRICS if metric.column in columns]
+        deviations = _deviation(comparable(measured, minimised(measured, columns)))
+        spreads = {metric.column: float(each) for metric, each in zip(measured, deviations, strict=True)}
+        self.spread = np.array([spreads[metric.column] for metric in scorer.objectives])
+        self.terms = Terms(scorer, spreads, also_priced)
 
-        self._weeks = by_weeks(scorer) if (choices > 1).any() and not scorer.is_probabilistic else None
+        is_linear = not scorer.is_probabilistic and len(scorer.weighed) == len(scorer.objectives)
+        self._weeks = by_weeks(scorer) if is_linear and (choices > 1).any() else None
         self._moves_per_sweep = _EXCHANGES_PER_START * int(choices.sum())
         self.sweep_cycles = self._estimate_sweep()
 
     def _estimate_sweep(self) -> float:
         if self._weeks:
             return estimates.exchange_cycles(self._moves_per_sweep)
-        scorer, spectrum = self._model, self._surrogate.spectrum
+        scorer, spectrum = self._scorer, self._surrogate.spectrum
         outages = scorer.rules.outages
         window_days = outages.last - outages.first + outages.duration
         return estimates.sweep_cycles(
             unit_days=len(scorer.fleet.file_row) * scorer.case.n_days,
             window_days=float(window_days[outages.first < outages.last].sum()),
-            n_visited=self._cooler.n_free,
+            n_visited=self.cooler.n_free,
             chain_bands=spectrum.chain.load.shape[1] + 1 if self._engine else 0,
             risk_bands=spectrum.risk.tilted_chunks if self._engine else 0,
             scoring_cycles=scorer.cycles(self._engine),
@@ -87,12 +87,12 @@ class LocalSearch:
 
     def goals_near(self, starts: Ints, sweeps: int, random: np.random.Generator, n_jobs: int) -> Goals:
         """For each schedule, a goal that is a little better than it in every objective."""
-        scorer, count = self._model, len(starts)
+        scorer, count = self._scorer, len(starts)
         points = comparable(scorer.objectives, scorer.evaluate(starts, n_jobs)[0])
         scale = np.maximum(np.ptp(points, axis=0), self.spread)
         return Goals(
             scale=scale,
-            weights=random.dirichlet(np.ones(len(scale)), count),
+            weights=random.dirichlet(np.ones(len(scorer.weighed)), count),
             target=np.maximum(points - scale * random.exponential(_NEAR_STEP, points.shape), scorer.least_possible),
             is_steered=np.ones(count, bool),
             heat=np.full(count, _NEAR_HEAT),
@@ -119,18 +119,27 @@ class LocalSearch:
     def inherit(self, starts: Ints, parents: Ints, goals: Goals, random: np.random.Generator, n_jobs: int) -> None:
         """Give each outage the better of its two starts in `parents`, (schedule, parent, outage), in place."""
         streams = new_streams(random, len(starts))
-        greedy = self._cooler.cooling(COLDEST, sweeps=1)
+        greedy = self.cooler.cooling(COLDEST, sweeps=1)
 
         def choose(row: int) -> None:
-            self.sweep(starts[row], self._aim(goals, row), greedy, streams[row], np.ascontiguousarray(parents[row]))
+            choice = ANY_START._replace(pair=np.ascontiguousarray(parents[row]))
+            self.sweep(starts[row], self._aim(goals, row), greedy, streams[row], choice)
 
         share_out(choose, len(starts), self._threads(len(starts), n_jobs))
 
-    def sweep(self, starts: Ints, aim: Aim, cooling: Cooling, stream: Stream, parents: Ints = NO_PARENTS) -> float:
+    def quote(self, starts: Ints, others: Ints, column: str) -> Floats:
+        """For each outage, what it would add to one term if it alone took its other start. The rules are not minded."""
+        aim = self.terms.linear_aim(1.0 * (np.array(self.terms.columns) == column))
+        choice = ANY_START._replace(pair=np.array([starts, others]), quotes=np.zeros(len(starts)))
+        without_penalties = Cooling(np.zeros(1), np.zeros(1), np.zeros(1), np.zeros(len(starts)))
+        self.sweep(starts, aim, without_penalties, np.zeros(1, np.uint64), choice)
+        return choice.quotes
+
+    def sweep(self, starts: Ints, aim: Aim, cooling: Cooling, stream: Stream, choice: Choice = ANY_START) -> float:
         """Run sweeps on one schedule in place. Returns the change in the objective that the last predicted."""
-        scorer = self._model
+        scorer = self._scorer
         with self._workspaces.borrow() as work:
-            return anneal(scorer.fleet, scorer.rules, self._surrogate, aim, cooling, parents, starts, stream, work)
+            return anneal(scorer.fleet, scorer.rules, self._surrogate, aim, cooling, choice, starts, stream, work)
 
     def _threads(self, sweeps: int, n_jobs: int) -> int:
         return n_jobs if sweeps * self.sweep_cycles > estimates.LEAST_SHARED_SWEEP_CYCLES else 1
@@ -139,39 +148,16 @@ class LocalSearch:
         aim = self._aim(goals, row)
         heat, sweeps = float(goals.heat[row]), int(goals.sweeps[row])
         if self._weeks:
-            rate = dict(zip(TERMS, aim.weights / aim.scale, strict=True))
-            hottest = heat / self._cooler.n_free
-            coldest = min(heat, COLDEST / 2) / self._cooler.n_free
-            prices = Prices(rate["reserve_sq"], rate["shift"], aim.floor, hottest, coldest)
+            hottest = heat / self.cooler.n_free
+            coldest = min(heat, COLDEST / 2) / self.cooler.n_free
+            prices = prices_of(self._weeks, aim, self.terms.start_prices, hottest, coldest)
             exchange(self._weeks, prices, sweeps * self._moves_per_sweep, starts, stream)
         else:
-            self.sweep(starts, aim, self._cooler.cooling(heat, sweeps), stream)
-            goals.weights[row, self._columns] = aim.weights[self._terms]
+            self.sweep(starts, aim, self.cooler.cooling(heat, sweeps), stream)
+            self.terms.keep_weights(aim, goals.weights[row])
 
     def _aim(self, goals: Goals, row: int) -> Aim:
-        """One of the goals in the kernel's terms."""
-
-        def by_term(values: Floats, default: float) -> Floats:
-            terms = np.full(len(TERMS), default)
-            terms[self._terms] = values[self._columns]
-            return terms
-
-        weights = by_term(np.maximum(goals.weights[row], LEAST_WEIGHT), 0.0)
-        scale = by_term(goals.scale, 1.0)
-        if not self._terms:
-            # Many schedules tie on the least reserve. Levelling leads towards it, and picks a safe one among them.
-            levelling = TERMS.index("reserve_sq")
-            weights[levelling], scale[levelling] = 1.0, self._spread_of_squares
-        return Aim(
-            weights=weights / weights.sum(),
-            target=by_term(goals.target[row], 0.0),
-            scale=scale,
-            log_floor=by_term(self._log_floor, 0.0),
-            pull=_PULL if goals.is_steered[row] else 0.0,
-            stiffness=_STIFFNESS if goals.is_steered[row] else 0.0,
-            floor=-1.0 if self._reserve is None else float(-goals.target[row, self._reserve] / 100),
-            unserved_per_mwh=float(self._model.case.settings.cost.unserved_per_mwh),
-        )
+        return self.terms.aim(goals.scale, goals.weights[row], goals.target[row], is_steered=goals.is_steered[row])
 
 
 def local_search_of(scorer: Scorer) -> LocalSearch:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.compiler.jit import inlined, kernel, step
 from gms_moo.engine.exact import QUANTITIES
 from gms_moo.engine.fleet import Fleet
@@ -33,9 +33,8 @@ from gms_moo.operators.local_search.penalties import (
     window_of,
 )
 from gms_moo.operators.local_search.scalarising import (
-    TERMS,
+    FIRST_BY_START,
     Aim,
-    add_shifts,
     add_squares,
     hold_balance,
     is_probabilistic,
@@ -43,16 +42,26 @@ from gms_moo.operators.local_search.scalarising import (
     rates_of,
     total_terms,
 )
+from gms_moo.operators.local_search.start_prices import StartPrices, add_start_prices, total_prices
 from gms_moo.problems.rules import WINDOW, Ledger, Rules, items, measure, new_ledger
-
-NO_PARENTS = np.zeros((0, 0), np.int64)
 
 _GROWTH, _DECAY = 1.3, 0.9  # of the pressure on a rule, each sweep
 _MEMORY = 0.3  # the part of a correction that the weights keep
 
 
+class Choice(NamedTuple):
+    """Which starts a sweep considers, and whether it moves to them."""
+
+    held: Flags  # (outage), or empty: those that stay where they are
+    pair: Ints  # (2, outage), or empty: the only starts to choose between
+    quotes: Floats  # (outage), or empty: nothing moves, and this is left with the price of the pair's second start
+
+
+ANY_START = Choice(np.zeros(0, bool), np.zeros((0, 0), np.int64), np.zeros(0))
+
+
 class SweepWork(NamedTuple):
-    """Scratch space for `anneal`."""
+    """Scratch space for `anneal`, and the table that it prices starts by."""
 
     timeline: Timeline
     scratch: TimelineWork
@@ -60,6 +69,8 @@ class SweepWork(NamedTuple):
     pressure: Pressure
     spectral: SpectralWork
     state: Pass
+    start_prices: StartPrices
+    needed_mw: Floats  # (day): the reserve that the floors and the target ask for
     daily: Floats  # (day, quantity)
     measured: Floats
     value: Floats  # (term)
@@ -73,7 +84,7 @@ class SweepWork(NamedTuple):
     swings: Floats  # (start): the same, summed over its days
 
 
-def new_sweep_work(fleet: Fleet, rules: Rules, surrogate: Surrogate) -> SweepWork:
+def new_sweep_work(fleet: Fleet, rules: Rules, surrogate: Surrogate, start_prices: StartPrices) -> SweepWork:
     """Room for any run of sweeps."""
     n_days = len(rules.peak_mw)
     return SweepWork(
@@ -82,10 +93,12 @@ def new_sweep_work(fleet: Fleet, rules: Rules, surrogate: Surrogate) -> SweepWor
         pressure=new_pressure(rules),
         spectral=new_spectral_work(fleet, surrogate.spectrum, traced=True),
         state=new_pass(surrogate),
+        start_prices=start_prices,
+        needed_mw=np.zeros(n_days),
         daily=np.zeros((n_days, QUANTITIES)),
         measured=np.zeros(WINDOW + 1),
-        value=np.zeros(len(TERMS)),
-        rate=np.zeros(len(TERMS)),
+        value=np.zeros(FIRST_BY_START + len(start_prices.price)),
+        rate=np.zeros(FIRST_BY_START + len(start_prices.price)),
         lole_rate=np.zeros(n_days),
         runs=np.zeros((n_days, 3), np.int64),
         former_runs=np.zeros((n_days, 3), np.int64),
@@ -103,15 +116,12 @@ def anneal(
     surrogate: Surrogate,
     aim: Aim,
     cooling: Cooling,
-    parents: Ints,
+    choice: Choice,
     starts: Ints,
     stream: Stream,
     work: SweepWork,
 ) -> float:
-    """Run the sweeps on `starts`. Returns the change in the objective and the penalties that the last predicted.
-
-    `parents` is `NO_PARENTS`, or has two rows: then only their starts are taken.
-    """
+    """Run the sweeps on `starts`. Returns the change in the objective and the penalties that the last predicted."""
     predicted, n_days = 0.0, len(work.daily)
     for sweep in range(len(cooling.temperature)):
         predicted = 0.0
@@ -124,7 +134,7 @@ def anneal(
             runs = work.runs[: find_runs(fleet, own, starts, unit, n_days, work.runs)]
             pass_unit(surrogate, rates, runs, work.state)
             for outage in own:
-                if not _has_choice(rules, parents, outage):
+                if not _has_choice(rules, choice, outage):
                     continue
                 first = rules.outages.first[outage]
                 current = (starts[outage] - first) // rules.period
@@ -139,8 +149,8 @@ def anneal(
                 if rates.balance_cost:
                     sum_windows(balances, fleet.duration[outage], rules.period, swings)
                     hold_balance(aim, imbalance - swings[current], swings, prices)
-                if len(parents):
-                    _bar_all_but_parents(rules, parents, outage, prices)
+                if len(choice.pair):
+                    _narrow_to_pair(rules, choice, outage, current, prices)
 
                 temperature = cooling.temperature[sweep] * cooling.heat[outage]
                 chosen = boltzmann(stream, prices, current, temperature, by_day)
@@ -157,17 +167,23 @@ def anneal(
 
 
 @step
-def _has_choice(rules: Rules, parents: Ints, outage: int) -> bool:
-    if len(parents) and parents[0, outage] == parents[1, outage]:
+def _has_choice(rules: Rules, choice: Choice, outage: int) -> bool:
+    if len(choice.held) and choice.held[outage]:
+        return False
+    if len(choice.pair) and choice.pair[0, outage] == choice.pair[1, outage]:
         return False
     return rules.outages.first[outage] < rules.outages.last[outage]
 
 
 @step
-def _bar_all_but_parents(rules: Rules, parents: Ints, outage: int, prices: Floats) -> None:
+def _narrow_to_pair(rules: Rules, choice: Choice, outage: int, current: int, prices: Floats) -> None:
+    one = (choice.pair[0, outage] - rules.outages.first[outage]) // rules.period
+    other = (choice.pair[1, outage] - rules.outages.first[outage]) // rules.period
+    if len(choice.quotes):
+        choice.quotes[outage] = prices[other] - prices[current]
+        one = other = current
     for index in range(len(prices)):
-        start = rules.outages.first[outage] + index * rules.period
-        if start != parents[0, outage] and start != parents[1, outage]:
+        if index != one and index != other:
             prices[index] = np.inf
 
 
@@ -187,10 +203,13 @@ def _take_stock(
     growth, decay, memory = (_GROWTH, _DECAY, _MEMORY) if sweep else (0.0, 0.0, 0.0)
     lay_out(fleet, starts, work.timeline, work.scratch)
     measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
-    update_pressure(rules, work.ledger, starts, max(aim.floor, rules.floor), work.pressure, growth, decay)
+    for day in range(len(work.needed_mw)):
+        work.needed_mw[day] = max(aim.floor * rules.peak_mw[day], rules.required_mw[day])
+    update_pressure(rules, work.ledger, starts, work.needed_mw, work.pressure, growth, decay)
     if is_probabilistic(aim):
         transform(fleet, surrogate.spectrum, work.timeline, work.spectral, work.daily)
     total_terms(aim, rules.period, work.daily, work.measured, work.value, work.lole_rate)
+    total_prices(rules, work.start_prices, starts, work.value[FIRST_BY_START:])
     return linearise(aim, memory, work.value, work.rate)
 
 
@@ -208,7 +227,7 @@ def _price_starts(
 ) -> None:
     """Turn an outage's effects by day into a price for each start, with the other terms and the rules added."""
     add_squares(rules, work.ledger, outage, work.rate, by_day)
-    if aim.floor > rules.floor:
-        charge_floor(rules, work.ledger, work.pressure, outage, aim.floor, cooling.floor_rate[sweep], by_day)
+    if aim.floor > -1:
+        charge_floor(rules, work.ledger, work.pressure, outage, work.needed_mw, cooling.floor_rate[sweep], by_day)
     charge_rules(rules, work.ledger, work.pressure, starts, outage, cooling.rule_rate[sweep], by_day, prices)
-    add_shifts(rules, outage, work.rate, prices)
+    add_start_prices(work.start_prices, outage, work.rate[FIRST_BY_START:], prices)

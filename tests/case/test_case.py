@@ -72,7 +72,7 @@ def test_mistakes_in_all_tables_come_together(findings):
         ({"series": {"time": pd.date_range("2018-01-01", periods=30, freq="h")}}, "whole days"),
         ({"series": {"time": pd.date_range("2018-01-01", periods=48, freq="h").delete(5)}}, "a gap of 1 hour"),
         ({"settings": {"hydro": {"capacity_mw": 5}}}, "or set hydro.capacity_factor"),
-        ({"settings": {"reserve": {"minimum": 4}}}, "unknown key 'reserve.minimum'. Did you mean 'minimum_pct'?"),
+        ({"settings": {"reserve": {"minimum_pc": 4}}}, "unknown key 'reserve.minimum_pc'. Did you mean 'minimum_pct'?"),
         ({"settings": {"limit": [{"max_unit": 1}]}}, "Did you mean 'max_units'?"),
         ({"settings": {"limit": {"max_units": 1}}}, "Write [[limit]]"),
         ({"settings": {"objectives": ["lol"]}}, "Did you mean 'lole'?"),

@@ -63,6 +63,12 @@ def random_case(seed, *, choices=4, weekly=None):
         "limit": [limit for limit in limits if random.random() < 0.6],
         **({"reserve": {"minimum_pct": float(random.uniform(-20, 15))}} if random.random() < 0.6 else {}),
     }
+    if seed % 5 == 3:
+        settings["reserve"] = {**settings.get("reserve", {}), "minimum_mw": float(0.1 * capacity.sum())}
+    if seed % 7 == 4 and not weekly:
+        settings["start_days"] = ["mon", "tue", "thu", "fri", "sun"]
+    if seed % 11 == 5:
+        settings["uncertainty"]["slide_weeks"] = 1
     return make_case(
         capacity,
         load.round(random.choice([0, 3])),
@@ -110,7 +116,10 @@ def oracle(case, starts):
     loads, totals = scenarios(case), dict.fromkeys(("cost", "co2_t", "lole_h", "lole_d", "eens_mwh"), 0.0)
     fleet, outages = list(units.iloc[order].itertuples()), list(case.outages.itertuples())
     for today in range(case.n_days):
-        load, weight = loads.net[:, today], loads.weight[:, None]
+        slides = range(-case.settings.uncertainty.slide_weeks, case.settings.uncertainty.slide_weeks + 1)
+        sources = [today + 7 * weeks if 0 <= today + 7 * weeks < case.n_days else today for weeks in slides]
+        load = np.vstack([loads.net[:, source] for source in sources])
+        weight = np.tile(loads.weight, len(sources))[:, None] / len(sources)
         available, chance = np.zeros((1, 1, 1)), np.ones((1, 1, 1))
         for unit in fleet:
             under_way = [row for row in outages if 0 <= today - starts[row.Index] < row.duration_days]

@@ -8,7 +8,8 @@ matters here, so single precision and a short tail of `P(O_i > y)` do, at a frac
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.compiler.jit import ZERO, kernel, step
 from gms_moo.engine.exact import COST, ExactWork, add_unit, follow_timeline, widest_margin
-from gms_moo.engine.fleet import Fleet, Loads
+from gms_moo.engine.fleet import Fleet
+from gms_moo.engine.loads import Loads
 from gms_moo.engine.timeline import Timeline, row_of
 
 _NEGLIGIBLE = 1e-7
@@ -39,8 +40,9 @@ def add_no_load(fleet: Fleet, loads: Loads, timelines: Timeline, work: ExactWork
 @step
 def _short_hours(tail: Floats, capacity: int, loads: Loads, day: int) -> float:
     hours = 0.0
-    for hour in range(len(loads.weight)):
-        margin = capacity - loads.below[day, hour]
-        if margin <= len(tail):
-            hours += loads.weight[hour] * (tail[margin - 1] if margin > 0 else 1.0)
+    for profile in loads.source[day]:
+        for hour in range(loads.below.shape[1]):
+            margin = capacity - loads.below[profile, hour]
+            if margin <= len(tail):
+                hours += loads.weight[profile, hour] * (tail[margin - 1] if margin > 0 else 1.0)
     return hours

@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.compiler.jit import kernel
 from gms_moo.engine.compiler.lanes import WIDTH, empty, load, pack, scaled, store
-from gms_moo.engine.fleet import Fleet, Loads
+from gms_moo.engine.fleet import Fleet
+from gms_moo.engine.loads import Loads
 
 Complex = NDArray[np.complexfloating]
 
@@ -28,6 +29,7 @@ LARGEST_LOG_BOUND = 4.0
 
 _PERIOD_PER_REACH = 2.1  # the Fourier series holds to half its period, and needs a little room
 _TILT_DEVIATIONS = 2  # how far into the tail the tilted line is most accurate
+_LEAST_LOG_WEIGHT = -200.0  # of an hour far below the peak under a tilt; it keeps clear of denormals
 _MOST_LOG_WEIGHT = 100  # of one unit's outage under a tilt
 _IMAGE_BELOW, _IMAGE_ABOVE = 34, 20  # the logarithms by which a period damps its two aliases
 _FEWEST_TERMS, _LONGER_PERIOD = 16, 1.4
@@ -166,6 +168,7 @@ def _build_risk(fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution
     tilted_fleet = fleet._replace(chance=tilted / tilted.sum(axis=1, keepdims=True))
     factor = np.hstack([_transform(tilted_fleet, 1j * tilted_s.imag), _transform(fleet, fourier_s)])
     factor[np.abs(factor) < 1e-12] = 1e-12  # an outage rate of one half has zeros, and the kernel divides
+    energy = ((loads.below + loads.fraction) * loads.weight).sum(axis=1)[loads.source].sum(axis=1)
 
     return Risk(
         tilted_chunks=len(tilted_s) // WIDTH,
@@ -175,8 +178,8 @@ def _build_risk(fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution
         mean_mw=_mean_mw(fleet),
         full=pack(factor[fleet.first_state[:-1]].prod(axis=0, keepdims=True)),
         load=pack(np.concatenate([tilted_spectra, fourier_spectra], axis=2)),
-        log_peak=lines.tilt * loads.below.max(axis=1) if lines.tilt else np.full(len(loads.below), np.inf),
-        unserved_base=fleet.step_mw * ((loads.below + loads.fraction) @ loads.weight / 2 + 3 * lines.fourier_period),
+        log_peak=lines.tilt * loads.highest.astype(float) if lines.tilt else np.full(len(loads.source), np.inf),
+        unserved_base=fleet.step_mw * (energy / 2 + 3 * lines.fourier_period),
     )
 
 
@@ -193,7 +196,7 @@ def _fourier_line(loads: Loads, lines: Lines, terms: int, step_mw: float) -> tup
 def _tilted_line(loads: Loads, lines: Lines, terms: int, step_mw: float) -> tuple[Complex, Complex]:
     """The line's points and the days' spectra, from `P(A <= j) = (1/T) sum_k exp(s j) m(s) / (1 - exp(-s))`."""
     if not lines.tilt:
-        return np.zeros(0, complex), np.zeros((len(loads.below), 3, 0), complex)
+        return np.zeros(0, complex), np.zeros((len(loads.source), 3, 0), complex)
     period = lines.tilted_period(terms)
     k = np.arange(min(terms, _whole_chunks(period // 2 + 1)))
     s = lines.tilt + 2j * np.pi * k / period
@@ -216,20 +219,23 @@ def _spectra(sums: Complex, value: Complex, slope: Complex, step_mw: float) -> C
 
 def _hour_sums(loads: Loads, tilt: float, w: NDArray[np.floating]) -> Complex:
     """Per day, `sum_h exp(i w below + tilt (below - highest))` weighted by hour, by its fraction too, and by peak."""
-    sums = empty(len(loads.below), 3, len(w) // WIDTH)
-    _sum_hours(loads, tilt, w[0], w[1] - w[0], empty(1, 2), sums)
-    return (sums[..., :WIDTH] + 1j * sums[..., WIDTH:]).reshape(len(sums), 3, len(w))
+    packed = empty(len(loads.below), 3, len(w) // WIDTH)
+    _sum_hours(loads, tilt, w[0], w[1] - w[0], empty(1, 2), packed)
+    by_profile = (packed[..., :WIDTH] + 1j * packed[..., WIDTH:]).reshape(len(packed), 3, len(w))
+    below_highest = loads.below.max(axis=1)[loads.source] - loads.highest[:, None]
+    size = np.exp(np.maximum(tilt * below_highest, _LEAST_LOG_WEIGHT))
+    return sum(own[:, None, None] * by_profile[profiles] for own, profiles in zip(size.T, loads.source.T, strict=True))
 
 
 @kernel
 def _sum_hours(loads: Loads, tilt: float, first: float, spacing: float, phases: Floats, sums: Floats) -> None:
-    for day in range(len(sums)):
-        highest = loads.below[day, 0]
-        for below in loads.below[day]:
+    for profile in range(len(sums)):
+        highest = loads.below[profile, 0]
+        for below in loads.below[profile]:
             highest = max(highest, below)
-        for hour in range(len(loads.weight)):
-            below = loads.below[day, hour]
-            size = np.exp(max(tilt * (below - highest), -200.0))
+        for hour in range(loads.below.shape[1]):
+            below = loads.below[profile, hour]
+            size = np.exp(max(tilt * (below - highest), _LEAST_LOG_WEIGHT))
             phase = size * complex(np.cos(first * below), np.sin(first * below))
             turn = complex(np.cos(spacing * below), np.sin(spacing * below))
             leap = turn * turn
@@ -240,10 +246,11 @@ def _sum_hours(loads: Loads, tilt: float, first: float, spacing: float, phases: 
                 phases[0, 1, lane], phases[0, 1, WIDTH + lane] = leap.real, leap.imag
                 phase *= turn
             term, leaps = load(phases, (0, 0)), load(phases, (0, 1))
-            weights = (loads.weight[hour], loads.weight[hour] * loads.fraction[day, hour], loads.peak_weight[day, hour])
+            weight = loads.weight[profile, hour]
+            weights = (weight, weight * loads.fraction[profile, hour], loads.peak_weight[profile, hour])
             for chunk in range(sums.shape[2]):
                 for kind in range(3):
-                    at = (day, kind, chunk)
+                    at = (profile, kind, chunk)
                     store(sums, at, load(sums, at) + scaled(term, weights[kind]))
                 term = term * leaps
 

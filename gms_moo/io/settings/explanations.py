@@ -1,12 +1,15 @@
 """The explanations that a workbook carries, beside each setting and on each header."""
 
 SETTING_HELP = {
-    "format": "The version of this layout. Leave it at 1.",
+    "format": "The version of this layout. Leave it as it is.",
     "name": "Shown in results.",
     "description": "Shown in the report.",
     "currency": "Only a label for the costs.",
     "period": "day (the default) or week. With week, outages start on every seventh day from the first.",
-    "objectives": "From reserve, cost, lole, co2 (the default four), worst_lole, eens, reserve_sq, shift.",
+    "objectives": "From reserve, cost, lole, co2 (the default four), worst_lole, eens, reserve_sq, shift, moved.",
+    "require": "Bounds that every plan must meet, as in lole_h <= 2.4, reserve >= 8.",
+    "start_days": "The days on which a movable outage may start, as in mon, tue, wed, thu, fri. Empty: any day.",
+    "reserve.minimum_mw": "The least reserve on any day, in MW.",
     "reserve.minimum_pct": "The least reserve on any day, in % of its peak net load. Empty: no floor.",
     "wind.capacity_mw": "Needs a wind_cf column in the series.",
     "solar.capacity_mw": "Needs a solar_cf column in the series.",
@@ -17,6 +20,7 @@ SETTING_HELP = {
     "pumped.efficiency": "Energy generated per energy pumped. Empty: 0.75.",
     "cost.no_load": "running (the default) charges the no-load cost per expected running hour; or paper.",
     "cost.unserved_per_mwh": "The price of unserved energy. Empty: 0.",
+    "uncertainty.slide_weeks": "The weather also counts as coming up to so many weeks early or late. 2 is sound.",
     "uncertainty.load_sigma_pct": "The standard deviation of the load forecast, in %. Empty: 0.",
 }
 

@@ -18,6 +18,7 @@ def true_front(case, objectives):
     problem = MaintenanceProblem(case, objectives)
     scorer, X = scorer_of(problem), every_schedule(problem)
     X = X[[not scorer.checker.violations(starts) for starts in scorer.starts(X)]]
+    X = X[~problem.evaluate(X)[1][:, 5:].any(axis=1)] if len(X) else X  # the requirements
     F = np.array(sorted({tuple(float(f"{v:.10g}") for v in f) for f in problem.evaluate(X)[0]})) if len(X) else []
     return [tuple(f) for f in F if not ((f >= F).all(axis=1) & (f > F).any(axis=1)).any()]
 
@@ -31,6 +32,8 @@ def found_front(result):
 @pytest.mark.parametrize("by_search", [False, True], ids=["enumerated", "searched"])
 def test_finds_the_true_front_under_mixed_rules(seed, by_search, monkeypatch):
     case, objectives = random_case(seed), [None, "shift,lole", "reserve_sq,eens,worst_lole", "cost"][seed % 4]
+    if seed % 3 == 1:
+        case = case.requiring(["moved <= 2", "shift > 0"])
     expected = true_front(case, objectives)
     if by_search:
         monkeypatch.setattr("gms_moo.experiments.search.enumeration._MOST_SECONDS", 0)

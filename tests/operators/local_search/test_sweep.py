@@ -6,21 +6,22 @@ from hypothesis import strategies as st
 from gms_moo import load_case
 from gms_moo.operators.local_search.cooling import Cooling
 from gms_moo.operators.local_search.draws import new_streams
-from gms_moo.operators.local_search.scalarising import TERMS, Aim
 from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems import MaintenanceProblem
-from gms_moo.problems.problem import scorer_of
+from gms_moo.problems.objectives import OBJECTIVES
 from support.systems import every_schedule, random_case
 
-ADDITIVE = ("cost", "co2", "lole", "eens", "reserve_sq", "shift")
+ADDITIVE = ("cost", "co2", "lole", "eens", "reserve_sq", "shift", "moved")
 
 
 def predicted_and_actual(problem, x, rates, rule_rate, temperature, seed):
     """One sweep under fixed linear rates: its own account of the change in objective, and that of re-evaluation."""
-    scorer, rate = scorer_of(problem), np.array([rates.get(name, 0.0) for name in TERMS])
-    share = (rate > 0) / (rate > 0).sum()
-    scale = np.divide(share, rate, out=np.ones_like(rate), where=rate > 0)
-    aim = Aim(share, 0 * rate, scale, 0 * rate, 0.0, 0.0, -1.0, float(problem.case.settings.cost.unserved_per_mwh))
+    scorer = problem.scorer
+    terms = local_search_of(scorer).terms
+    by_column = {OBJECTIVES[name].column: rate for name, rate in rates.items()}
+    rate = np.array([by_column.get(column, 0.0) for column in terms.columns])
+    weights = (rate > 0) / (rate > 0).sum()
+    aim = terms.linear_aim(weights)._replace(scale=np.divide(weights, rate, out=np.ones_like(rate), where=rate > 0))
     starts = scorer.starts(x[None])[0]
     cooling = Cooling(np.array([temperature]), np.zeros(1), np.array([rule_rate]), np.ones(len(starts)))
     predicted = local_search_of(scorer).sweep(starts, aim, cooling, new_streams(np.random.default_rng(seed), 1)[0])
@@ -36,7 +37,7 @@ def test_predicted_changes_equal_re_evaluation_under_every_rule(seed):
     X = every_schedule(problem)
     F, G = problem.evaluate(X[:: len(X) // 40 + 1])
     rates = dict(zip(ADDITIVE, 1 / (np.abs(F).max(axis=0) + 1e-3), strict=True))
-    for x in X[:: len(X) // 40 + 1][G[:, 1] == 0][:4]:
+    for x in X[:: len(X) // 40 + 1][(G[:, 1] == 0) & (G[:, 4] == 0)][:4]:  # a barred start has no finite price
         # Effects are priced for a unit whose outages do not overlap; only greedy sweeps are sure to keep them so.
         for rule_rate, temperature in ((1e3, 0.0), (1e3, 1.0)):
             predicted, actual, G_after = predicted_and_actual(problem, x, rates, rule_rate, temperature, seed)

@@ -1,0 +1,64 @@
+"""Bounds on metrics, such as `lole_h <= 2.4`: a case's requirements, and the filters of `pick`."""
+
+import operator
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from gms_moo.case.log import quoted
+from gms_moo.errors import InputError
+
+# Each objective's column in `front.csv`, and the columns that are no objective.
+OBJECTIVE_COLUMNS = {
+    "reserve": "min_reserve_pct",
+    "cost": "cost",
+    "lole": "lole_h",
+    "co2": "co2_t",
+    "worst_lole": "worst_lole_h",
+    "eens": "eens_mwh",
+    "reserve_sq": "reserve_sq_mw2",
+    "shift": "shift_days",
+    "moved": "moved",
+}
+METRIC_COLUMNS = (*OBJECTIVE_COLUMNS.values(), "lole_d", "eir")
+
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+_RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "<": operator.lt, ">": operator.gt}
+_BOUND = re.compile(rf"(\w+)\s*(<=|>=|==|<|>)\s*({NUMBER})")
+
+
+class Bound(NamedTuple):
+    """A metric, a relation and a number."""
+
+    column: str
+    relation: str
+    limit: float
+
+    def __str__(self) -> str:
+        return f"{self.column} {self.relation} {self.limit:.15g}"
+
+    def holds(self, values: Any) -> Any:
+        """Whether a value meets the bound, or which of many do."""
+        return _RELATIONS[self.relation](values, self.limit)
+
+
+def read_bounds(texts: str | Iterable[str] | None) -> list[Bound]:
+    """The bounds in a text such as "lole_h <= 2.4, reserve >= 8", or in a list of such texts."""
+    texts = [texts] if isinstance(texts, str) else list(texts or ())
+    return [_read_bound(part.strip()) for text in texts for part in re.split(r",|\band\b", text)]
+
+
+def _read_bound(text: str) -> Bound:
+    match = _BOUND.fullmatch(text)
+    if not match or abs(float(match[3])) == float("inf"):
+        raise InputError(
+            f"Cannot read the bound {quoted(text)}. Write a metric, one of <=, <, >=, > and ==, and a number "
+            'without unit or commas, as in "lole_h<=2.4".'
+        )
+    return Bound(column_of(match[1]), match[2], float(match[3]))
+
+
+def column_of(name: str) -> str:
+    """The column of one of our metrics, by either of its names in any letter case. Other names stay as they are."""
+    folded = name.strip().lower()
+    return OBJECTIVE_COLUMNS.get(folded, folded if folded in METRIC_COLUMNS else name.strip())
