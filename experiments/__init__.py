@@ -6,5 +6,6 @@ from gms_moo.experiments.run.outcomes import Interrupted, NoPlanError
 from gms_moo.experiments.run.result import Result, load_run
 from gms_moo.experiments.run.solving import solve
 from gms_moo.experiments.settling import settle
+from gms_moo.experiments.shortlisting import shortlist
 
-__all__ = ["Interrupted", "NoPlanError", "Progress", "Result", "load_run", "pick", "settle", "solve"]
+__all__ = ["Interrupted", "NoPlanError", "Progress", "Result", "load_run", "pick", "settle", "shortlist", "solve"]

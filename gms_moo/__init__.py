@@ -8,7 +8,7 @@ from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from gms_moo.case import Case
-    from gms_moo.experiments import Result, load_run, pick, settle, solve
+    from gms_moo.experiments import Result, load_run, pick, settle, shortlist, solve
     from gms_moo.io import load_case, save_case
     from gms_moo.problems import Evaluation, evaluate
 
@@ -25,6 +25,7 @@ __all__ = [
     "pick",
     "save_case",
     "settle",
+    "shortlist",
     "solve",
 ]
 
@@ -39,6 +40,7 @@ _HOMES = {
     "load_run": "experiments",
     "pick": "experiments",
     "settle": "experiments",
+    "shortlist": "experiments",
     "solve": "experiments",
 }
 

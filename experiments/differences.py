@@ -1,0 +1,18 @@
+"""Which differences between plans are large enough to matter."""
+
+import math
+
+from gms_moo.problems.objectives import Metric
+
+_LEAST_RISK_SHARE = 0.01
+_LEAST_TOTAL_SHARE = 1e-5  # of a cost or of CO2, most of which no schedule can change
+_TOTALS = ("cost", "co2_t")
+_LEAST_AMOUNT = {"min_reserve_pct": 0.01, "lole_h": 1e-3, "worst_lole_h": 1e-3, "lole_d": 1e-4, "eens_mwh": 0.1}
+
+
+def matters(metric: Metric, one: float, other: float) -> bool:
+    """Whether a planner would tell two values of a metric apart."""
+    share = _LEAST_TOTAL_SHARE if metric.column in _TOTALS else 0.0
+    if metric.log_floor:
+        share = _LEAST_RISK_SHARE
+    return not math.isclose(one, other, rel_tol=share, abs_tol=_LEAST_AMOUNT.get(metric.column, 0.0))
