@@ -12,9 +12,9 @@ from gms_moo.case.bounds import NUMBER, Bound, read_bounds
 from gms_moo.case.log import quoted, suggestion
 from gms_moo.engine.arrays import Floats
 from gms_moo.errors import InfeasibleError, InputError
-from gms_moo.experiments.fronts import extremes, points_of, scaled
+from gms_moo.experiments.fronts import points_of, scaled
 from gms_moo.experiments.run.result import Result
-from gms_moo.problems.objectives import METRICS, Metric, comparable, minimised
+from gms_moo.problems.objectives import METRICS, OBJECTIVES, Metric, comparable, minimised
 
 _WEIGHT = re.compile(rf"(\w+)\s*=\s*({NUMBER})")
 
@@ -27,6 +27,7 @@ def pick(
     weights: str | Mapping[str, float] | None = None,
     carbon_price: float | None = None,
     plan: int | None = None,
+    fuzzy: bool = False,
 ) -> int:
     """The number of one plan: the compromise among those within the bounds, unless one other rule is given.
 
@@ -40,12 +41,14 @@ def pick(
             1 at its worst among the plans within the bounds, risks on a log scale.
         carbon_price: take the least `cost + carbon_price * co2_t`.
         plan: take this plan.
+        fuzzy: take the plan whose least membership is greatest. An objective's membership falls linearly from 1 at its
+            best to 0 at its worst among the plans within the bounds.
 
     Raises:
         InputError: an argument cannot be used.
         InfeasibleError: no plan is within the bounds; the message gives the nearest value.
     """
-    rules = {"best": best, "weights": weights, "carbon price": carbon_price, "plan": plan}
+    rules = {"best": best, "weights": weights, "carbon price": carbon_price, "plan": plan, "fuzzy": fuzzy or None}
     if len(given := [name for name, value in rules.items() if value is not None]) > 1:
         raise InputError(f"A plan is chosen in one way, but there are {' and '.join(given)}. Keep one of them.")
     if result.front.empty:
@@ -61,6 +64,8 @@ def pick(
         return _least(left, scaled(_points(left, list(shares))) @ list(shares.values()))
     if carbon_price is not None:
         return _least(left, _cost_with_carbon(left, carbon_price))
+    if fuzzy:
+        return _least(left, scaled(_linear_points(left, [OBJECTIVES[name] for name in left.objectives])).max(axis=1))
     return left.compromise()
 
 
@@ -136,12 +141,15 @@ def _cost_with_carbon(result: Result, price: float) -> Floats:
     return cost + price * co2
 
 
+def _linear_points(result: Result, metrics: list[Metric]) -> Floats:
+    return minimised(metrics, {metric.column: result.front[metric.column].to_numpy(float) for metric in metrics})
+
+
 def _points(result: Result, metrics: list[Metric]) -> Floats:
-    columns = {metric.column: result.front[metric.column].to_numpy(float) for metric in metrics}
-    return comparable(metrics, minimised(metrics, columns))
+    return comparable(metrics, _linear_points(result, metrics))
 
 
 def _least(result: Result, score: Floats) -> int:
-    """Among equal scores the run's objectives decide, as in `Result.best`."""
+    """Among equal scores the run's objectives decide in their order, as in `Result.best`."""
     points = np.column_stack([score, points_of(result.front, result.objectives)])
-    return int(result.front["plan"].iloc[extremes(points)[0]])
+    return int(result.front["plan"].iloc[np.lexsort(points.T[::-1])[0]])

@@ -1,33 +1,40 @@
 """`settle`: a chosen plan with as few moves as a small loss allows."""
 
 import math
+from collections.abc import Iterable
 
 import pandas as pd
 
 from gms_moo.case import schedule_starts, schedule_table
 from gms_moo.errors import InputError
+from gms_moo.experiments.choosing import pick
 from gms_moo.experiments.run.result import Result
 from gms_moo.operators.local_search.settling import settle_plan
 from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.objectives import minimised
 
 
-def settle(result: Result, plan: int, pct: float) -> pd.DataFrame:
+def settle(result: Result, plan: int, pct: float, *, where: str | Iterable[str] | None = None) -> pd.DataFrame:
     """The schedule with the fewest moves that can be found near a plan. It keeps every rule and requirement.
 
     Args:
         result: the run.
         plan: the plan's number.
         pct: how much worse than the plan it may be in each objective, in percent of the front's range.
+        where: bounds, as for `pick`, that the plan meets and the schedule must keep.
 
     Raises:
         InputError: the percentage cannot be used, or the case has no requested starts.
+        InfeasibleError: the plan is not within the bounds.
     """
     if not 0 <= pct < math.inf:
         raise InputError(f"The percentage to settle within is {pct:g}. Give a number from 0 up, such as 1.")
     case = result.case
     if case.outages["requested_start"].isna().all():
         raise InputError("This run's case has no requested_start, so no outage counts as moved. Leave out --settle.")
+    if where := [where] if isinstance(where, str) else list(where or ()):
+        pick(result, plan=plan, where=where)
+        case = case.requiring(where)
     scorer = MaintenanceProblem(case, result.objectives).scorer
     front_F = minimised(scorer.objectives, {str(name): column.to_numpy(float) for name, column in result.front.items()})
     starts = schedule_starts(case, result.schedule(plan))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gms_moo.case import Case
 from gms_moo.errors import InputError
-from gms_moo.experiments.fronts import extremes, points_of, scaled
+from gms_moo.experiments.fronts import points_of, scaled
 from gms_moo.experiments.run.folder import (
     LEAST_VIOLATING,
     RECORD,
@@ -62,9 +62,10 @@ class Result:
         return self.schedules[self.schedules["plan"] == plan].drop(columns="plan").reset_index(drop=True)
 
     def best(self, objective: str) -> int:
-        """The plan that is best in an objective; among equals, the best in the run's objectives together."""
+        """The plan that is best in an objective; a tie goes to the next objective in the run's order."""
         choose_objectives(self.case, [objective])
-        return int(self.front["plan"].iloc[extremes(points_of(self.front, [objective, *self.objectives]))[0]])
+        points = points_of(self.front, [objective, *self.objectives])
+        return int(self.front["plan"].iloc[np.lexsort(points.T[::-1])[0]])
 
     def compromise(self) -> int:
         """The plan nearest the ideal point, with objectives scaled to the front's range and risks on log scales."""

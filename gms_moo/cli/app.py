@@ -13,14 +13,14 @@ from gms_moo.cli.evaluate import evaluate
 from gms_moo.cli.grid import grid
 from gms_moo.cli.importing import import_case
 from gms_moo.cli.init import init
-from gms_moo.cli.pick import pick
+from gms_moo.cli.pick import PickCommand, pick
 from gms_moo.cli.report import report
 from gms_moo.cli.solve import solve
 from gms_moo.errors import InfeasibleError, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(solve)
-app.command()(pick)
+app.command(cls=PickCommand)(pick)
 app.command()(report)
 app.command()(evaluate)
 app.command()(check)

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
-
-from rich import box
-from rich.table import Table
 
 from gms_moo.case import Case
 from gms_moo.case.log import counted
 from gms_moo.cli.console import results
+from gms_moo.cli.plan_tables import Entry, print_changes, print_plans, print_table
+from gms_moo.experiments.differences import matters
 from gms_moo.experiments.run.result import Result
-from gms_moo.problems.objectives import OBJECTIVES, Metric
+from gms_moo.problems import requested_schedule
+from gms_moo.problems.objectives import Metric
+from gms_moo.report.marked_plans import objective_word, requested_metrics
+from gms_moo.report.scales import Scale, front_scales, significant
+from gms_moo.report.weather_trial import weather_sentences
+
+__all__ = ["number", "print_metrics", "print_summary", "print_table"]
 
 _LEAST_WITHOUT_DECIMALS = 1e4
-_UNLIMITED_WIDTH = 10_000  # characters
 
 
 def number(metric: Metric, value: float | None) -> str:
@@ -39,72 +42,42 @@ def print_metrics(case: Case, values: Mapping[Metric, float]) -> None:
 
 
 def print_summary(result: Result) -> None:
-    """The best plan for each objective, a compromise, the requested plan, and the distance from the bounds."""
+    """The best plan for each objective, a compromise, the requested plan, the bounds, and other weather."""
     run = result.run
-    metrics = [OBJECTIVES[name] for name in result.objectives]
     if run["method"] == "enumeration":
         how = f"all {counted(run['evaluations'], 'schedule')}"
     else:
         how = counted(run["generations"], "generation")
     plans = counted(len(result.front), "plan")
     results.print(f"{result.case.name}: {plans} from {how} in {run['wall_time_s']:.0f} s")
+    if requirements := result.case.settings.requirements:
+        results.print(f"Every plan meets {' and '.join(map(str, requirements))}.")
 
-    chosen = {f"best {name}": result.best(name) for name in result.objectives}
-    if len(metrics) > 1:
-        chosen["compromise"] = result.compromise()
+    entries = [Entry.of(result, result.best(name), f"best {objective_word(name)}") for name in result.objectives]
+    if len(entries) > 1:
+        entries.append(Entry.of(result, result.compromise(), "compromise"))
+    if requested := requested_metrics(result):
+        print_plans(result, [*entries, Entry("requested", None, requested, requested_schedule(result.case))])
+        print_changes(result, entries, requested)
+        if broken := run["requested"]["violations"]:
+            results.print(f"The requested plan has {counted(len(broken), 'violation')}: see `evaluate --requested`.")
     else:
-        metrics += [OBJECTIVES[name] for name in ("reserve", "cost", "lole", "co2") if name not in result.objectives]
-        metrics = [metric for metric in metrics if metric.column in result.front]
-    rows = {label: result.front.set_index("plan", drop=False).loc[plan].to_dict() for label, plan in chosen.items()}
-    table = _table(result.case, metrics)
-    for label, row in rows.items():
-        table.add_row(label, f"{row['plan']:.0f}", *(number(metric, row[metric.column]) for metric in metrics))
-    if requested := run.get("requested"):
-        table.add_row("requested", "", *(number(metric, requested[metric.column]) for metric in metrics))
-    print_table(table)
-    if requested:
-        _print_against_requested(result, metrics, rows, requested)
+        print_plans(result, entries)
+    scales = front_scales(result)
     for column, bound in run["bounds"].items():
-        results.print(_bound_sentence(column, bound))
+        results.print(_bound_sentence(scales[column], bound))
+    if sentences := list(weather_sentences(result)):
+        results.print("\n" + "\n".join(sentences))
 
 
-def print_table(table: Table) -> None:
-    """Print a table at its natural width: a narrow terminal may wrap it, but no digit is cut."""
-    table.width = results.measure(table, options=results.options.update_width(_UNLIMITED_WIDTH)).maximum
-    results.print(table, crop=False)
-
-
-def _table(case: Case, metrics: list[Metric], title: str = "") -> Table:
-    table = Table(title, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=False)
-    table.add_column("plan", justify="right")
-    for metric in metrics:
-        table.add_column(f"{metric.objective} {metric.unit_in(case)}".strip(), justify="right")
-    return table
-
-
-def _print_against_requested(
-    result: Result, metrics: list[Metric], rows: Mapping[str, Any], requested: Mapping[str, Any]
-) -> None:
-    table = _table(result.case, metrics, "less requested")
-    table.add_column("moved", justify="right")
-    asked = result.case.outages["requested_start"]
-    for label, row in rows.items():
-        changes = [(metric, row[metric.column] - (requested[metric.column] or 0.0)) for metric in metrics]
-        moved = (asked.notna() & (result.schedule(int(row["plan"]))["start"] != asked)).sum()
-        signed = (("+" if change > 0 else "") + number(metric, change) for metric, change in changes)
-        table.add_row(label, f"{row['plan']:.0f}", *signed, str(moved))
-    print_table(table)
-    if not requested["feasible"]:
-        results.print(
-            f"The requested plan has {counted(len(requested['violations']), 'violation')}: see `evaluate --requested`."
-        )
-
-
-def _bound_sentence(column: str, bound: Mapping[str, float | None]) -> str:
-    metric = next(metric for metric in OBJECTIVES.values() if metric.column == column)
-    free, fixed = (f"{number(metric, bound[name])} {metric.unit}" for name in ("no_maintenance", "fixed_outages"))
+def _bound_sentence(scale: Scale, bound: Mapping[str, float | None]) -> str:
+    values = {name: math.inf if value is None else value for name, value in bound.items()}
+    free, fixed = scale.text(values["no_maintenance"]), scale.text(values["fixed_outages"])
     limits = f"{free} with no maintenance" + ("" if fixed == free else f", {fixed} with only the fixed outages")
-    gap = bound["gap"] or 0.0
-    gap_unit = "points" if metric.is_maximised else metric.unit
-    reached = f"is {gap:.2g} {gap_unit} from it" if gap else "reaches it"
-    return f"Bound on {metric.objective}: {limits}. The best plan {reached}."
+    if not bound["gap"]:
+        reached = "reaches it"
+    elif matters(scale.metric, values["best"], values["fixed_outages"]):
+        reached = f"is {significant(values['gap'])} {'points' if scale.metric.is_maximised else scale.unit} from it"
+    else:
+        reached = "misses it by too little to matter"
+    return f"Bound on {scale.word}: {limits}. The best plan {reached}."

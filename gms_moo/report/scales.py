@@ -71,6 +71,7 @@ class Scale:
     decimals: int
     best: float
     is_relative: bool  # whether an axis shows the difference from the best value
+    given_unit: str = ""  # that of the values, before the divisor
 
     @classmethod
     def of(cls, case: Case, metric: Metric, values: ArrayLike) -> "Scale":
@@ -80,15 +81,15 @@ class Scale:
         best = float(finite.max() if metric.is_maximised else finite.min())
         spread = float(np.ptp(finite))
         size = spread if spread > _ROUNDING_NOISE * abs(best) else abs(best) / 100
-        unit = currency(case) if metric.column == "cost" else metric.unit
+        unit = given_unit = currency(case) if metric.column == "cost" else metric.unit
         divisor = 1.0
         is_benchmark_score = metric.column == "reserve_sq_mw2" and best < _LARGEST_BENCHMARK_SCORE
         if metric.column in _LARGE_TOTALS and not is_benchmark_score:
             unit, divisor = readable_unit(unit, size)
         decimals = max(2 - math.floor(math.log10(size / divisor)), 0) if size else 0
-        usual = {"min_reserve_pct": max(decimals, 2) if spread else 2, "shift_days": 0, "eir": 9}
+        usual = {"min_reserve_pct": max(decimals, 2) if spread else 2, "shift_days": 0, "moved": 0, "eir": 9}
         is_relative = metric.column in _LARGE_TOTALS and len(numbers) > 1
-        return cls(metric, unit, divisor, usual.get(metric.column, decimals), best, is_relative)
+        return cls(metric, unit, divisor, usual.get(metric.column, decimals), best, is_relative, given_unit)
 
     @property
     def column(self) -> str:
@@ -99,6 +100,11 @@ class Scale:
         return self.metric.label.replace("CO2", "CO₂")
 
     @property
+    def word(self) -> str:
+        """The name as it stands in a sentence."""
+        return self.name if self.name[:2].isupper() else self.name[0].lower() + self.name[1:]
+
+    @property
     def is_logarithmic(self) -> bool:
         return self.metric.log_floor is not None
 
@@ -106,6 +112,8 @@ class Scale:
     def axis_label(self) -> str:
         if self.is_relative:
             return f"{self.name} above the best ({self.unit})\nbest: {self.text(self.best)}"
+        if self.column == "moved":
+            return self.name
         return f"{self.name} ({self.unit or 'share'}{', log scale' if self.is_logarithmic else ''})"
 
     def position(self, values: ArrayLike) -> Floats:
@@ -116,12 +124,21 @@ class Scale:
         origin = self.best if self.is_relative else 0.0
         return np.where(np.isfinite(numbers), numbers - origin, np.nan) / self.divisor
 
+    def number(self, value: float) -> str:
+        """A value without its unit."""
+        if not math.isfinite(value):
+            return "unbounded"
+        return significant(value) if self.is_logarithmic else f"{value / self.divisor:,.{self.decimals}f}"
+
     def text(self, value: float) -> str:
         """A value with its unit."""
         if not math.isfinite(value):
-            return "unbounded"
-        number = significant(value) if self.is_logarithmic else f"{value / self.divisor:,.{self.decimals}f}"
-        return f"{number}{'' if self.unit in ('%', '') else ' '}{self.unit}"
+            return self.number(value)
+        return f"{self.number(value)}{'' if self.unit in ('%', '') else ' '}{self.unit}"
+
+    def amount(self, value: float) -> str:
+        """A difference in a large total, in the multiple of the unit that suits it."""
+        return amount(value, self.given_unit)
 
 
 def front_scales(result: Result) -> dict[str, Scale]:

@@ -20,7 +20,7 @@ def test_help_loads_none_of_the_heavy_libraries():
 def test_the_example_is_solved_reported_and_evaluated(tmp_path):
     solved = run_command("solve", EXAMPLE, "--out", tmp_path / "run", "--generations", 3)
     assert solved.returncode == 0, solved.stderr
-    assert all(words in solved.stdout for words in ("best cost", "compromise", "requested", "Bound on lole"))
+    assert all(words in solved.stdout for words in ("best cost", "compromise", "requested", "Bound on LOLE"))
     assert {"case", "figures", "front.csv", "report.html", "run.json", "schedules.csv"} <= {
         p.name for p in (tmp_path / "run").iterdir()
     }

@@ -1,12 +1,15 @@
 import json
+import re
 import shutil
 import sys
 
 import openpyxl
 import pytest
 
+from gms_moo import solve
 from gms_moo.cli import main
-from support.runs import invented_result
+from gms_moo.cli.summary import print_summary
+from support.runs import invented_result, small_case
 
 
 @pytest.fixture
@@ -32,7 +35,8 @@ def test_pick_says_which_plan_and_why(command, run):
     status, output, _ = command("pick", run, "--where", "lole_h<=2.4", "--best", "cost")
     assert status == 0
     assert output.startswith("Plan 2 of 4, the best in cost among the 2 within the bounds.")
-    assert "1,100 EUR" in output
+    assert "1.10 thousand EUR  cost = 1100" in output
+    assert "2030-03-03" in output  # one unit is out on the peak day
 
 
 def test_json_is_the_row_of_the_front(command, run):
@@ -111,3 +115,32 @@ def test_pick_knows_an_unedited_schedule_without_its_manifest(command, run, tmp_
     if name.endswith("xlsx"):
         openpyxl.load_workbook(tmp_path / name).save(tmp_path / name)
         assert command("pick", run, "--plan", 1, "--out", tmp_path / name)[0] == 2
+
+
+def test_shortlist_stands_with_or_without_a_number(command, run):
+    assert command("pick", "--shortlist", run)[1].startswith("A shortlist of 4 from 4 plans.")
+    assert command("pick", run, "--shortlist")[1].startswith("A shortlist of 4 from 4 plans.")
+    assert [each["plan"] for each in json.loads(command("pick", run, "--shortlist", 2, "--json")[1])] == [3, 4]
+    assert command("pick", run, "--shortlist", "--best", "cost")[0] == 2
+
+
+def test_fuzzy_is_one_way_of_choosing(command, run):
+    assert command("pick", run, "--fuzzy")[1].startswith("Plan 2 of 4, the fuzzy choice.")
+    assert command("pick", run, "--fuzzy", "--plan", 1)[0] == 2
+
+
+@pytest.mark.parametrize(("bounds", "moved"), [([], 3), (["--where", "reserve>=50"], 4)])
+def test_settle_writes_the_settled_schedule_within_the_bounds(command, tmp_path, bounds, moved):
+    """One unit may be out on the peak day, which takes its reserve from 60% to 20%."""
+    solve(small_case(), objectives="reserve,moved", jobs=1).save(tmp_path / "run")
+    options = ["--best", "reserve", "--settle", 100, *bounds, "--out", tmp_path / "plan.csv", "--json"]
+    record = json.loads(command("pick", tmp_path / "run", *options)[1])
+    assert (record["moved"], record["unsettled"]["moved"]) == (moved, 4)
+    assert (tmp_path / "plan.csv").read_text("utf-8").count("2030-03-03,") == 4 - moved
+
+
+def test_the_closing_table_names_the_requirements_and_the_tightest_day(capsys):
+    print_summary(solve(small_case(require=["reserve >= 55"]), objectives="reserve", jobs=1))
+    output = capsys.readouterr().out
+    assert "Every plan meets min_reserve_pct >= 55." in output
+    assert re.search(r"best reserve +1 +60\.00 .* 2030-03-03", output)

@@ -111,3 +111,21 @@ def test_bad_arguments_get_cause_and_cure(arguments, message):
 def test_a_run_without_plans_has_none_to_give():
     with pytest.raises(InfeasibleError, match="no feasible plan"):
         pick(replace(RESULT, front=RESULT.front.iloc[:0]))
+
+
+def test_the_fuzzy_choice_has_the_greatest_least_membership():
+    # Least memberships: 0 (CO2), 6/16 (reserve), 1/3 (CO2) and 0.
+    assert pick(RESULT, fuzzy=True) == 2
+
+
+def test_memberships_of_a_risk_are_linear():
+    front = RESULT.front.assign(lole_h=[100, 10, 0.01, 0.001])
+    # Plan 2 has 0.9 and 0.9, plan 3 has 0.6 in cost. On a log scale plan 2 would have 0.2 in LOLE.
+    assert pick(replace(RESULT, front=front, run={"settings": {"objectives": ["cost", "lole"]}}), fuzzy=True) == 2
+
+
+@pytest.mark.parametrize(("objectives", "plan"), [(["reserve", "cost", "lole"], 1), (["reserve", "lole", "cost"], 3)])
+def test_a_tie_goes_to_the_next_objective(objectives, plan):
+    front = RESULT.front.assign(min_reserve_pct=[20, 20, 20, 4])
+    tied = replace(RESULT, front=front, run={"settings": {"objectives": objectives}})
+    assert tied.best("reserve") == pick(tied, best="reserve") == plan

@@ -1,19 +1,23 @@
 """What a front offers, in a few plain sentences."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gms_moo.case.log import counted
 from gms_moo.experiments import Result
+from gms_moo.experiments.differences import matters
 from gms_moo.problems.objectives import OBJECTIVES
 from gms_moo.report.marked_plans import plan_metrics, requested_metrics
 from gms_moo.report.scales import Scale, amount, currency, front_scales, significant
+from gms_moo.report.weather_trial import weather_sentences
 
 _NEGLIGIBLE_SHARE = 1e-3
 _NEARLY_ALL = 0.99
 _LEAST_SHARE_SHOWN = 1e-6
+_RISKS = ("lole", "eens", "worst_lole", "reserve")  # the first that a run optimised stands for safety
 
 
 class Finding(NamedTuple):
@@ -29,6 +33,7 @@ def findings(result: Result) -> list[Finding]:
         "The price of CO₂": _carbon,
         "Unserved energy": _unserved,
         "The requested plan": _requested,
+        "Other weather": weather_sentences,
     }
     texts = {topic: " ".join(sentences(result)) for topic, sentences in topics.items()}
     return [Finding(topic, text) for topic, text in texts.items() if text]
@@ -38,31 +43,33 @@ def _choice(result: Result) -> Iterator[str]:
     front, scales = result.front, front_scales(result)
     objectives = [scales[OBJECTIVES[name].column] for name in result.objectives]
     if len(front) == 1:
-        values = _joined([f"{_word(scale)} {scale.text(front[scale.column].iloc[0])}" for scale in objectives])
+        values = _joined([f"{scale.word} {scale.text(front[scale.column].iloc[0])}" for scale in objectives])
         yield f"There is no trade-off: plan {result.compromise()} is the best found, with {values}."
     else:
         yield f"None of these {len(front)} plans beats another in every objective."
         yield f"They span {_joined([_span(result, scale) for scale in objectives])}."
         yield f"The compromise is plan {result.compromise()}."
+    if requirements := result.case.settings.requirements:
+        yield f"Every plan meets {_joined([str(bound) for bound in requirements])}."
     for column, bound in result.run.get("bounds", {}).items():
         if bound["gap"] == 0 and bound["best"] is not None:
-            yield f"No schedule can better the {_word(scales[column])} of {scales[column].text(bound['best'])}."
+            yield f"No schedule can better the {scales[column].word} of {scales[column].text(bound['best'])}."
 
 
 def _span(result: Result, scale: Scale) -> str:
     low = float(result.front[scale.column].min())
     high = float(result.front[scale.column].max())
-    if scale.text(low) == scale.text(high):
-        return f"next to nothing in {_word(scale)}"
+    if _is_slight(scale, low, high):
+        return f"next to nothing in {scale.word}"
     if scale.is_relative:
-        return f"{_amount(result, scale, high - low)} in {_word(scale)}{_share(high - low, low)}"
-    return f"{scale.text(low)} to {scale.text(high)} in {_word(scale)}"
+        return f"{scale.amount(high - low)} in {scale.word}{_share(high - low, low)}"
+    return f"{scale.text(low)} to {scale.text(high)} in {scale.word}"
 
 
 def _safety(result: Result) -> Iterator[str]:
-    if "cost" not in result.front or len(result.front) == 1:
+    risk = next((name for name in _RISKS if name in result.objectives), None)
+    if risk is None or "cost" not in result.objectives or len(result.front) == 1:
         return
-    risk = "lole" if "lole_h" in result.front else "reserve"
     scale = front_scales(result)[OBJECTIVES[risk].column]
     safest = result.best(risk)
     cheapest = result.best("cost")
@@ -71,17 +78,24 @@ def _safety(result: Result) -> Iterator[str]:
     extra = safe["cost"] - cheap["cost"]
     before = cheap[scale.column]
     after = safe[scale.column]
-    if extra <= 0 or scale.text(before) == scale.text(after):
-        yield f"None: the cheapest, plan {cheapest}, is as safe as any, with {_word(scale)} {scale.text(before)}."
+    if extra <= 0 or _is_slight(scale, before, after):
+        safety = "as safe as any" if before == after else "short of the safest by too little to matter"
+        yield f"None: the cheapest, plan {cheapest}, is {safety}, with {scale.word} {scale.text(before)}."
+        return
+    if not matters(OBJECTIVES["cost"], safe["cost"], cheap["cost"]):
+        yield (
+            f"Too small to matter: for {_money(result, extra)} more than the cheapest, plan {safest} takes "
+            f"{scale.word} from {scale.text(before)} to {scale.text(after)}."
+        )
         return
     yield (
         f"The safest, plan {safest}, costs {_money(result, extra)}{_share(extra, cheap['cost'])} more than the "
-        f"cheapest, plan {cheapest}. That takes {_word(scale)} from {scale.text(before)} to {scale.text(after)}."
+        f"cheapest, plan {cheapest}. That takes {scale.word} from {scale.text(before)} to {scale.text(after)}."
     )
 
 
 def _carbon(result: Result) -> Iterator[str]:
-    if "cost" not in result.front or "co2_t" not in result.front or len(result.front) == 1:
+    if not {"cost", "co2"} <= set(result.objectives) or len(result.front) == 1:
         return
     cost, co2 = (result.front.set_index("plan")[column] for column in ("cost", "co2_t"))
     cheapest = result.best("cost")
@@ -90,6 +104,9 @@ def _carbon(result: Result) -> Iterator[str]:
     saved = co2[cheapest] - co2[cleanest]
     if extra <= 0 or saved <= 0:
         yield f"None: plan {cleanest} is both the cleanest and the cheapest."
+        return
+    if not matters(OBJECTIVES["co2"], co2[cheapest], co2[cleanest]):
+        yield f"The cleanest, plan {cleanest}, emits {amount(saved, 't')} less than the cheapest: too little to matter."
         return
     dirtier = co2 > co2[cleanest]
     last = ((cost[cleanest] - cost[dirtier]) / (co2[dirtier] - co2[cleanest])).max()
@@ -107,8 +124,9 @@ def _unserved(result: Result) -> Iterator[str]:
     safest = result.best("eens")
     price = result.case.settings.cost.unserved_per_mwh
     for name, rate, which in (("cost", "cost_per_mwh", "cheapest"), ("co2", "co2_t_per_mwh", "cleanest")):
-        if (column := OBJECTIVES[name].column) not in result.front or (name == "cost" and price):
+        if name not in result.objectives or (name == "cost" and price):
             continue
+        column = OBJECTIVES[name].column
         safe = plan_metrics(result, safest)
         other = plan_metrics(result, result.best(name))
         saving = safe[column] - other[column]
@@ -121,9 +139,9 @@ def _unserved(result: Result) -> Iterator[str]:
             yield (
                 f"The {which} plan leaves {amount(shed, 'MWh')} more unserved than the most reliable, which may "
                 f"account for {part} of its saving in "
-                f"{_word(front_scales(result)[column])}."
+                f"{front_scales(result)[column].word}."
             )
-    if "cost" in result.front:
+    if "cost" in result.objectives:
         priced = f"The costs include unserved energy at {_price(result, price)} a MWh."
         yield priced if price else "Shedding is free in this case: cost.unserved_per_mwh would price it."
 
@@ -132,38 +150,48 @@ def _requested(result: Result) -> Iterator[str]:
     if (requested := requested_metrics(result)) is None:
         return
     broken = result.run["requested"]["violations"]
-    scales = front_scales(result)
     plan = result.compromise()
     yield f"It breaks the rules in {counted(len(broken), 'place')}." if broken else "It keeps every rule."
     metrics = [OBJECTIVES[name] for name in result.objectives]
-    chosen = plan_metrics(result, plan)
     signs = np.array([-1 if metric.is_maximised else 1 for metric in metrics])
     offered = result.front[[metric.column for metric in metrics]].to_numpy(float) * signs
     asked = np.array([requested[metric.column] for metric in metrics]) * signs
-    better = int(((offered <= asked).all(axis=1) & (offered < asked).any(axis=1)).sum())
-    rivals = counted(better, "plan") if better else "No plan"
-    verb = "beat" if better > 1 else "beats"
-    yield f"{rivals} here {verb} it without losing in any objective."
+    rivals = replace(result, front=result.front[(offered <= asked).all(axis=1) & (offered < asked).any(axis=1)])
+    if rivals.front.empty:
+        yield "No plan here beats it without losing in any objective."
+    else:
+        rival = plan if plan in rivals.front["plan"].to_numpy() else rivals.compromise()
+        if len(rivals.front) == 1:
+            yield f"Only plan {rival} beats it without losing in any objective."
+        else:
+            yield f"{len(rivals.front)} plans here beat it without losing in any objective, such as plan {rival}."
+        if rival != plan:
+            yield from _against_requested(result, rival, requested)
+    yield from _against_requested(result, plan, requested)
+
+
+def _against_requested(result: Result, plan: int, requested: dict[str, float]) -> Iterator[str]:
+    scales, chosen = front_scales(result), plan_metrics(result, plan)
+    columns = [OBJECTIVES[name].column for name in result.objectives if name != "moved"]
     wanted = result.case.outages["requested_start"]
     if moved := int((wanted.notna() & (result.schedule(plan)["start"] != wanted)).sum()):
-        changes = [_change(result, scales[m.column], requested[m.column], chosen[m.column]) for m in metrics]
-        yield f"Plan {plan} moves {counted(moved, 'outage')} and has {_joined(changes)}."
+        changes = [_change(scales[column], requested[column], chosen[column]) for column in columns]
+        effects = f" and has {_joined(changes)}" if changes else ""
+        yield f"Plan {plan} moves {counted(moved, 'outage')}{effects}."
 
 
-def _change(result: Result, scale: Scale, before: float, after: float) -> str:
+def _change(scale: Scale, before: float, after: float) -> str:
     if before == after:
-        return f"the same {_word(scale)}"
+        return f"the same {scale.word}"
+    if _is_slight(scale, before, after):
+        return f"about the same {scale.word}"
     if scale.is_relative:
-        return f"{_amount(result, scale, abs(after - before))} {'more' if after > before else 'less'} {_word(scale)}"
-    return f"{_word(scale)} {scale.text(after)} instead of {scale.text(before)}"
+        return f"{scale.amount(abs(after - before))} {'more' if after > before else 'less'} {scale.word}"
+    return f"{scale.word} {scale.text(after)} instead of {scale.text(before)}"
 
 
-def _word(scale: Scale) -> str:
-    return scale.name if scale.name[:2].isupper() else scale.name[0].lower() + scale.name[1:]
-
-
-def _amount(result: Result, scale: Scale, value: float) -> str:
-    return _money(result, value) if scale.column == "cost" else amount(value, scale.metric.unit)
+def _is_slight(scale: Scale, one: float, other: float) -> bool:
+    return scale.text(one) == scale.text(other) or not matters(scale.metric, one, other)
 
 
 def _money(result: Result, value: float) -> str:

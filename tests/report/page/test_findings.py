@@ -38,6 +38,40 @@ def test_unserved_energy_that_has_a_price_is_no_saving():
 def test_the_requested_plan_is_set_against_the_compromise():
     metrics = {"min_reserve_pct": 8, "cost": 1500, "lole_h": 2, "co2_t": 450, "eens_mwh": 1}
     assert said(invented_result({**metrics, "feasible": True, "violations": []}))["The requested plan"] == (
-        "It keeps every rule. 2 plans here beat it without losing in any objective. Plan 3 moves 3 outages and has "
+        "It keeps every rule. 2 plans here beat it without losing in any objective, such as plan 3. "
+        "Plan 3 moves 3 outages and has "
         "least reserve 20.00% instead of 8.00%, 100 EUR less cost, LOLE 0.1 h instead of 2 h and the same CO₂."
     )
+
+
+def test_no_price_is_quoted_for_what_was_not_optimised():
+    result = invented_result()
+    result.run["settings"]["objectives"] = ["reserve", "lole"]
+    assert "EUR" not in " ".join(said(result).values())
+    result.run["settings"]["objectives"] = ["cost", "co2"]
+    assert "The price of safety" not in said(result)
+
+
+def test_a_slight_price_is_called_so():
+    result = invented_result()
+    result.front["cost"] += 1e12
+    assert said(result)["The price of safety"].startswith("Too small to matter: for 400 EUR more")
+
+
+def test_the_plan_that_beats_the_request_is_named_where_the_compromise_does_not():
+    metrics = {"min_reserve_pct": 8, "cost": 1200, "lole_h": 2, "co2_t": 450, "eens_mwh": 1}
+    text = said(invented_result({**metrics, "feasible": True, "violations": []}))["The requested plan"]
+    assert "Only plan 2 beats it" in text
+
+
+def test_other_weather_is_told_with_its_risk_its_saving_and_its_cure():
+    result = invented_result()
+    assert "Other weather" not in said(result)
+    slid = {"1": (30, 1500, 500), "3": (2, 1450, 450), "4": (100, 2000, 390)}
+    plans = {plan: dict(zip(("lole_h", "cost", "co2_t"), row, strict=True)) for plan, row in slid.items()}
+    result.run["other_weather"] = {"slide_weeks": 2, "plans": plans}
+    text = said(result)["Other weather"]
+    assert "the compromise, plan 3, has LOLE 2 h instead of 0.1 h" in text
+    assert "The 400 EUR in cost that plan 1 saves against the safer plan 3 turns into a loss of 50 EUR." in text
+    assert "The 100 t in CO₂ that plan 4 saves against the safer plan 3 shrinks to 60 t." in text
+    assert "set slide_weeks = 2" in text
