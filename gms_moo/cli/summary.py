@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from gms_moo.case import Case
 from gms_moo.case.log import counted
 from gms_moo.cli.console import results
-from gms_moo.cli.plan_tables import Entry, print_changes, print_plans, print_table
+from gms_moo.cli.plan_tables import Entry, print_changes, print_plans
 from gms_moo.experiments.differences import matters
 from gms_moo.experiments.run.result import Result
 from gms_moo.problems import requested_schedule
@@ -14,8 +14,6 @@ from gms_moo.problems.objectives import Metric
 from gms_moo.report.marked_plans import objective_word, requested_metrics
 from gms_moo.report.scales import Scale, front_scales, significant
 from gms_moo.report.weather_trial import weather_sentences
-
-__all__ = ["number", "print_metrics", "print_summary", "print_table"]
 
 _LEAST_WITHOUT_DECIMALS = 1e4
 

@@ -41,7 +41,7 @@ def test_pick_says_which_plan_and_why(command, run):
 
 def test_json_is_the_row_of_the_front(command, run):
     row = {"plan": 4, "min_reserve_pct": 4, "cost": 2000, "lole_h": 100, "co2_t": 350, "eens_mwh": 50.5}
-    assert json.loads(command("pick", run, "--carbon-price", 20, "--json")[1]) == row
+    assert json.loads(command("pick", run, "--carbon-price", 20, "--json")[1]) == row | {"moved": 3}
 
 
 def test_evaluate_reads_the_schedule_that_pick_writes(command, run, tmp_path):
