@@ -48,9 +48,14 @@ YARDSTICKS = {
 }
 
 
+def shared_folder() -> Path:
+    """Where other people's data is."""
+    return Path(os.environ.get("GMS_MOO_DATA", Path(__file__).parents[2] / "shared"))
+
+
 def full_size_cases() -> dict[str, str]:
     """The sources of the two full-size cases. kpg-2025 is other people's data, and is skipped where it is missing."""
-    kpg = Path(os.environ.get("GMS_MOO_DATA", Path(__file__).parents[2] / "shared")) / "cases" / "kpg-2025"
+    kpg = shared_folder() / "cases" / "kpg-2025"
     if not kpg.is_dir():
         print(f"Skipping kpg-2025: there is no {kpg}. Set GMS_MOO_DATA.", file=sys.stderr)
     return {"korea-226": "korea-226"} | ({"kpg-2025": str(kpg)} if kpg.is_dir() else {})

@@ -13,6 +13,7 @@ from pathlib import Path
 import comparisons
 import engines
 import quality
+import weather
 from common import full_size_cases, solve
 
 
@@ -42,6 +43,7 @@ _SECTIONS: list[Callable[[], None]] = [
     quality.feasibility,
     quality.cores,
     quality.replanning,
+    weather.weather,
     comparisons.rivals,
     comparisons.ablation,
     comparisons.algorithms,

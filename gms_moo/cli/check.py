@@ -7,6 +7,7 @@ from gms_moo.cli.console import CaseArgument, SetOption, open_case, results
 from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
+    from gms_moo.case import Case
     from gms_moo.engine.simulator import Simulator
 
 _MWH_PER_GWH = 1e3
@@ -18,6 +19,7 @@ def check(case: CaseArgument, settings: SetOption = None) -> None:
     from gms_moo.engine.simulator import Simulator
     from gms_moo.problems.checker import Checker
     from gms_moo.problems.proofs import find_impossibilities
+    from gms_moo.problems.requirements import requirements_of
 
     loaded = open_case(case, settings)
     simulator = Simulator(loaded)
@@ -26,6 +28,7 @@ def check(case: CaseArgument, settings: SetOption = None) -> None:
     for note in loaded.notes:
         if note not in loaded.warnings:
             results.print(f"{'Note':<12}{note}")
+    requirements_of(loaded)  # refuses one whose metric the case has no data for
     if proofs := find_impossibilities(Checker(loaded, simulator.peak_mw)):
         raise InfeasibleError(*proofs)
     results.print("The case is valid, and no rule is plainly impossible.")
@@ -52,22 +55,30 @@ def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:
         yield "Other", ", ".join(used)
     if load.flat_days:
         yield "Flat days", f"{load.flat_days} days on which an hour both pumps and generates"
-    if len(simulator.scenarios.weight) > 1:
-        years = 1 + len(case.weather)
-        sigma = settings.uncertainty.load_sigma_pct
-        yield (
-            "Scenarios",
-            f"{len(simulator.scenarios.weight)}: {counted(years, 'weather year')}, load uncertainty {sigma:g}%",
-        )
+    if simulator.scenarios.count > 1:
+        yield "Scenarios", f"{simulator.scenarios.count:,}: {_uncertainties(case)}"
 
-    floor = settings.reserve.minimum_pct
     precedences = int((case.outages["after"] != "").sum())
-    rules = "no reserve floor" if floor is None else f"reserve floor {floor:g}%"
-    yield "Rules", f"{rules}, {counted(len(case.limit_groups), 'limit')}, {counted(precedences, 'precedence')}"
+    limits = counted(len(case.limit_groups), "limit")
+    yield "Rules", f"{settings.reserve}, {limits}, {counted(precedences, 'precedence')}"
+    if settings.start_days:
+        yield "Start days", ", ".join(settings.start_days)
+    if settings.require:
+        yield "Required", ", ".join(settings.require)
     try:
         yield "Objectives", ", ".join(str(metric.objective) for metric in choose_objectives(case))
     except InputError as error:
         yield from (("Objectives", finding) for finding in error.findings)
+
+
+def _uncertainties(case: "Case") -> str:
+    from gms_moo.case.log import counted
+
+    uncertainty = case.settings.uncertainty
+    parts = [counted(1 + len(case.weather), "weather year")]
+    if uncertainty.slide_weeks:
+        parts.append(f"slid by up to {counted(uncertainty.slide_weeks, 'week')} either way")
+    return ", ".join([*parts, f"load uncertainty {uncertainty.load_sigma_pct:g}%"])
 
 
 def _energy(mwh: float) -> str:

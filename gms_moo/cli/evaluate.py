@@ -2,13 +2,20 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gms_moo.cli import statuses
 from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
 from gms_moo.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gms_moo.case import Case
+
+_COLUMNS_BY_WEATHER = ("cost", "lole_h", "eens_mwh", "co2_t")  # --json has them all
 
 
 def evaluate(
@@ -45,8 +52,31 @@ def evaluate(
         typer.echo(json.dumps(evaluation.to_dict(), indent=2))
     else:
         print_metrics(loaded, {metric: evaluation[metric.column] for metric in available_metrics(loaded)})
+        if len(evaluation.by_weather):
+            _print_by_weather(loaded, evaluation.by_weather)
         results.print("\nEvery rule is kept." if evaluation.feasible else "\nBroken rules:")
         for violation in evaluation.violations:
             results.print(f"  {violation}")
     if not evaluation.feasible:
         raise typer.Exit(statuses.INFEASIBLE)
+
+
+def _print_by_weather(case: "Case", years: "pd.DataFrame") -> None:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    from gms_moo.cli.summary import number
+    from gms_moo.problems.objectives import available_metrics
+
+    metrics = [metric for metric in available_metrics(case) if metric.column in _COLUMNS_BY_WEATHER]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    table.add_column("Weather", min_width=len("Weather"), overflow="fold")
+    table.add_column("Weight", justify="right", no_wrap=True)
+    for metric in metrics:
+        table.add_column(Text(f"{metric.label}\n{metric.unit_in(case)}".strip()), justify="right", overflow="fold")
+    for year in years.to_dict("records"):
+        figures = [number(metric, year[metric.column]) for metric in metrics]
+        table.add_row(Text(year["weather"]), f"{year['weight']:.1%}", *figures)
+    results.print()
+    results.print(table)

@@ -29,7 +29,9 @@ def solve(
     ] = None,
     objectives: Annotated[
         str | None,
-        typer.Option(metavar="A,B", help="Among reserve, cost, lole, co2, worst_lole, eens, reserve_sq and shift."),
+        typer.Option(
+            metavar="A,B", help="Among reserve, cost, lole, co2, worst_lole, eens, reserve_sq, shift and moved."
+        ),
     ] = None,
     algorithm: Annotated[
         str | None, typer.Option(metavar="NAME", help="sms-emoa (default), nsga2, nsga3, or ga for one objective.")
@@ -41,6 +43,10 @@ def solve(
     resume: Annotated[bool, typer.Option("--resume", help="Continue the interrupted run in DIR.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace a run that DIR already holds.")] = False,
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip the figures and report.html.")] = False,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="BOUND", help='A bound that every plan must meet, as in "lole_h<=2.4". May be repeated.'),
+    ] = None,
 ) -> None:
     """Find the Pareto front of a case, and write a run folder."""
     from gms_moo.cli.summary import print_summary
@@ -52,6 +58,10 @@ def solve(
     from gms_moo.experiments.run.solving import execute
 
     loaded = open_case(case, settings)
+    if where:
+        loaded = loaded.requiring(where)
+    elif resume:
+        loaded = _with_requirements_of_run(loaded, out)
     if force:
         _refuse_replacing_source(Path(case), loaded, out)
     options = Options.given(
@@ -73,6 +83,23 @@ def solve(
     if not no_report:
         _write_report(result, out)
     results.print(f"Results are in {out}" + ("" if no_report else f": open {out / 'report.html'}"))
+
+
+def _with_requirements_of_run(case: "Case", folder: Path) -> "Case":
+    """Like any option that is left out, `--where` is taken from the run that is resumed."""
+    from gms_moo.experiments.run.checkpoint import read_checkpoint
+    from gms_moo.experiments.run.folder import CHECKPOINT, read_record
+
+    try:
+        identity = read_checkpoint(folder)[0] if (folder / CHECKPOINT).exists() else read_record(folder)
+        stored = identity["case_parts"]["settings"]["require"]
+        further = [bound for bound in stored if bound not in case.settings.require]
+    except (InputError, KeyError, TypeError):  # it has none, or resuming will say what is wrong with the folder
+        return case
+    if not further:
+        return case
+    messages.print(f"note: the run requires {', '.join(further)}, which still holds.")
+    return case.requiring(further)
 
 
 def _refuse_replacing_source(source: Path, case: "Case", out: Path) -> None:

@@ -29,8 +29,9 @@ from gms_moo.io.settings.toml_file import read_toml
 from gms_moo.io.tables.outages import read_outages
 from gms_moo.io.tables.renewables import RESOURCES, as_factors, base_capacity
 from gms_moo.io.tables.schedule import read_starts
-from gms_moo.io.tables.series import VALUE_COLUMNS, read_series
+from gms_moo.io.tables.series import VALUE_COLUMNS, SeriesFile, open_series
 from gms_moo.io.tables.units import UnitList, read_units
+from gms_moo.io.tables.weather import cut_years, scaled
 
 _SHEETS = ("settings", "case", "case.toml", "limits", "limit", "weather", "units", "outages", "series")
 
@@ -121,10 +122,12 @@ class _CaseReader:
         with _gathering(log):
             register = self.location.source("outages", "[outages]", self.file.outages)
             outages = read_outages(register, unit_list, days, self._time_zone(), log)
-        check_weather_count(len(self.file.weather))
+        check_weather_count(sum(len(keys.years) if keys.years else 1 for keys in self.file.weather))
         for number, keys in enumerate(self.file.weather, start=1):
             with _gathering(log):
-                weather.append(self._weather_year(keys, f"weather {len(weather) + 1}", number))
+                for year, source in self._weather_years(keys, f"[[weather]] {number}", series):
+                    weather.append(year)
+                    log.origins[f"weather {len(weather)}"] = Origin(source)
         if units is not None and outages is not None and series is not None:
             return Case(units, outages, series, self.file.settings(self.capacities), weather, log=log)
         self._check_what_was_read(units, outages)
@@ -147,13 +150,17 @@ class _CaseReader:
             period_days = DAYS_PER_WEEK if self.file.period == "week" else 1
             clean_outages(outages, unit_list, None, period_days, self.log)
 
-    def _read(self, section: str, keys: SeriesKeys, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, str]:
+    def _open(self, section: str, keys: SeriesKeys, wanted: tuple[str, ...]) -> SeriesFile:
         keys = keys.model_copy(update={"timezone": keys.timezone or self.file.series.timezone})
+        return open_series(self.location.source("series", section, keys), wanted, self.log, self.clock)
+
+    def _read(self, section: str, keys: SeriesKeys, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, str]:
         findings_before = len(self.log.findings)
-        series, name = read_series(self.location.source("series", section, keys), wanted, self.log, self.clock)
+        file = self._open(section, keys, wanted)
+        series = file.series()
         if len(self.log.findings) > findings_before:  # they are reported by row; the hours need not repeat them
             series = series.assign(**dict.fromkeys(series.columns[1:], 0.0))
-        return series, name
+        return series, file.sheet.origin.name
 
     def _main_series(self) -> pd.DataFrame:
         series, name = self._read("[series]", self.file.series, VALUE_COLUMNS)
@@ -172,13 +179,37 @@ class _CaseReader:
             series = as_factors(resource, self.bases[resource], series, source, self.log)
         return series
 
-    def _weather_year(self, keys: WeatherKeys, key: str, number: int) -> WeatherYear:
-        series, name = self._read(f"[[weather]] {number}", keys, VALUE_COLUMNS)
-        self.log.origins[key] = Origin(name)
-        for resource in RESOURCES:
-            base = self.bases.get(resource) or self.capacities[resource]
-            series = as_factors(resource, base, series, name, self.log)
-        default = keys.sheet or Path(keys.file or "").stem
-        if keys.first_day:
-            default = f"{default} {keys.first_day.year}"
-        return WeatherYear(keys.name or default, series, keys.weight)
+    def _weather_years(
+        self, keys: WeatherKeys, section: str, main: pd.DataFrame | None
+    ) -> Iterator[tuple[WeatherYear, str]]:
+        """The years of one entry, each with its file's name."""
+        findings_before = len(self.log.findings)
+        if keys.years or keys.align:
+            file = self._open(section, keys, VALUE_COLUMNS)
+            source = file.sheet.origin.name
+            cuts = {} if main is None else cut_years(file, keys, main)
+            by_name = {_weather_name(keys, year): series for year, series in cuts.items()}
+            if len(self.log.findings) > findings_before:
+                return
+        else:
+            series, source = self._read(section, keys, VALUE_COLUMNS)
+            by_name = {_weather_name(keys): series}
+        is_sound = len(self.log.findings) == findings_before
+        for name, series in by_name.items():
+            for resource in RESOURCES:
+                base = self.bases.get(resource) or self.capacities[resource]
+                series = as_factors(resource, base, series, source, self.log)
+            if keys.scale_to and is_sound and main is not None:
+                if (laid := aligned(series, main, source, self.log)) is None:
+                    return
+                series = scaled(laid, main, keys.scale_to, f"{source}, {name}" if keys.years else source, self.log)
+            yield WeatherYear(name, series, keys.weight), source
+
+
+def _weather_name(keys: WeatherKeys, year: int | None = None) -> str:
+    if keys.years:
+        return f"{keys.name} {year}" if keys.name else str(year)
+    default = keys.sheet or Path(keys.file or "").stem
+    if keys.first_day:
+        default = f"{default} {keys.first_day.year}"
+    return keys.name or default

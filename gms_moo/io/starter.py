@@ -16,18 +16,34 @@ _SETTINGS = """\
 #
 # units.csv    name, capacity_mw, rates and costs; other columns (fuel, plant) are labels for limits
 # outages.csv  unit, duration_days, and the window earliest_start..latest_start (empty: any day; equal: fixed);
-#              also requested_start, derate_mw, crew, after, min_gap_days
+#              requested_start (the owner's wish); also derate_mw, crew, after, min_gap_days
 # series.csv   time (hour beginning), load_mw, capacity factors; its days are the horizon
 
-format = 1
+format = 2
 name = "starter"
 description = "A small synthetic system"
 currency = "EUR"
 period = "day"                     # or "week"
-objectives = ["reserve", "cost", "lole", "co2"]   # also worst_lole, eens, reserve_sq, shift
+objectives = ["reserve", "cost", "lole", "co2"]   # also worst_lole, eens, reserve_sq, shift, moved
+# require = ["lole_h <= 24"]       # bounds on any metric, which every plan must meet
+# start_days = ["mon", "tue", "wed", "thu", "fri"]   # on which an outage may start
 
 [reserve]
 minimum_pct = 5.0                  # on every day; remove for no floor
+# minimum_mw = 200                 # beside or instead of it
+
+[cost]
+unserved_per_mwh = 3000            # some 20 times the dearest unit; without a price, shedding load is free
+
+[uncertainty]                      # without these, plans fit this one year and fail in the next
+slide_weeks = 2                    # the weather may come up to two weeks early or late
+load_sigma_pct = 4                 # the standard deviation of the load forecast
+
+# [[weather]]                      # better still: real years, cut from one long download
+# file = "demand-2013-2020.csv"
+# years = [2013, 2014, 2015]
+# align = "weekday"
+# scale_to = "energy"              # or "peak"
 
 [solar]                            # likewise [wind], with a wind_cf column
 capacity_mw = 200
@@ -40,12 +56,6 @@ capacity_mw = 200
 # capacity_mw = 60
 # capacity_factor = 0.08           # or a pumped_cf column
 # efficiency = 0.75
-
-# [cost]
-# unserved_per_mwh = 3000          # without a price, unserved energy is free
-
-# [uncertainty]
-# load_sigma_pct = 2
 
 [[limit]]
 name = "one unit per plant"
@@ -75,22 +85,23 @@ _UNITS = [
     ("hill-2", "gas", "hill", 120, 0.08, 95, 0.55),
     ("town-1", "oil", "town", 80, 0.10, 160, 0.75),
 ]
+_OUTAGE_COLUMNS = ["unit", "duration_days", "earliest_start", "latest_start", "requested_start"]
 _OUTAGES = [
-    ("cape-1", 35, "2027-03-15", "2027-10-01"),
-    ("river-1", 28, None, None),
-    ("river-2", 28, None, None),
-    ("harbour-1", 21, "2027-02-01", "2027-06-30"),
-    ("harbour-1", 7, "2027-08-01", "2027-11-30"),
-    ("harbour-2", 21, None, None),
-    ("hill-1", 14, None, None),
-    ("hill-2", 14, None, None),
-    ("town-1", 10, "2027-06-07", "2027-06-07"),
+    ("cape-1", 35, "2027-03-15", "2027-10-01", "2027-04-05"),
+    ("river-1", 28, None, None, "2027-09-06"),
+    ("river-2", 28, None, None, "2027-10-11"),
+    ("harbour-1", 21, "2027-02-01", "2027-06-30", "2027-05-17"),
+    ("harbour-1", 7, "2027-08-01", "2027-11-30", "2027-11-15"),
+    ("harbour-2", 21, None, None, "2027-09-20"),
+    ("hill-1", 14, None, None, "2027-03-15"),
+    ("hill-2", 14, None, None, "2027-08-16"),
+    ("town-1", 10, "2027-06-07", "2027-06-07", "2027-06-07"),
 ]
 
 
 def starter_case() -> Case:
     units = pd.DataFrame(_UNITS, columns=_UNIT_COLUMNS)
-    outages = pd.DataFrame(_OUTAGES, columns=["unit", "duration_days", "earliest_start", "latest_start"])
+    outages = pd.DataFrame(_OUTAGES, columns=_OUTAGE_COLUMNS)
     return Case(units, outages, _series(), tomllib.loads(_SETTINGS))
 
 

@@ -1,8 +1,11 @@
+import re
+
 import openpyxl
 import pytest
 
-from gms_moo import InputError, load_case
+from gms_moo import InputError, evaluate, load_case
 from gms_moo.cli.init import init
+from gms_moo.problems import requested_schedule
 
 
 def test_init_writes_the_same_starter_in_both_forms_and_never_overwrites(tmp_path):
@@ -11,6 +14,19 @@ def test_init_writes_the_same_starter_in_both_forms_and_never_overwrites(tmp_pat
     assert load_case(tmp_path / "a" / "case.toml") == load_case(tmp_path / "b")
     with pytest.raises(InputError, match="nothing is overwritten"):
         init(tmp_path / "b", source="gms-21")
+
+
+def test_the_starter_has_sound_settings_and_its_commented_rules_work(tmp_path):
+    init(tmp_path)
+    case = load_case(tmp_path)
+    uncertainty = case.settings.uncertainty
+    assert (uncertainty.slide_weeks, uncertainty.load_sigma_pct, case.settings.cost.unserved_per_mwh) == (2, 4, 3000)
+    assert evaluate(case, requested_schedule(case)).feasible
+
+    path = tmp_path / "case.toml"
+    path.write_text(re.sub(r"(?m)^# (require|start_days|minimum_mw)", r"\1", path.read_text()))
+    settings = load_case(tmp_path).settings
+    assert (len(settings.require), len(settings.start_days), settings.reserve.minimum_mw) == (1, 5, 200)
 
 
 def test_the_workbook_template_can_be_filled_in_by_hand(tmp_path):

@@ -53,6 +53,23 @@ def on_whole_days(begins: Floats, keys: SeriesKeys) -> SeriesKeys:
     return keys.model_copy(update={"first_day": first_day, "last_day": last_day})
 
 
+def held_days(sheet: Sheet, begins: Floats, keys: SeriesKeys) -> NDArray[np.datetime64]:
+    """The days between `from` and `to` that have readings, less the part days at the ends of each stretch."""
+    hours = np.unique(begins[~np.isnan(begins)] // HOUR).astype(np.int64)
+    days, counts = np.unique(hours // HOURS_PER_DAY, return_counts=True)
+    is_inner = np.isin(days - 1, days) & np.isin(days + 1, days)
+    days = days[is_inner | (counts >= HOURS_PER_DAY - LONGEST_GAP_HOURS)]
+    if keys.first_day:
+        days = days[days >= day_number(keys.first_day)]
+    if keys.last_day:
+        days = days[days <= day_number(keys.last_day)]
+    if not len(days):
+        raise sheet.error(
+            f"it has no whole day to use. Fill it in, or correct from and to under {sheet.origin.section}."
+        )
+    return days.astype("datetime64[D]")
+
+
 def _first_and_last_hour(begins: Floats) -> tuple[int, int]:
     return int(np.nanmin(begins) // HOUR), int(np.nanmax(begins) // HOUR)
 

@@ -15,7 +15,8 @@ from gms_moo.io.cells.sheet import Source
 from gms_moo.io.importers.foreign import read_foreign, with_numbers
 from gms_moo.io.importers.resources import Kind, Resource, series_and_sections
 from gms_moo.io.settings.keys import SeriesKeys
-from gms_moo.io.tables.series import read_series
+from gms_moo.io.sound_settings import with_sound_settings
+from gms_moo.io.tables.series import open_series
 
 _THERMAL = ("CT", "STEAM", "CC", "NUCLEAR")
 # The source gives each hydro plant one series as both its least and its most output.
@@ -54,7 +55,7 @@ def import_rts_gmlc(source: str | Path) -> Case:
     series, sections = series_and_sections(load, resources, log)
     _note_omissions(generators, capacities, log)
     units, outages = _fleet(thermal, log)
-    return Case(units, outages, series, settings | sections, log=log)
+    return Case(units, outages, series, with_sound_settings(settings | sections, units, log), log=log)
 
 
 def _source_data(source: Path) -> Path:
@@ -101,7 +102,8 @@ def _total(folder: Path, pointers: pd.DataFrame, what: str, log: Log) -> pd.Seri
         keys = SeriesKeys(columns={"load_mw": tuple(dict.fromkeys(group["Object"]))})
         reading = Log(findings=log.findings, warnings=log.warnings)
         try:
-            frame, _ = read_series(Source(_any_case(folder, str(file_name)), "series", "", keys), ["load_mw"], reading)
+            source = Source(_any_case(folder, str(file_name)), "series", "", keys)
+            frame = open_series(source, ["load_mw"], reading).series()
         except InputError as error:
             log.findings += error.findings
         log.raise_findings()

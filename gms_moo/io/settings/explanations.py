@@ -21,7 +21,7 @@ SETTING_HELP = {
     "cost.no_load": "running (the default) charges the no-load cost per expected running hour; or paper.",
     "cost.unserved_per_mwh": "The price of unserved energy. Empty: 0.",
     "uncertainty.slide_weeks": "The weather also counts as coming up to so many weeks early or late. 2 is sound.",
-    "uncertainty.load_sigma_pct": "The standard deviation of the load forecast, in %. Empty: 0.",
+    "uncertainty.load_sigma_pct": "The standard deviation of the load forecast, in %. 4 is sound. Empty: 0.",
 }
 
 COLUMN_HELP = {
@@ -67,6 +67,9 @@ COLUMN_HELP = {
     "weather": {
         "name": "One further weather year a row; may be left without rows.",
         "sheet": "The sheet with its series, laid out like the series sheet.",
-        "weight": "The main series has weight 1.",
+        "weight": "Of each year. The main series has weight 1.",
+        "years": "Cuts a long series into a weather year for each of these, as in 2013-2016, 2019.",
+        "align": "weekday lays Mondays on Mondays. Empty: by month and day.",
+        "scale_to": "energy or peak: the load is multiplied to have that of the main series. Empty: as it is.",
     },
 }

@@ -15,6 +15,19 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _as_years(value: Any) -> Any:
+    """A list, one year, or a cell's text such as "2013-2016, 2019"."""
+    if not isinstance(value, str):
+        return _as_list(value)
+    years: list[int] = []
+    for part in re.split(r"[,;]", value):
+        span = re.fullmatch(r"(\d{4})(?:\s*(?:-|\N{EN DASH}|to)\s*(\d{4}))?", part.strip())
+        if not span or span[1] > (span[2] or span[1]):
+            raise ValueError('write them as [2013, 2014], or as "2013-2016, 2019"')
+        years += range(int(span[1]), int(span[2] or span[1]) + 1)
+    return years
+
+
 def _known_time_zone(name: str) -> str:
     try:
         ZoneInfo(name)
@@ -29,6 +42,7 @@ _MOST_MOVE_DAYS = 10_000
 
 TimeZoneName = Annotated[str, AfterValidator(_known_time_zone)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
+Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 
@@ -78,7 +92,7 @@ class SeriesKeys(TableKeys):
     last_day: date | None = Field(default=None, alias="to")
     stamps: Literal["beginning", "ending"] | None = None
     timezone: TimeZoneName | None = None
-    year: Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)] | None = None
+    year: Year | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -102,6 +116,16 @@ class ResourceKeys(Renewable, SeriesKeys):
 class WeatherKeys(SeriesKeys):
     name: str | None = None
     weight: Amount = 1.0
+    years: Annotated[tuple[Year, ...], BeforeValidator(_as_years), Field(min_length=1)] | None = None
+    align: Literal["weekday"] | None = None
+    scale_to: Literal["energy", "peak"] | None = None
+
+    @field_validator("years")
+    @classmethod
+    def _each_once(cls, years: tuple[int, ...] | None) -> tuple[int, ...] | None:
+        if years and len(set(years)) < len(years):
+            raise ValueError("name each year only once; to make one count for more, give it its own entry and weight")
+        return years
 
     @model_validator(mode="after")
     def _has_a_file(self) -> Self:

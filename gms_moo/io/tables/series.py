@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,16 +10,22 @@ from numpy.typing import NDArray
 
 from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.columns import FACTORS, SERIES, Kind, Layout, column_key
-from gms_moo.case.log import Log, listing, quoted
-from gms_moo.case.sizes import MAX_NUMBER
-from gms_moo.case.table import DATETIME, out_of_range
+from gms_moo.case.log import Log, listing
+from gms_moo.case.table import DATETIME
 from gms_moo.errors import InputError
 from gms_moo.io.cells.dates import day_number
 from gms_moo.io.cells.headers import Binding, Vocabulary, bind
 from gms_moo.io.cells.numerals import Numbers, read_numbers
 from gms_moo.io.cells.sheet import Sheet, Source, chosen_rows, read_sheet
 from gms_moo.io.clock.hour_labels import clock_of, hour_columns, period_of
-from gms_moo.io.clock.hourly import LONGEST_GAP_HOURS, check_repeats, horizon_hours, hourly_values, on_whole_days
+from gms_moo.io.clock.hourly import (
+    LONGEST_GAP_HOURS,
+    check_repeats,
+    held_days,
+    horizon_hours,
+    hourly_values,
+    on_whole_days,
+)
 from gms_moo.io.clock.study_year import check_year_length, in_own_years, over_study_year
 from gms_moo.io.clock.time_columns import TimeColumns
 from gms_moo.io.clock.time_zones import CaseClock, on_case_clock
@@ -27,6 +34,7 @@ from gms_moo.io.settings.keys import SeriesKeys
 from gms_moo.io.tables.outliers import warn_of_outliers
 from gms_moo.io.tables.rows import TOTAL, skipping_totals
 from gms_moo.io.tables.series_units import check_unit, in_power
+from gms_moo.io.tables.series_values import check_values
 
 VALUE_COLUMNS = ("load_mw", *FACTORS, "wind_mw", "solar_mw")
 _TIME_COLUMNS: dict[str, Kind] = dict.fromkeys(("time", "date", "hour", "minute", "year", "month", "day"), "time")
@@ -43,18 +51,86 @@ _VOCABULARY = Vocabulary(
     },
 )
 _SUMMARY = re.compile(r"(average|avg|mean|max(imum)?|min(imum)?|peak|평균|최대|최소):?", re.IGNORECASE)
-_STANDSTILL_DRAW = 0.02  # of the peak: idle wind and solar plants are metered slightly below zero
 _BY_HOUR_LABEL = 0.1  # how familiar a header such as 7 or 07:00 is; it takes many to make a row of headers
 _MOST_SUMMARY_SHARE = 0.05  # of the rows
-# With more factors above 1 than both of these, the column is at fault and not its cells.
-_MOST_STRAY_FACTORS = 10
-_MOST_STRAY_SHARE = 0.25
 
 
-def read_series(
-    source: Source, wanted: Sequence[str], log: Log, clock: CaseClock | None = None
-) -> tuple[pd.DataFrame, str]:
-    """`time` and those of the wanted columns that the file has, and the file's name for findings.
+@dataclass(frozen=True)
+class SeriesFile:
+    """A file whose times and numbers have been read. Only the days that are taken from it must be sound."""
+
+    sheet: Sheet
+    keys: SeriesKeys
+    timing: Timing
+    sources: dict[str, list[int]]
+    numbers: dict[int, Numbers]
+    readings: dict[str, Floats]
+    time_is_sound: bool
+    is_numbered: bool  # its hours or days, in place of dates
+
+    def series(self) -> pd.DataFrame:
+        """The days between `from` and `to`, in the study year if there is one."""
+        used = self._checked(self.keys)
+        frame = self._frame(used, horizon_hours(self.sheet, self._begins, self.keys))
+        if self.keys.year and self.is_numbered:
+            check_year_length(self.sheet, len(frame), self.keys.year)
+        elif self.keys.year:
+            frame = over_study_year(self.sheet, frame, self.keys.year)
+        return frame
+
+    def held_days(self) -> pd.DatetimeIndex:
+        """The days that it has, between `from` and `to`."""
+        if not self.time_is_sound:
+            raise InputError
+        return pd.DatetimeIndex(held_days(self.sheet, self._begins, self.keys).astype(DATETIME))
+
+    def on_days(self, days: pd.DatetimeIndex) -> pd.DataFrame:
+        """The hours of these days, which may come in any order and more than once."""
+        numbers = days.to_numpy().astype("datetime64[D]").astype(np.int64)
+        distinct = np.unique(numbers)
+        parts = []
+        for run in np.split(distinct, np.flatnonzero(np.diff(distinct) > 1) + 1):
+            first_day, last_day = run[[0, -1]].astype("datetime64[D]").tolist()
+            used = self._checked(self.keys.model_copy(update={"first_day": first_day, "last_day": last_day}))
+            parts.append(self._frame(used, range(HOURS_PER_DAY * run[0], HOURS_PER_DAY * (run[-1] + 1))))
+        rows = HOURS_PER_DAY * np.searchsorted(distinct, numbers)[:, None] + np.arange(HOURS_PER_DAY)
+        return pd.concat(parts).iloc[rows.ravel()].reset_index(drop=True)
+
+    @property
+    def _begins(self) -> Floats:
+        return self.timing.begins[_has_value(self.readings)]
+
+    def _checked(self, keys: SeriesKeys) -> NDArray[np.bool_]:
+        """Which readings lie between `from` and `to`. Their mistakes go to the log."""
+        sheet, timing = self.sheet, self.timing
+        used = _between(timing, keys) & _has_value(self.readings)
+        used_rows = np.bincount(timing.positions[used], minlength=len(sheet)) > 0
+        for name, ats in self.sources.items():
+            for at in ats:
+                check_unit(sheet, at, name)
+                check_values(sheet, at, name, self.numbers[at], used_rows)
+        check_repeats(sheet, timing.keep(used))
+        if not self.time_is_sound:  # an unreadable time would be reported again as a gap
+            raise InputError
+        return used
+
+    def _frame(self, used: NDArray[np.bool_], hours: range) -> pd.DataFrame:
+        sheet, timing = self.sheet, self.timing.keep(used)
+        if timing.step < HOUR:
+            sheet.note(f"readings of {timing.step // MINUTE} minutes are averaged into hours.")
+        frame = {"time": np.arange(hours.start, hours.stop).astype("datetime64[h]").astype(DATETIME)}
+        for name, ats in self.sources.items():
+            header = sheet.headers[ats[0]] if len(ats) == 1 else _joint_header(sheet, ats)
+            values = np.maximum(self.readings[name][used], 0)
+            frame[name] = hourly_values(sheet, timing, values, hours, header)
+            # An unreadable cell would be reported again as a zero, and an importer reads any output as load_mw.
+            if sheet.origin.section and not sheet.log.findings:
+                warn_of_outliers(sheet, timing, frame[name], hours, name, header)
+        return pd.DataFrame(frame)
+
+
+def open_series(source: Source, wanted: Sequence[str], log: Log, clock: CaseClock | None = None) -> SeriesFile:
+    """Read the times and those of the wanted columns that the file has.
 
     The first wanted column is what a row a day holds, unless `scale` names another. The series of one case share
     a `clock`.
@@ -91,12 +167,7 @@ def read_series(
     if not is_first and timing.offset is not None:
         keys = on_whole_days(timing.begins[has_value], keys)
     keys = in_own_years(keys, timing.begins[has_value])
-    frame = _hourly_frame(sheet, timing, sources, numbers, readings, keys, time_is_sound)
-    if keys.year and times.counts_through_the_year:
-        check_year_length(sheet, len(frame), keys.year)
-    elif keys.year:
-        frame = over_study_year(sheet, frame, keys.year)
-    return frame, sheet.origin.name
+    return SeriesFile(sheet, keys, timing, sources, numbers, readings, time_is_sound, times.counts_through_the_year)
 
 
 def _familiarity(header: str) -> float:
@@ -138,39 +209,6 @@ def _check_columns(sheet: Sheet, binding: Binding, wanted: Sequence[str]) -> Non
         raise sheet.error(f"the column {missing} is missing (found: {found}). {cure}{sheet.sheet_hint}")
 
 
-def _hourly_frame(
-    sheet: Sheet,
-    timing: Timing,
-    sources: dict[str, list[int]],
-    numbers: dict[int, Numbers],
-    readings: dict[str, Floats],
-    keys: SeriesKeys,
-    time_is_sound: bool,
-) -> pd.DataFrame:
-    has_value = _has_value(readings)
-    used = _between(timing, keys) & has_value
-    used_rows = np.bincount(timing.positions[used], minlength=len(sheet)) > 0
-    for name, ats in sources.items():
-        for at in ats:
-            check_unit(sheet, at, name)
-            _check_values(sheet, at, name, numbers[at], used_rows)
-    check_repeats(sheet, timing.keep(used))
-    if not time_is_sound:  # an unreadable time would be reported again as a gap
-        raise InputError
-    hours = horizon_hours(sheet, timing.begins[has_value], keys)
-    if timing.step < HOUR:
-        sheet.note(f"readings of {timing.step // MINUTE} minutes are averaged into hours.")
-    frame = {"time": np.arange(hours.start, hours.stop).astype("datetime64[h]").astype(DATETIME)}
-    for name, ats in sources.items():
-        header = sheet.headers[ats[0]] if len(ats) == 1 else _joint_header(sheet, ats)
-        values = np.maximum(readings[name][used], 0)
-        frame[name] = hourly_values(sheet, timing.keep(used), values, hours, header)
-        # An unreadable cell would be reported again as a zero, and an importer reads any output as load_mw.
-        if sheet.origin.section and not sheet.log.findings:
-            warn_of_outliers(sheet, timing.keep(used), frame[name], hours, name, header)
-    return pd.DataFrame(frame)
-
-
 def _joint_header(sheet: Sheet, columns: list[int]) -> str:
     """Columns that are added up, or the hours of a row a day."""
     headers = [sheet.headers[at] for at in columns]
@@ -196,21 +234,3 @@ def _between(timing: Timing, keys: SeriesKeys) -> NDArray[np.bool_]:
     first = day_number(keys.first_day) * HOURS_PER_DAY - LONGEST_GAP_HOURS if keys.first_day else -np.inf
     stop = day_number(keys.last_day) * HOURS_PER_DAY + HOURS_PER_DAY + LONGEST_GAP_HOURS if keys.last_day else np.inf
     return (timing.begins >= first * HOUR) & (timing.begins < stop * HOUR)
-
-
-def _check_values(sheet: Sheet, at: int, name: str, numbers: Numbers, rows: NDArray[np.bool_]) -> None:
-    cells, values = sheet.columns[at], numbers.values
-    sheet.reject(
-        numbers.unreadable & rows, at, lambda row: f"{quoted(cells[row])} is not a number. Write one, as in 0.25."
-    )
-    most = 1 if name in FACTORS else MAX_NUMBER
-    least = -_STANDSTILL_DRAW * np.nanmax(values, initial=0) if name in ("wind_mw", "solar_mw") else 0
-    if name in FACTORS and (values[rows] > 1).sum() > max(_MOST_STRAY_FACTORS, _MOST_STRAY_SHARE * rows.sum()):
-        in_mw = f", or columns.{name[:-2]}mw for MW" if name in ("wind_cf", "solar_cf") else ""
-        cure = sheet.origin.cure("Give fractions", f"scale.{name} = 0.01 for percent{in_mw},")
-        place = sheet.origin.place(sheet.rows[np.argmax(rows & (values > 1))], sheet.headers[at])
-        sheet.log.findings.append(f"{place}: this and many more are outside 0..1, up to {np.nanmax(values):g}. {cure}")
-        return
-    sheet.reject(((values < least) | (values > most)) & rows, at, lambda row: out_of_range(values[row], 0, most))
-    if least and (values[rows] < 0).any():
-        sheet.note(f"slightly negative values of {sheet.headers[at]} count as 0.")

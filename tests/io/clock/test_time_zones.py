@@ -8,7 +8,7 @@ from gms_moo.case.log import Log
 from gms_moo.io.cells.sheet import Source
 from gms_moo.io.clock.time_zones import CaseClock
 from gms_moo.io.settings.keys import SeriesKeys
-from gms_moo.io.tables.series import read_series
+from gms_moo.io.tables.series import open_series
 
 
 def hours(first, days, zone=None):
@@ -60,7 +60,7 @@ def second_file(tmp_path):
         for name, text in (("main.csv", csv(main)), ("other.csv", csv(other, 100 + 10 * (other == marked)))):
             (tmp_path / name).write_text(text)
             source = Source(tmp_path / name, "series", "[series]", SeriesKeys(timezone=zone))
-            frame, _ = read_series(source, ["load_mw"], log, clock)
+            frame = open_series(source, ["load_mw"], log, clock).series()
         return frame["time"][frame["load_mw"] == 110].astype(str).tolist(), log.warnings
 
     return second_file

@@ -51,6 +51,21 @@ def test_the_command_says_what_it_dropped_and_assumed(network, tmp_path, capsys)
     assert load_case(tmp_path / "case") == import_pypsa(network)
 
 
+def test_an_import_starts_with_sound_settings_and_says_how_to_undo_them(network):
+    case = import_pypsa(network)
+    uncertainty = case.settings.uncertainty
+    assert (uncertainty.slide_weeks, uncertainty.load_sigma_pct, case.settings.cost.unserved_per_mwh) == (2, 4, 9000)
+    assert any(
+        note.endswith("--set uncertainty.slide_weeks=0 --set uncertainty.load_sigma_pct=0.") for note in case.notes
+    )
+
+    path = network / "generators.csv"
+    path.write_text(path.read_text().partition("shed,")[0])
+    case = import_pypsa(network)
+    assert case.settings.cost.unserved_per_mwh == 1000  # 20 x 60, to one digit
+    assert any("--set cost.unserved_per_mwh=0" in note for note in case.notes)
+
+
 def test_representative_days_are_refused(network):
     path = network / "snapshots.csv"
     path.write_text(path.read_text().replace("01-04", "07-04"))

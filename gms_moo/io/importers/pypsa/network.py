@@ -15,6 +15,7 @@ from gms_moo.io.importers.pypsa.omissions import name_omissions
 from gms_moo.io.importers.pypsa.resources import generator_resource, storage_resources
 from gms_moo.io.importers.pypsa.units import fleet
 from gms_moo.io.importers.resources import series_and_sections
+from gms_moo.io.sound_settings import with_sound_settings
 
 DEFAULT_OUTAGE_RATE = 0.05
 
@@ -44,7 +45,8 @@ def import_pypsa(source: str | Path, outage_rate: float = DEFAULT_OUTAGE_RATE) -
     series, sections = series_and_sections(_load(network), resources + storage_resources(network), log)
     log.warnings += network.gathered_warnings()
     name_omissions(network)
-    return Case(units.set_index("name", drop=False).rename_axis(None), outages, series, settings | sections, log=log)
+    settings = with_sound_settings(settings | sections, units, log)
+    return Case(units.set_index("name", drop=False).rename_axis(None), outages, series, settings, log=log)
 
 
 def _drop_idle(network: Network, p_nom: pd.Series) -> None:
