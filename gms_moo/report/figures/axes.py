@@ -13,6 +13,7 @@ from gms_moo.engine.arrays import Floats
 from gms_moo.report.figures.fonts import drawable
 from gms_moo.report.figures.style import size_inches
 from gms_moo.report.scales import Scale, significant
+from gms_moo.report.spans import is_count
 
 _ROUNDING_NOISE = 1e-9  # as a share of a value
 _ROUND_STEPS = [1, 2, 5, 10]
@@ -52,6 +53,12 @@ def round_values(low: float, high: float, is_logarithmic: bool = False, most: in
     return [float(f"{value:.12g}") for value in values if low <= value <= high]
 
 
+def metric_values(scale: Scale, low: float, high: float, most: int = 6) -> list[float]:
+    """Positions for a metric's ticks. A count has whole ones."""
+    values = round_values(low, high, scale.is_logarithmic, most)
+    return [value for value in values if value >= 0 and value.is_integer()] if is_count(scale) else values
+
+
 def tick_text(scale: Scale, position: float) -> str:
     """The label of a position on a metric's axis."""
     return ("+" if scale.is_relative and position > 0 else "") + significant(position, _TICK_DIGITS)
@@ -73,7 +80,7 @@ def metric_axis(ax: Axes, side: str, scale: Scale, positions: ArrayLike, most_ti
 
 def metric_ticks(axis: Axis, scale: Scale, low: float, high: float, most: int = 7) -> None:
     """Put a metric's ticks on an axis or a colour bar."""
-    axis.set_major_locator(ticker.FixedLocator(round_values(low, high, scale.is_logarithmic, most)))
+    axis.set_major_locator(ticker.FixedLocator(metric_values(scale, low, high, most)))
     axis.set_major_formatter(lambda value, _: tick_text(scale, value))
     axis.set_minor_locator(ticker.NullLocator())
 

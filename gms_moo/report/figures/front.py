@@ -12,10 +12,10 @@ from gms_moo.engine.arrays import Floats
 from gms_moo.errors import InputError
 from gms_moo.experiments import Result
 from gms_moo.experiments.choosing import front_metric
-from gms_moo.report.figures.axes import axis_label, limits, metric_axis, round_values, tick_text
+from gms_moo.report.figures.axes import axis_label, limits, metric_axis, metric_values, tick_text
 from gms_moo.report.figures.fonts import drawable
-from gms_moo.report.figures.marks import LEGEND_COLUMNS, MarkedFront, add_colour_bar
-from gms_moo.report.figures.style import legend_below, new_axes, new_figure, set_title, styled
+from gms_moo.report.figures.marks import LIMIT_STYLE, MarkedFront, add_colour_bar
+from gms_moo.report.figures.style import new_axes, new_figure, set_title, styled
 from gms_moo.report.palette import BLUE, INK, MUTED, RED
 from gms_moo.report.scales import Scale, axis_scales, front_scales
 
@@ -29,8 +29,8 @@ def plot_tradeoff(result: Result, metrics: Sequence[str] | None = None, *, ax: A
 
     `metrics` names two or three others, as in `["cost", "reserve"]`.
     """
-    front = MarkedFront.of(result)
     (x, y, *colour) = _scales(result, metrics, 2, 3)
+    front = MarkedFront.of(result, [x, y])
     if ax is None:
         below = 1.0 + front.legend_inches
         ax = new_axes((7.6, 4.3 + below), (1.05, below, 1.4 if colour else 0.4, 0.45))[0]
@@ -38,38 +38,43 @@ def plot_tradeoff(result: Result, metrics: Sequence[str] | None = None, *, ax: A
     if colour:
         add_colour_bar(ax, front.colouring(colour[0]), colour[0])
     set_title(ax, _title(result))
-    legend_below(ax, front.handles(), 0.7, LEGEND_COLUMNS, centre=0.53)
+    front.add_legend(ax, 0.7, centre=0.53)
     return ax
 
 
 @styled()
 def plot_tradeoff_3d(result: Result, metrics: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Three metrics in space, coloured by a fourth or else the third. An `ax` must have `projection="3d"`."""
-    front = MarkedFront.of(result)
     scales = _scales(result, metrics, 3, 4)
-    space: Any = new_figure((8.2, 7)).add_axes((0.0, 0.17, 0.76, 0.79), projection="3d") if ax is None else ax
+    front = MarkedFront.of(result, scales[:3])
+    space: Any = ax
+    if ax is None:
+        below = 0.8 + front.legend_inches
+        height = below + 5.8
+        space = new_figure((8.2, height)).add_axes((0.0, below / height, 0.76, 5.5 / height), projection="3d")
     if space.name != "3d":
         raise InputError('A plot in three dimensions needs axes made with projection="3d".')
     space.computed_zorder = False
     colouring = front.colouring(scales[-1])
     (x, y, z) = (_linear(each, front.plans(each)) for each in scales[:3])
     for side, scale in zip("xyz", scales, strict=False):
-        _space_axis(space, side, scale, front.everything(scale))
+        _space_axis(space, side, scale, front.spans[scale].ends)
+    _draw_space_limits(space, front, scales[:3])
     space.plot(x, y, np.full_like(z, space.get_zlim()[0]), ".", color="#d3d8de", markersize=4, zorder=1)
     space.scatter(x, y, z, c=colouring.to_rgba(front.plans(scales[-1])), s=18, depthshade=False, lw=0, zorder=3)
     front.draw_marks(space, [_linear(scale, front.marked(scale)) for scale in scales[:3]])
     space.view_init(elev=22, azim=-52)
     add_colour_bar(space, colouring, scales[-1], gap_inches=1.1)
     set_title(space, _title(result))
-    legend_below(space, front.handles(), 0.2, LEGEND_COLUMNS, centre=0.6)
+    front.add_legend(space, 0.2, centre=0.6)
     return space
 
 
 @styled()
 def plot_matrix(result: Result, metrics: Sequence[str] | None = None, *, axes: Any = None) -> list[Axes]:
     """Every pair of objectives. For n of them, `axes` is a square of n - 1 by n - 1; its upper triangle is hidden."""
-    front = MarkedFront.of(result)
     scales = _scales(result, metrics, 2, _MOST_METRICS)
+    front = MarkedFront.of(result, scales)
     side = len(scales) - 1
     if axes is None:
         inches = max(2.7 * side, 6)
@@ -89,19 +94,19 @@ def plot_matrix(result: Result, metrics: Sequence[str] | None = None, *, axes: A
         ax.set_ylabel(ax.get_ylabel() if column == 0 else "", size=8)
         drawn.append(ax)
     set_title(panels[0, 0], _title(result))
-    legend_below(panels[-1, 0], front.handles(), 0.65, LEGEND_COLUMNS, centre=side / 2)
+    front.add_legend(panels[-1, 0], 0.65, centre=side / 2)
     return drawn
 
 
 @styled()
 def plot_parallel(result: Result, metrics: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Each plan as a line across the objectives, with the better end of every axis at the bottom."""
-    front = MarkedFront.of(result)
     scales = _scales(result, metrics, 2, _MOST_METRICS)
+    front = MarkedFront.of(result, scales)
     if ax is None:
         below = 0.9 + front.legend_inches
         ax = new_axes((max(2.0 * len(scales), 8), 4 + below), (0.2, below, 0.2, 0.45))[0]
-    heights = np.column_stack([_parallel_axis(ax, at, each, front.everything(each)) for at, each in enumerate(scales)])
+    heights = np.column_stack([_parallel_axis(ax, at, each, front) for at, each in enumerate(scales)])
     places = np.arange(len(scales))
     n_plans = len(result.front)
     colours = front.colouring(scales[0]).to_rgba(
@@ -120,7 +125,7 @@ def plot_parallel(result: Result, metrics: Sequence[str] | None = None, *, ax: A
     ax.set(xlim=(-0.5, len(scales) - 0.5), ylim=(0, 1), yticks=[], frame_on=False)
     ax.tick_params(length=0, pad=8, labelcolor=INK)
     set_title(ax, f"{_title(result)}; better is lower on every axis")
-    legend_below(ax, front.handles(), 0.6, LEGEND_COLUMNS)
+    front.add_legend(ax, 0.6)
     return ax
 
 
@@ -138,10 +143,14 @@ def _title(result: Result) -> str:
 
 def _scatter(ax: Axes, front: MarkedFront, x: Scale, y: Scale, colour: Scale | None, is_small: bool = False) -> None:
     most_ticks = 5 if is_small else 7
-    metric_axis(ax, "x", x, front.everything(x), most_ticks)
-    metric_axis(ax, "y", y, front.everything(y), most_ticks)
+    metric_axis(ax, "x", x, front.spans[x].ends, most_ticks)
+    metric_axis(ax, "y", y, front.spans[y].ends, most_ticks)
     colours = front.colouring(colour).to_rgba(front.plans(colour)) if colour else BLUE
     ax.scatter(front.plans(x), front.plans(y), c=colours, s=11 if is_small else 26, alpha=0.85, linewidths=0)
+    for limit in front.spans[x].limits:
+        ax.axvline(limit, **LIMIT_STYLE)
+    for limit in front.spans[y].limits:
+        ax.axhline(limit, **LIMIT_STYLE)
     front.draw_marks(ax, [front.marked(x), front.marked(y)])
     ax.grid(True)
 
@@ -154,7 +163,7 @@ def _linear(scale: Scale, positions: Any) -> Floats:
 def _space_axis(space: Any, side: str, scale: Scale, positions: Floats) -> None:
     axis = getattr(space, f"{side}axis")
     ends = limits(positions, scale.is_logarithmic)
-    values = round_values(*ends, scale.is_logarithmic, most=5)
+    values = metric_values(scale, *ends, most=5)
     axis.set_ticks(_linear(scale, values), [tick_text(scale, value) for value in values])
     space.set(**{f"{side}lim": _linear(scale, ends)})
     axis.set_label_text(axis_label(scale))
@@ -162,16 +171,29 @@ def _space_axis(space: Any, side: str, scale: Scale, positions: Floats) -> None:
     axis.set_pane_color("#fafbfc")
 
 
-def _parallel_axis(ax: Axes, place: int, scale: Scale, positions: Floats) -> Floats:
-    """Draw one upright axis, and give the height of each position on it."""
-    ends = limits(positions, scale.is_logarithmic, margin=0.03)
+def _draw_space_limits(space: Any, front: MarkedFront, scales: Sequence[Scale]) -> None:
+    """Each requirement as the outline of a plane across the box."""
+    box = [space.get_xlim(), space.get_ylim(), space.get_zlim()]
+    for side, scale in enumerate(scales):
+        first, second = (ends for other, ends in enumerate(box) if other != side)
+        outline = [np.take(first, [0, 1, 1, 0, 0]), np.take(second, [0, 0, 1, 1, 0])]
+        for limit in front.spans[scale].limits:
+            space.plot(*np.insert(outline, side, _linear(scale, limit), axis=0), zorder=2, **LIMIT_STYLE)
+
+
+def _parallel_axis(ax: Axes, place: int, scale: Scale, front: MarkedFront) -> Floats:
+    """Draw one upright axis, and give the heights on it of the plans and then of the marks."""
+    ends = limits(front.spans[scale].ends, scale.is_logarithmic)
     low, high = _linear(scale, ends)
     if scale.metric.is_maximised:
         low, high = high, low
     ax.axvline(place, color=MUTED, linewidth=0.8, zorder=3)
     backing = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
-    for value in round_values(*ends, scale.is_logarithmic):
+    for value in metric_values(scale, *ends):
         height = float((_linear(scale, value) - low) / (high - low))
         ax.plot([place - 0.02, place], [height, height], color=MUTED, linewidth=0.8)
         ax.text(place - 0.06, height, tick_text(scale, value), size=8, ha="right", va="center", bbox=backing, zorder=6)
+    for height in (_linear(scale, front.spans[scale].limits) - low) / (high - low):
+        ax.plot([place - 0.2, place + 0.2], [height, height], zorder=5, **LIMIT_STYLE)
+    positions = np.r_[front.plans(scale), front.marked(scale)]
     return (_linear(scale, positions) - low) / (high - low)

@@ -1,6 +1,7 @@
 """What the pictures of a front share: the plans' positions, the marked plans and the colour bar."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -16,12 +17,16 @@ from matplotlib.lines import Line2D
 from gms_moo.engine.arrays import Floats
 from gms_moo.experiments import Result
 from gms_moo.report.figures.axes import axis_label, limits, metric_ticks
-from gms_moo.report.figures.style import size_inches
+from gms_moo.report.figures.fonts import drawable
+from gms_moo.report.figures.style import legend_below, size_inches
 from gms_moo.report.marked_plans import MarkedPlan, marked_plans
 from gms_moo.report.palette import INK, RED
 from gms_moo.report.scales import Scale
+from gms_moo.report.spans import Span, requirement_texts
 
-LEGEND_COLUMNS = 3
+LIMIT_STYLE: dict[str, Any] = {"color": "#007a59", "linestyle": (0, (5, 2)), "linewidth": 1.2}
+_LEGEND_COLUMNS = 3
+_NOTE_WIDTH = 100  # characters
 _LEGEND_ROW_INCHES = 0.2
 _SHADES = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 256)))  # its last yellows vanish on white
 
@@ -31,27 +36,25 @@ class MarkedFront(NamedTuple):
 
     result: Result
     marks: list[MarkedPlan]
+    spans: dict[Scale, Span]  # of the metrics that have an axis
 
     @classmethod
-    def of(cls, result: Result) -> "MarkedFront":
-        return cls(result, marked_plans(result))
+    def of(cls, result: Result, axes: Sequence[Scale]) -> "MarkedFront":
+        return cls(result, marked_plans(result), {scale: Span.of(result, scale) for scale in axes})
 
     @property
     def legend_inches(self) -> float:
         """The height of the marks' legend."""
-        return _LEGEND_ROW_INCHES * math.ceil(len(self.marks) / LEGEND_COLUMNS)
+        return _LEGEND_ROW_INCHES * (math.ceil(len(self.marks) / _LEGEND_COLUMNS) + len(self.notes()))
 
     def plans(self, scale: Scale) -> Floats:
         """Where the plans lie on an axis."""
         return scale.position(self.result.front[scale.column])
 
     def marked(self, scale: Scale) -> Floats:
-        """Where the marked plans lie."""
-        return scale.position([mark.metrics[scale.column] for mark in self.marks])
-
-    def everything(self, scale: Scale) -> Floats:
-        """All that an axis must hold."""
-        return np.r_[self.plans(scale), self.marked(scale)]
+        """Where the marked plans lie. One that is far off sits on the edge of the axes."""
+        positions = scale.position([mark.metrics[scale.column] for mark in self.marks])
+        return np.clip(positions, *limits(self.spans[scale].ends, scale.is_logarithmic))
 
     def styles(self) -> list[dict[str, Any]]:
         """Marks differ in shape, so that they survive grey print. The best are hollow, to show the plan's colour."""
@@ -74,6 +77,24 @@ class MarkedFront(NamedTuple):
         broken = "" if self.result.run.get("requested", {}).get("feasible") else " (breaks rules)"
         labels = [mark.name + (f" (plan {mark.plan})" if mark.plan else broken) for mark in self.marks]
         return [Line2D([], [], label=label, **style) for label, style in zip(labels, self.styles(), strict=True)]
+
+    def notes(self) -> list[str]:
+        """Lines on what the axes cannot say themselves: their requirements, and where a far-off request lies."""
+        notes = [
+            f"Required{' (green dashes)' if span.limits else ', beyond the axis'}: {', '.join(texts)}."
+            for scale, span in self.spans.items()
+            if (texts := requirement_texts(self.result, scale))
+        ]
+        if far := [scale for scale, span in self.spans.items() if span.is_request_far]:
+            values = "; ".join(f"{each.name}: {each.text(self.marks[-1].metrics[each.column])}" for each in far)
+            notes.append(f"The requested plan lies far off, and is drawn at the edge. {values}.")
+        return [drawable(line, _NOTE_WIDTH) for note in notes for line in textwrap.wrap(note, _NOTE_WIDTH)]
+
+    def add_legend(self, ax: Axes, inches: float, centre: float = 0.5) -> None:
+        """The marks' legend so far below the axes, headed by any notes."""
+        legend_below(ax, self.handles(), inches, _LEGEND_COLUMNS, centre)
+        if (legend := ax.get_legend()) and (notes := self.notes()):
+            legend.set_title("\n".join(notes), prop={"size": 8.5})
 
     def colouring(self, scale: Scale) -> ScalarMappable:
         """Dark is good, whichever way the metric runs."""

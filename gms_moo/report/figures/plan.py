@@ -1,11 +1,13 @@
 """What one schedule does: day by day, and fuel by fuel."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from gms_moo.case import Case, schedule_starts, with_durations
 from gms_moo.engine.arrays import Floats
@@ -13,9 +15,11 @@ from gms_moo.problems import Evaluation
 from gms_moo.problems.checker import Checker
 from gms_moo.report.figures.axes import date_axis, day_edges, limits, number_axis, round_values
 from gms_moo.report.figures.fonts import drawable
+from gms_moo.report.figures.marks import LIMIT_STYLE
 from gms_moo.report.figures.style import legend_beside, new_axes, set_title, styled, swatches
-from gms_moo.report.palette import BLUE, FAINT, INK, RED, Groups, unit_groups
+from gms_moo.report.palette import BLUE, FAINT, INK, MUTED, RED, Groups, unit_groups
 from gms_moo.report.scales import readable_unit, significant
+from gms_moo.report.spans import required_reserves_pct, reserve_span
 
 _LOWEST_TOP_LOLP = 1e-6
 _LOLP_DECADES = 8  # below the riskiest day; safer days lie on the axis
@@ -36,7 +40,7 @@ def plot_days(
         axes = new_axes(size, (0.95, 0.7, 1.9, 0.45), (len(heights), 1), (0, 0.25), height_ratios=heights)
     _draw_capacity(axes[0], case, evaluation, unit_groups(case, by))
     if len(axes) > 1:
-        _draw_reserve(axes[1], case, days["reserve_pct"].to_numpy())
+        _draw_reserve(axes[1], case, days["reserve_pct"].to_numpy(), days["peak_net_load_mw"].to_numpy())
     if len(axes) > 2 and "lolp" in days:
         _draw_risk(axes[2], case, days["lolp"].to_numpy())
     for ax in axes:
@@ -96,24 +100,43 @@ def _draw_capacity(ax: Axes, case: Case, evaluation: Evaluation, groups: Groups)
     legend_beside(ax, handles)
 
 
-def _draw_reserve(ax: Axes, case: Case, reserve_pct: Floats) -> None:
-    _draw_steps(ax, case, np.where(np.isfinite(reserve_pct), reserve_pct, np.nan), BLUE)
-    if (floor := case.settings.reserve.minimum_pct) is not None:
-        legend_beside(ax, [ax.axhline(floor, color=INK, linestyle=":", linewidth=1, label=f"Floor of {floor:g}%")])
-    ax.set_ylim(bottom=min(ax.get_ylim()[0], 0))
+def _draw_reserve(ax: Axes, case: Case, reserve_pct: Floats, peak_mw: Floats) -> None:
+    _draw_steps(ax, case, np.where(np.isfinite(reserve_pct), reserve_pct, np.nan), color=BLUE)
+    floors = _floors(case, peak_mw)
+    handles = [_draw_steps(ax, case, floor, **style) for floor, style in floors]
+    low, high = limits(reserve_span(reserve_pct, [floor for floor, _ in floors]))
+    ax.set_ylim(low, high)
+    if (highest := reserve_pct[np.isfinite(reserve_pct)].max(initial=low)) > high:
+        handles.append(Line2D([], [], color=BLUE, linewidth=1, label=f"Off the top on easy\ndays, to {highest:,.0f}%"))
+    if handles:
+        legend_beside(ax, handles)
     number_axis(ax.yaxis, "Reserve (%)", most_ticks=5)
+
+
+def _floors(case: Case, peak_mw: Floats) -> list[tuple[Floats, dict[str, Any]]]:
+    """Each floor by day, as a percentage of the peak, and its line's style."""
+    reserve = case.settings.reserve
+    floors: list[tuple[Floats, dict[str, Any]]] = []
+    if (pct := reserve.minimum_pct) is not None:
+        floors.append((np.full(case.n_days, pct), {"color": INK, "linestyle": ":", "label": f"Floor of {pct:g}%"}))
+    if (mw := reserve.minimum_mw) is not None:
+        by_day = 100 * mw / np.where(peak_mw > 0, peak_mw, np.nan)
+        floors.append((by_day, {"color": MUTED, "label": f"Floor of {mw:,g} MW"}))
+    for pct in required_reserves_pct(case):
+        floors.append((np.full(case.n_days, pct), LIMIT_STYLE | {"label": f"Required: {pct:g}%"}))
+    return floors
 
 
 def _draw_risk(ax: Axes, case: Case, lolp: Floats) -> None:
     shown = np.maximum(lolp, max(lolp.max(), _LOWEST_TOP_LOLP) / 10**_LOLP_DECADES)
     low, high = limits(shown, is_logarithmic=True)
     ax.set(yscale="log", ylim=(low, high), ylabel="LOLP at the peak\n(probability)")
-    _draw_steps(ax, case, shown, RED)
+    _draw_steps(ax, case, shown, color=RED)
     values = round_values(low, high, is_logarithmic=True, most=4)
     ax.set_yticks(values, [significant(value) for value in values])
     ax.yaxis.set_minor_locator(ticker.NullLocator())
     ax.grid(True, axis="y")
 
 
-def _draw_steps(ax: Axes, case: Case, values: Floats, colour: str) -> None:
-    ax.plot(day_edges(case), np.r_[values, values[-1]], color=colour, linewidth=1, drawstyle="steps-post")
+def _draw_steps(ax: Axes, case: Case, values: Floats, **style: Any) -> Line2D:
+    return ax.plot(day_edges(case), np.r_[values, values[-1]], drawstyle="steps-post", **{"linewidth": 1} | style)[0]

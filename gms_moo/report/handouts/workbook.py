@@ -22,6 +22,10 @@ _NOTES = {
         "lolp": "The probability that the day's peak exceeds the available capacity.",
         "eens_mwh": "Expected energy not served.",
     },
+    "weather years": {
+        "weather": "The schedule's results if this year's weather comes. `main` is the case's own series.",
+        "weight": "This year's share in the results on the other sheets.",
+    },
     "units": {"energy_mwh": "Expected output over the horizon."},
     "broken rules": {"excess": "By how much the rule is broken on its worst day."},
 }
@@ -32,10 +36,13 @@ def evaluation_workbook(evaluation: Evaluation, path: Path) -> bytes:
     sheets = {
         "schedule": evaluation.schedule,
         "metrics": _metrics(evaluation),
+        "weather years": evaluation.by_weather,
         "days": evaluation.days,
         "units": evaluation.units,
         "broken rules": _rules(evaluation),
     }
+    if evaluation.by_weather.empty:
+        del sheets["weather years"]
     return workbook_bytes(sheets, path, _NOTES)
 
 

@@ -11,13 +11,15 @@ from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import PEAK_LOLP
 from gms_moo.engine.simulator import Simulator
 from gms_moo.errors import InputError
-from gms_moo.experiments import Result
+from gms_moo.experiments import Result, shortlist
 from gms_moo.io.writing import escaped
 from gms_moo.problems import requested_schedule
 from gms_moo.problems.objectives import OBJECTIVES
 from gms_moo.report.marked_plans import marked_plans, requested_metrics
+from gms_moo.report.page.weather import weather_years
 from gms_moo.report.palette import label_columns, unit_groups
 from gms_moo.report.scales import Scale, axis_scales, front_scales
+from gms_moo.report.spans import Span, is_count, required_reserves_pct, requirement_texts
 
 _LEAST_LOLP = 1e-10  # below this the search's engine gives only noise
 _STEPS_PER_DECADE = 1000
@@ -31,13 +33,20 @@ def page_data(result: Result, plan: int) -> dict[str, Any]:
     case = result.case
     simulator = Simulator(result.case)
     scales = front_scales(result)
+    plans = _plans(result, simulator)
+    starts = {each["number"]: each["starts"] for each in plans}
+    shortlisted = shortlist(result)
+    weather_plans = [number for number in dict.fromkeys([*shortlisted, plan, _REQUESTED_PLAN]) if number in starts]
     return {
         "name": case.name,
         "firstDay": case.days[0].date().isoformat(),
         "peak": simulator.peak_mw.round(_MW_DECIMALS).tolist(),
         "leastLolp": _LEAST_LOLP,
-        "floor": case.settings.reserve.minimum_pct,
-        "metrics": [_metric(scale) for scale in scales.values()],
+        "floorPct": case.settings.reserve.minimum_pct,
+        "floorMw": case.settings.reserve.minimum_mw,
+        "requiredPct": required_reserves_pct(case),
+        "requirements": [text for scale in scales.values() for text in requirement_texts(result, scale)],
+        "metrics": [_metric(result, scale) for scale in scales.values()],
         "objectives": [OBJECTIVES[name].column for name in result.objectives],
         "axes": [scale.column for scale in axis_scales(result, 2)],
         "marks": [
@@ -46,12 +55,16 @@ def page_data(result: Result, plan: int) -> dict[str, Any]:
         ],
         "opening": plan,
         "broken": [violation["message"] for violation in result.run.get("requested", {}).get("violations", [])],
-        "plans": _plans(result, simulator),
+        "plans": plans,
+        "shortlist": shortlisted,
+        "weatherPlans": weather_plans,
+        "weather": weather_years(simulator, np.array([starts[number] for number in weather_plans], np.int64)),
         **_fleet(case),
     }
 
 
-def _metric(scale: Scale) -> dict[str, Any]:
+def _metric(result: Result, scale: Scale) -> dict[str, Any]:
+    span = Span.of(result, scale)
     return {
         "column": scale.column,
         "name": scale.name,
@@ -62,7 +75,17 @@ def _metric(scale: Scale) -> dict[str, Any]:
         "isRelative": scale.is_relative,
         "isMaximised": scale.metric.is_maximised,
         "logFloor": scale.metric.log_floor,
+        "isCount": is_count(scale),
+        "span": _places(scale, span.ends),
+        "limits": _places(scale, np.array(span.limits)),
+        "required": requirement_texts(result, scale),
+        "isRequestFar": span.is_request_far,
     }
+
+
+def _places(scale: Scale, positions: Floats) -> list[float]:
+    """The scripts place risks in decades."""
+    return [math.log10(each) if scale.is_logarithmic else float(each) for each in positions if math.isfinite(each)]
 
 
 def _fleet(case: Case) -> dict[str, Any]:

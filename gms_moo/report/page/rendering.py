@@ -10,7 +10,7 @@ from gms_moo.report.page.data import page_data
 from gms_moo.report.page.findings import findings
 
 # They share one scope, in this order.
-_SCRIPTS = ("run.js", "drawing.js", "scatter.js", "filters.js", "plan.js", "days.js", "gantt.js", "main.js")
+_SCRIPTS = ("run", "drawing", "scatter", "filters", "shortlist", "plan", "days", "gantt", "main")
 
 
 def page_html(result: Result, plan: int) -> str:
@@ -21,9 +21,10 @@ def page_html(result: Result, plan: int) -> str:
     return environment.get_template("report.html").render(
         case=result.case,
         run=result.run,
+        plan_count=len(result.front),
         version=__version__,
         findings=findings(result),
         data=page_data(result, plan),
         style=(assets / "report.css").read_text("utf-8"),
-        script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
+        script="\n".join((assets / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import gms_moo
+from gms_moo.case import WeatherYear
 from gms_moo.io.writing import write_csv
 from gms_moo.report.page import page_html
 from support.browser import chromium
@@ -38,6 +39,7 @@ def show(browser, tmp_path):
 
 
 def centre(page, plan):
+    page.locator("#scatter").scroll_into_view_if_needed()
     box = page.locator(f'.dot[data-plan="{plan}"]').bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
@@ -126,7 +128,7 @@ def test_names_stay_text_and_the_gantt_chart_filters_by_label(show):
 
 def test_a_plan_in_the_opening_sentences_is_a_link(show):
     page = show(invented_result())
-    page.get_by_role("link", name="plan 4").click()
+    page.locator("#findings").get_by_role("link", name="plan 4").click()
     assert page.inner_text("#plan-title") == "Plan 4"
 
 
@@ -148,3 +150,39 @@ def test_a_run_that_lacks_an_outage_is_refused():
     result = invented_result()
     with pytest.raises(gms_moo.InputError, match=r"schedules\.csv lacks"):
         page_html(replace(result, schedules=result.schedules.iloc[:-1]), 1)
+
+
+def test_a_plan_of_the_shortlist_is_a_click_from_its_schedule(show):
+    page = show(invented_result())
+    card = page.locator('#cards [data-plan="3"]')
+    assert "20.00%" in card.text_content()
+    card.locator("a").click()
+    assert page.text_content("#plan-title") == "Plan 3"
+
+
+def test_moves_filter_by_whole_numbers(show):
+    result = invented_result()
+    page = show(replace(result, front=result.front.assign(moved=[0.0, 1.0, 2.0, 4.0])))
+    page.locator('.slider[data-column="moved"] .most').fill("2")
+    assert listed_plans(page) == [1, 2, 3]
+
+
+def test_each_weather_year_has_the_results_of_that_year_alone(show):
+    case = small_case(require=["lole_h <= 100"], reserve={"minimum_mw": 0})
+    mild = case.series.assign(load_mw=0.5 * case.series["load_mw"])
+    result = gms_moo.solve(case.replace(weather=[WeatherYear("<mild>", mild)]), jobs=1)
+    page = show(result)
+    plan = int(page.locator("#years thead th").nth(1).text_content().removeprefix("Plan "))
+    alone = [gms_moo.evaluate(each, result.schedule(plan)).lole_h for each in (case, case.replace(series=mild))]
+    shown = page.locator("#years tbody td:nth-child(2)").all_text_contents()
+    assert [float(text) for text in shown] == pytest.approx(alone, rel=5e-3)
+    assert "<mild>" in page.text_content("#years")
+    assert "≤ 100 h" in page.text_content("#required")
+
+
+def test_a_phone_needs_no_sideways_scroll(show, result):
+    page = show(result)
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.reload()
+    page.click("#moves summary")
+    assert page.evaluate("document.documentElement.scrollWidth") == 360

@@ -2,6 +2,17 @@
 
 const LOLP_DECADES = 8; // below the riskiest day; safer days lie on the axis
 const PANEL_GAP = 32;
+const TIGHT_SHARE = 0.25; // of the days
+const TIGHT_HEIGHT = 0.25; // the least share of the reserve's axis that those days get
+const floors = [
+  run.floorPct !== null && { kind: "dashed", name: `Floor of ${run.floorPct}%`, pct: run.peak.map(() => run.floorPct) },
+  run.floorMw !== null && {
+    kind: "dotted",
+    name: `Floor of ${significant(run.floorMw, 10)} MW`,
+    pct: run.peak.map((peak) => (peak > 0 ? (100 * run.floorMw) / peak : Infinity)),
+  },
+  ...run.requiredPct.map((pct) => ({ kind: "required", name: `Required: ${pct}%`, pct: run.peak.map(() => pct) })),
+].filter(Boolean);
 const power = installed >= 1000 ? { unit: "GW", divisor: 1000 } : { unit: "MW", divisor: 1 };
 
 function drawDays() {
@@ -11,7 +22,7 @@ function drawDays() {
   ]
     .filter(([plan]) => plan)
     .map(([plan, colour]) => ({ name: planName(plan), colour, ...dailyDetail(plan) }));
-  const [left, right] = [52, byId("days").clientWidth - 8];
+  const [left, right] = [48, byId("days").clientWidth - 8];
   const x = linear([0, dayCount], [left, right]);
   const ticks = dateTicks(right - left);
   const panels = [capacityPanel(shown[0]), reservePanel(shown), shown[0].logLolp && riskPanel(shown)].filter(Boolean);
@@ -37,6 +48,7 @@ function drawDays() {
     legendEntry("Peak net load", "var(--faint)"),
     run.groups.map((group) => legendEntry(group.name, group.colour)),
     shown.map((plan) => legendEntry(plan.name, plan.colour, "line")),
+    floors.map((floor) => legendEntry(floor.name, "none", floor.kind)),
   );
 }
 
@@ -82,11 +94,30 @@ function capacityPanel(plan) {
   return { title, height: 170, domain, ticks: linearTicks(domain, 7), draw };
 }
 
+/** From zero or below, up to the highest reserve or as far as leaves the tight days readable. As `reserve_span`. */
+function reserveSpan(reserve) {
+  const sorted = reserve.filter(Number.isFinite).sort((a, b) => a - b);
+  if (!sorted.length) return [0, 0];
+  const onTightestDay = floors.map((floor) => floor.pct[reserve.indexOf(sorted[0])]);
+  const low = Math.min(0, sorted[0], ...onTightestDay);
+  const tight = Math.max(0, sorted[Math.floor(TIGHT_SHARE * (sorted.length - 1))], ...onTightestDay);
+  const high = Math.max(sorted.at(-1), tight);
+  return [low, tight > low ? Math.min(high, low + (tight - low) / TIGHT_HEIGHT) : high];
+}
+
 function reservePanel(shown) {
-  const domain = padded(extent([0, run.floor, ...shown.flatMap((plan) => plan.reserve)]), 0.08);
-  const draw = (x, y) => [run.floor !== null && level(run.floor, x, y), curves(shown, (plan) => plan.reserve, x, y)];
-  const title = `Reserve (%)${run.floor === null ? "" : `; dashed: the floor of ${run.floor}%`}`;
-  return { title, height: 90, domain, ticks: linearTicks(domain, 5), draw };
+  const domain = padded(extent(shown.flatMap((plan) => reserveSpan(plan.reserve))), 0.08);
+  const highest = extent(shown.flatMap((plan) => plan.reserve))[1];
+  const draw = (x, y) => {
+    const box = { x: x(0), y: y(domain[1]), width: x(dayCount) - x(0), height: y(domain[0]) - y(domain[1]) };
+    const lines = floors.map((floor) => svg("path", { class: `floor ${floor.kind}`, d: steps(floor.pct, x, y) }));
+    return [
+      svg("clipPath", { id: "reserve-box" }, svg("rect", box)),
+      svg("g", { "clip-path": "url(#reserve-box)" }, lines, curves(shown, (plan) => plan.reserve, x, y)),
+    ];
+  };
+  const title = `Reserve (%)${highest > domain[1] ? `; easy days run off the top, to ${fixed(highest)}%` : ""}`;
+  return { title, height: 120, domain, ticks: linearTicks(domain, 6), draw };
 }
 
 function riskPanel(shown) {

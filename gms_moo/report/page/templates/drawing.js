@@ -2,6 +2,7 @@
 
 const CHOSEN = "var(--chosen)";
 const OTHER = "var(--other)";
+const NARROW_CHART = 480; // pixels
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 function byId(id) {
@@ -36,6 +37,12 @@ function showChart(container, height, label, children, listeners = {}) {
   const width = container.clientWidth;
   const attributes = { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label };
   setChildren(container, svg("svg", { ...attributes, ...listeners }, children));
+  for (const title of container.querySelectorAll(".title:not([transform])")) shrinkToFit(title, width);
+}
+
+function shrinkToFit(text, width) {
+  const excess = text.getComputedTextLength() / width;
+  if (excess > 1) text.style.fontSize = `${Number.parseFloat(getComputedStyle(text).fontSize) / excess}px`;
 }
 
 /** A function from values to pixels, with its `inverse` and its `domain`. */
@@ -49,6 +56,10 @@ function linear([low, high], [from, to]) {
 function padded([low, high], margin = 0.05) {
   const room = high - low > 1e-9 * Math.max(Math.abs(high), 1) ? margin * (high - low) : 1;
   return [low - room, high + room];
+}
+
+function clamped(value, [low, high]) {
+  return Math.min(Math.max(value, low), high);
 }
 
 function roundValues([low, high], most) {

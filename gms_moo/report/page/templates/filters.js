@@ -1,14 +1,15 @@
-// A slider for each objective, and the table of the plans that are left.
+// A slider for each objective, each required metric and the moves, and the table of the plans that are left.
 
 const SLIDER_STEPS = 500;
 const BINS = 48;
-const listed = [...new Set([...run.axes, ...run.objectives])].map((column) => metrics[column]);
+const alsoListed = run.metrics.filter((metric) => metric.required.length || metric.column === "moved");
+const listed = [...new Set([...[...run.axes, ...run.objectives].map((column) => metrics[column]), ...alsoListed])];
 const sliders = [];
 
 function setUpFilters() {
   for (const metric of listed) {
     const [low, high] = extent(front.map((plan) => position(plan, metric)));
-    if (high > low) sliders.push(newSlider(metric, linear([low, high], [0, SLIDER_STEPS])));
+    if (high > low) sliders.push(newSlider(metric, sliderScale(metric, low, high)));
   }
   setChildren(
     byId("sliders"),
@@ -20,9 +21,17 @@ function setUpFilters() {
   });
 }
 
+/** A metric's positions as the steps of its slider, up to the `last`. A count moves by one at a time. */
+function sliderScale(metric, low, high) {
+  const last = metric.isCount ? high - low : SLIDER_STEPS;
+  const step = Object.assign(linear([low, high], [0, last]), { last });
+  if (metric.isCount) step.inverse = (value) => low + value;
+  return step;
+}
+
 function newSlider(metric, step) {
   const thumbs = ["least", "most"].map((end, side) => {
-    const attributes = { type: "range", max: SLIDER_STEPS, class: end, "aria-label": `${metric.name}, at ${end}` };
+    const attributes = { type: "range", max: step.last, class: end, "aria-label": `${metric.name}, at ${end}` };
     return html("input", {
       ...attributes,
       input: (event) => moveBound(metric, step, side, Number(event.target.value)),
@@ -43,7 +52,7 @@ function newSlider(metric, step) {
       thumb.value = step(ends[side]);
       thumb.setAttribute("aria-valuetext", withUnit(texts[side], metric));
     });
-    thumbs[0].style.zIndex = step(ends[0]) > SLIDER_STEPS / 2 ? 1 : 0; // where they meet, the one that can move is on top
+    thumbs[0].style.zIndex = step(ends[0]) > step.last / 2 ? 1 : 0; // where they meet, the one that can move is on top
     output.textContent = withUnit(texts.join(" to "), metric);
     setChildren(bars, histogram(metric, step, kept));
   }
@@ -54,9 +63,9 @@ function newSlider(metric, step) {
 function moveBound(metric, step, side, value) {
   const open = [-Infinity, Infinity];
   const bounds = [...(state.bounds.get(metric.column) ?? open)];
-  const place = value === 0 ? step.domain[0] : value === SLIDER_STEPS ? step.domain[1] : step.inverse(value);
+  const place = value === 0 ? step.domain[0] : value === step.last ? step.domain[1] : step.inverse(value);
   bounds[side] = side ? Math.max(place, bounds[0]) : Math.min(place, bounds[1]);
-  if (value === side * SLIDER_STEPS) bounds[side] = open[side];
+  if (value === side * step.last) bounds[side] = open[side];
   if (bounds.some(Number.isFinite)) state.bounds.set(metric.column, bounds);
   else state.bounds.delete(metric.column);
   showFilters();
@@ -67,7 +76,7 @@ function histogram(metric, step, kept) {
   const heights = (plans) => {
     const counts = new Array(BINS).fill(0);
     for (const plan of plans)
-      counts[Math.min(Math.floor((BINS * step(position(plan, metric))) / SLIDER_STEPS), BINS - 1)]++;
+      counts[Math.min(Math.floor((BINS * step(position(plan, metric))) / step.last), BINS - 1)]++;
     return counts.map(Math.sqrt);
   };
   const tallest = Math.max(...heights(front));

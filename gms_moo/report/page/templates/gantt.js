@@ -1,7 +1,7 @@
 // The open plan's outages, and where the second plan has them.
 
 const ROW = 15;
-const LONGEST_NAME = 22;
+const LONGEST_NAME = { wide: 22, narrow: 13 };
 const labelMenus = [];
 const ganttRows = run.units.map((unit) => ({ unit, outages: [] }));
 run.outages.forEach((outage, row) => ganttRows[outage.unit].outages.push(row));
@@ -50,6 +50,7 @@ function drawGantt() {
     rows.length === 0 && svg("text", { x: left + 8, y: 20 }, "No outage to show."),
   ];
   showChart(byId("gantt"), height, "Gantt chart of the outages", children, {
+    pointerdown: showOutageTip,
     pointermove: showOutageTip,
     pointerleave: hideTip,
   });
@@ -58,9 +59,10 @@ function drawGantt() {
 /** Shortened in the middle, since names often differ only at their ends. */
 function shortened(name) {
   const letters = [...name];
-  return letters.length > LONGEST_NAME
-    ? `${letters.slice(0, LONGEST_NAME - 8).join("")}…${letters.slice(-7).join("")}`
-    : name;
+  const longest = innerWidth < NARROW_CHART ? LONGEST_NAME.narrow : LONGEST_NAME.wide;
+  const tail = Math.floor(longest / 3);
+  if (letters.length <= longest) return name;
+  return `${letters.slice(0, longest - tail - 1).join("")}…${letters.slice(-tail).join("")}`;
 }
 
 function nameWidth() {

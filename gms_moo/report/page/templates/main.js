@@ -13,6 +13,7 @@ function comparePlan(plan) {
 function showChoice() {
   drawScatter();
   markOpenRow();
+  markOpenCard();
   showPlan();
   drawDays();
   drawGantt();
@@ -38,6 +39,7 @@ function redrawWhenResized() {
 
 document.querySelectorAll("#findings dd").forEach(linkPlans);
 byId("explore").hidden = run.plans.length === 1;
+setUpShortlist();
 setUpScatter();
 setUpFilters();
 setUpPlan();

@@ -24,6 +24,7 @@ const SHAPES = {
 };
 const REACH = 16; // pixels from a dot within which a click opens it
 const LEAST_DRAG = 6;
+const COLOUR_BAR_HEIGHT = 56; // where it lies below the chart
 
 function setUpScatter() {
   const drawable = run.metrics.filter((metric) => front.every((plan) => Number.isFinite(valueOf(plan, metric))));
@@ -45,12 +46,12 @@ function drawScatter() {
   const [across, up, colour] = ["x", "y", "colour"].map((side) => metrics[byId(`axis-${side}`).value]);
   const width = byId("scatter").clientWidth;
   const height = Math.min(Math.max(0.66 * width, 340), 480);
-  const frame = { left: 62, right: width - (colour ? 92 : 16), top: 34, bottom: height - 46 };
-  const domain = (metric) => padded(extent(run.plans.map((plan) => position(plan, metric))));
-  const x = linear(domain(across), [frame.left, frame.right]);
-  const y = linear(domain(up), [frame.bottom, frame.top]);
-  const place = (plan) => [x(position(plan, across)), y(position(plan, up))];
-  const xTicks = metricTicks(across, x.domain, Math.max(width / 100, 3));
+  const isNarrow = width < NARROW_CHART;
+  const frame = { left: isNarrow ? 50 : 62, right: width - (colour && !isNarrow ? 92 : 16), top: 40, bottom: height - 46 };
+  const x = linear(padded(across.span), [frame.left, frame.right]);
+  const y = linear(padded(up.span), [frame.bottom, frame.top]);
+  const place = (plan) => [x(clamped(position(plan, across), x.domain)), y(clamped(position(plan, up), y.domain))];
+  const xTicks = metricTicks(across, x.domain, Math.max(width / 100, 4));
   const brush = svg("rect", { class: "brush" });
   const hover = svg("circle", { class: "ring", stroke: "var(--muted)" });
   const children = [
@@ -59,7 +60,9 @@ function drawScatter() {
     labelsAlong(x, xTicks, frame.bottom + 17),
     svg("text", { class: "title", x: 0, y: 22 }, `↑ ${axisTitle(up)}`),
     svg("text", { class: "title", x: width / 2, y: height - 8, "text-anchor": "middle" }, `${axisTitle(across)} →`),
-    colour && colourBar(colour, frame),
+    colour && (isNarrow ? colourBarBelow(colour, frame, height) : colourBar(colour, frame)),
+    across.limits.map((at) => svg("line", { class: "limit", x1: x(at), x2: x(at), y1: frame.top, y2: frame.bottom })),
+    up.limits.map((at) => svg("line", { class: "limit", x1: frame.left, x2: frame.right, y1: y(at), y2: y(at) })),
     dots(place, colour),
     run.marks.map((mark, at) => markShape(at, ...place(plansByNumber.get(mark.plan)))).reverse(),
     otherPlan() && ring(place(otherPlan()), OTHER),
@@ -72,18 +75,36 @@ function drawScatter() {
       [across, x],
       [up, y],
     ].forEach(([metric, scale], side) => {
-      state.bounds.set(metric.column, extent([scale.inverse(from[side]), scale.inverse(to[side])]));
+      const [least, most] = extent([scale.inverse(from[side]), scale.inverse(to[side])]);
+      state.bounds.set(metric.column, metric.isCount ? [Math.ceil(least), Math.floor(most)] : [least, most]);
     });
     showFilters();
   };
   const label = `${up.name} against ${across.name} for each plan`;
-  showChart(byId("scatter"), height, label, children, scatterListeners(place, brush, hover, narrow));
+  const below = colour && isNarrow ? COLOUR_BAR_HEIGHT : 0;
+  showChart(byId("scatter"), height + below, label, children, scatterListeners(place, brush, hover, narrow));
+  byId("scatter-note").textContent = scatterNote([...new Set([across, up])]);
   for (const button of byId("marks").children) {
     button.setAttribute("aria-pressed", Number(button.dataset.plan) === state.plan.number);
   }
 }
 
+/** What the axes cannot say themselves: their requirements, and where a far-off request really lies. */
+function scatterNote(shown) {
+  const required = shown
+    .filter((metric) => metric.required.length)
+    .map((metric) => `Required${metric.limits.length ? " (dashed)" : ", beyond the axis"}: ${metric.required.join(", ")}.`);
+  const values = shown.map((metric) => requested && valueText(requested, metric)).join("; ");
+  const isFar = shown.some((metric) => metric.isRequestFar);
+  return [...required, isFar ? `The requested plan lies far off, and is drawn at the edge. ${values}.` : ""].join(" ").trim();
+}
+
+function valueText(plan, metric) {
+  return `${metric.name}: ${withUnit(numberText(valueOf(plan, metric), metric), metric)}`;
+}
+
 function metricTicks(metric, domain, most) {
+  if (metric.isCount) return linearTicks(domain, most).filter(({ at }) => at >= 0 && Number.isInteger(at));
   return metric.logFloor ? logTicks(domain, most) : linearTicks(domain, most, metric.isRelative ? "+" : "");
 }
 
@@ -129,16 +150,30 @@ function colouring(metric) {
   };
 }
 
+function gradient(metric, direction) {
+  const [shade, along] = [colouring(metric), linear(colourDomain(metric), [0, 1])];
+  const stops = VIRIDIS.map((_, at) => at / (VIRIDIS.length - 1)).map((offset) =>
+    svg("stop", { offset, "stop-color": shade(along.inverse(offset)) }),
+  );
+  return svg("linearGradient", { id: "shades", ...direction }, stops);
+}
+
+function colourBarBelow(metric, { left, right }, top) {
+  const x = linear(colourDomain(metric), [left, right]);
+  return [
+    gradient(metric, {}),
+    svg("rect", { x: left, y: top + 6, width: right - left, height: 10, rx: 2, fill: "url(#shades)" }),
+    labelsAlong(x, metricTicks(metric, x.domain, 4), top + 31),
+    svg("text", { class: "title", x: (left + right) / 2, y: top + 49, "text-anchor": "middle" }, axisTitle(metric)),
+  ];
+}
+
 function colourBar(metric, frame) {
   const [left, top, bottom] = [frame.right + 14, frame.top + 24, frame.bottom - 24];
   const y = linear(colourDomain(metric), [bottom, top]);
-  const shade = colouring(metric);
-  const stops = VIRIDIS.map((_, at) => at / (VIRIDIS.length - 1)).map((offset) =>
-    svg("stop", { offset, "stop-color": shade(y.inverse(top + offset * (bottom - top))) }),
-  );
   const upright = `translate(${left + 73} ${(top + bottom) / 2}) rotate(-90)`;
   return [
-    svg("linearGradient", { id: "shades", x2: 0, y2: 1 }, stops),
+    gradient(metric, { x2: 0, y1: 1, y2: 0 }),
     svg("rect", { x: left, y: top, width: 10, height: bottom - top, rx: 2, fill: "url(#shades)" }),
     metricTicks(metric, y.domain, 6).map(({ at, text }) => svg("text", { x: left + 14, y: y(at) + 4 }, text)),
     svg("text", { class: "title", transform: upright, "text-anchor": "middle" }, axisTitle(metric)),
@@ -152,11 +187,7 @@ function nearestPlan(place, [x, y]) {
 }
 
 function planTip(plan) {
-  const lines = run.objectives
-    .map((column) => metrics[column])
-    .map((metric) => {
-      return `${metric.name}: ${withUnit(numberText(valueOf(plan, metric), metric), metric)}`;
-    });
+  const lines = run.objectives.map((column) => valueText(plan, metrics[column]));
   return [planName(plan), markNames(plan), ...lines, plan !== state.plan && "Click to open, Shift-click to compare"];
 }
 
