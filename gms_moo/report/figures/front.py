@@ -18,6 +18,7 @@ from gms_moo.report.figures.marks import LIMIT_STYLE, MarkedFront, add_colour_ba
 from gms_moo.report.figures.style import new_axes, new_figure, set_title, styled
 from gms_moo.report.palette import BLUE, INK, MUTED, RED
 from gms_moo.report.scales import Scale, axis_scales, front_scales
+from gms_moo.report.spans import is_count
 
 _MOST_METRICS = 10
 _MOST_PLANS_DRAWN_BOLD = 40
@@ -119,9 +120,8 @@ def plot_parallel(result: Result, metrics: Sequence[str] | None = None, *, ax: A
         line = {"color": colour, "linewidth": width, "linestyle": "--" if mark.kind == "requested" else "-"}
         ax.plot(places, row, clip_on=False, zorder=4, **(style | line))
     labels = [drawable(f"{each.name}{' above the best' if each.is_relative else ''}", 28) for each in scales]
-    ax.set_xticks(
-        places, [f"{label}\n({drawable(each.unit or 'share', 24)})" for label, each in zip(labels, scales, strict=True)]
-    )
+    units = [each.unit or ("count" if is_count(each) else "share") for each in scales]
+    ax.set_xticks(places, [f"{label}\n({drawable(unit, 24)})" for label, unit in zip(labels, units, strict=True)])
     ax.set(xlim=(-0.5, len(scales) - 0.5), ylim=(0, 1), yticks=[], frame_on=False)
     ax.tick_params(length=0, pad=8, labelcolor=INK)
     set_title(ax, f"{_title(result)}; better is lower on every axis")

@@ -12,6 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
 from gms_moo.engine.arrays import Floats
@@ -94,7 +95,7 @@ class MarkedFront(NamedTuple):
         """The marks' legend so far below the axes, headed by any notes."""
         legend_below(ax, self.handles(), inches, _LEGEND_COLUMNS, centre)
         if (legend := ax.get_legend()) and (notes := self.notes()):
-            legend.set_title("\n".join(notes), prop={"size": 8.5})
+            legend.set_title("\n".join(notes), prop=FontProperties(size=8.5))
 
     def colouring(self, scale: Scale) -> ScalarMappable:
         """Dark is good, whichever way the metric runs."""

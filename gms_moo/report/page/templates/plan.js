@@ -54,7 +54,8 @@ function metricRow(metric, plan, other) {
     return html("td", { title }, numberText(value, metric));
   };
   const kind = run.objectives.includes(metric.column) ? "objective" : undefined;
-  const name = html("th", { scope: "row" }, metric.name, html("small", {}, metric.unit || "share of demand served"));
+  const unit = metric.column === "eir" ? "share of demand served" : metric.unit;
+  const name = html("th", { scope: "row" }, metric.name, html("small", {}, unit));
   const comparison = other && [cell(other), differenceCell(metric, valueOf(plan, metric) - valueOf(other, metric))];
   return html("tr", { class: kind, "data-column": metric.column }, name, cell(plan), comparison);
 }
