@@ -25,7 +25,7 @@ description = "A small synthetic system"
 currency = "EUR"
 period = "day"                     # or "week"
 objectives = ["reserve", "cost", "lole", "co2"]   # also worst_lole, eens, reserve_sq, shift, moved
-# require = ["lole_h <= 24"]       # bounds on any metric, which every plan must meet
+# require = ["lole_h <= 40"]       # bounds on any metric, which every plan must meet
 # start_days = ["mon", "tue", "wed", "thu", "fri"]   # on which an outage may start
 
 [reserve]
