@@ -18,6 +18,7 @@ COLDEST = 0.006  # the last temperature before the greedy sweeps
 _HOT_RATE, _COLD_RATE, _GREEDY_RATE = 0.1, 500.0, 1000.0
 # How many times more a rule counts than the target's reserve.
 _RULE_FACTOR, _GREEDY_RULE_FACTOR = 2, 100
+_HEEDING_BOUNDS = 0.01  # the temperature from which requirements are heeded in full
 _LONG_RUN = 12  # sweeps; a run this long ends with two greedy ones
 
 
@@ -27,6 +28,7 @@ class Cooling(NamedTuple):
     temperature: Floats
     floor_rate: Floats  # for a typical outage's day below the target's reserve
     rule_rate: Floats  # for a typical outage's day against a rule
+    bound_gain: Floats  # from zero to one: how fast a required term's weight follows its bound
     heat: Floats  # (outage): its multiple of the temperature
 
 
@@ -58,4 +60,6 @@ class Cooler:
         rising = np.geomspace(first_rate, _COLD_RATE, sweeps - greedy)
         floor_rate = np.r_[rising, np.full(greedy, _GREEDY_RATE)] / self._free_days
         rule_rate = np.where(temperature > 0, _RULE_FACTOR, _GREEDY_RULE_FACTOR) * floor_rate
-        return Cooling(temperature, floor_rate, rule_rate, self._heat)
+        # A hot schedule misses any bound. If weights followed that, they would drown the objectives while it sets.
+        bound_gain = np.r_[np.minimum(_HEEDING_BOUNDS / falling, 1), np.ones(greedy)]
+        return Cooling(temperature, floor_rate, rule_rate, bound_gain, self._heat)

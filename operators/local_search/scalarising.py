@@ -74,7 +74,7 @@ def total_terms(aim: Aim, period: int, daily: Floats, measured: Floats, value: F
 
 
 @step
-def linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
+def linearise(aim: Aim, memory: float, bound_gain: float, value: Floats, rate: Floats) -> float:
     """Shift the weights towards the terms that lag, and turn them into rates. Returns the imbalance of cost and CO2."""
     lag, mean, objectives_weight = rate, 0.0, _TINY
     for term in range(len(rate)):
@@ -96,7 +96,7 @@ def linearise(aim: Aim, memory: float, value: Floats, rate: Floats) -> float:
         drift = min(max(aim.pull * (lag[term] - mean), -_MOST_LOG_DRIFT), _MOST_LOG_DRIFT)
         drift *= memory
         if aim.bound[term] < np.inf and memory > 0:
-            drift = _drift_at_bound(aim, term, value[term], drift)
+            drift = _drift_at_bound(aim, term, value[term], drift, bound_gain)
         aim.weights[term] *= np.exp(drift)
         total += aim.weights[term]
     for term in range(len(rate)):
@@ -112,10 +112,10 @@ def _level(aim: Aim, term: int, value: float) -> float:
 
 
 @step
-def _drift_at_bound(aim: Aim, term: int, value: float, drift: float) -> float:
+def _drift_at_bound(aim: Aim, term: int, value: float, drift: float, gain: float) -> float:
     """A required term's weight acts as a Lagrange multiplier: it grows past the bound, and fades again within it."""
     over = (_level(aim, term, value) - aim.bound[term]) / aim.bound_scale[term]
-    push = min(max(_BOUND_GAIN * over, -_MOST_BOUND_DRIFT), _MOST_BOUND_DRIFT)
+    push = gain * min(max(_BOUND_GAIN * over, -_MOST_BOUND_DRIFT), _MOST_BOUND_DRIFT)
     if not aim.is_objective[term]:
         return push
     if aim.pull > 0:

@@ -131,7 +131,7 @@ class LocalSearch:
         """For each outage, what it would add to one term if it alone took its other start. The rules are not minded."""
         aim = self.terms.linear_aim(1.0 * (np.array(self.terms.columns) == column))
         choice = ANY_START._replace(pair=np.array([starts, others]), quotes=np.zeros(len(starts)))
-        without_penalties = Cooling(np.zeros(1), np.zeros(1), np.zeros(1), np.zeros(len(starts)))
+        without_penalties = Cooling(np.zeros(1), np.zeros(1), np.zeros(1), np.zeros(1), np.zeros(len(starts)))
         self.sweep(starts, aim, without_penalties, np.zeros(1, np.uint64), choice)
         return choice.quotes
 

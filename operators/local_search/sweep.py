@@ -125,7 +125,7 @@ def anneal(
     predicted, n_days = 0.0, len(work.daily)
     for sweep in range(len(cooling.temperature)):
         predicted = 0.0
-        imbalance = _take_stock(fleet, rules, surrogate, aim, starts, sweep, work)
+        imbalance = _take_stock(fleet, rules, surrogate, aim, cooling, starts, sweep, work)
         rates = rates_of(aim, work.value, work.rate, work.lole_rate)
         if is_probabilistic(aim):
             begin_pass(surrogate, work.spectral.trace, rates, work.state)
@@ -197,7 +197,14 @@ def _copy_runs(source: Ints, target: Ints) -> int:
 
 @inlined
 def _take_stock(
-    fleet: Fleet, rules: Rules, surrogate: Surrogate, aim: Aim, starts: Ints, sweep: int, work: SweepWork
+    fleet: Fleet,
+    rules: Rules,
+    surrogate: Surrogate,
+    aim: Aim,
+    cooling: Cooling,
+    starts: Ints,
+    sweep: int,
+    work: SweepWork,
 ) -> float:
     """Evaluate the schedule, and set the pressures and rates for a sweep. Returns the imbalance of cost and CO2."""
     growth, decay, memory = (_GROWTH, _DECAY, _MEMORY) if sweep else (0.0, 0.0, 0.0)
@@ -210,7 +217,7 @@ def _take_stock(
         transform(fleet, surrogate.spectrum, work.timeline, work.spectral, work.daily)
     total_terms(aim, rules.period, work.daily, work.measured, work.value, work.lole_rate)
     total_prices(rules, work.start_prices, starts, work.value[FIRST_BY_START:])
-    return linearise(aim, memory, work.value, work.rate)
+    return linearise(aim, memory, cooling.bound_gain[sweep], work.value, work.rate)
 
 
 @inlined
