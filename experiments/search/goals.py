@@ -9,12 +9,14 @@ from gms_moo.experiments.fronts import extremes, non_dominated
 from gms_moo.experiments.search.reference_points import ReferencePoints, across_gaps, along_front, with_mates_safety
 from gms_moo.operators.local_search.cooling import RANDOMISING
 from gms_moo.operators.local_search.searcher import Goals, local_search_of
+from gms_moo.problems.objectives import comparable
 from gms_moo.problems.scorer import Scorer
 
 # Shares of the offspring.
 _INTO_GAPS = 0.25
 _WITH_MATES_SAFETY = 0.1
 _TO_EXTREMES = 0.1
+_TO_BOUNDS = 0.1  # where a requirement bounds a risk
 _UNSWEPT = 0.2  # left as crossover and mutation made them; they cost next to nothing and reach fine gaps
 
 # Shares of those sent to an extreme point.
@@ -62,6 +64,9 @@ class GoalSetter:
             if metric.objective == "reserve":
                 self._lowest_floor = min(self._lowest_floor, limit)
         self._n_weighed = len(scorer.weighed)
+        limits = {metric: max(limit, 0) for metric, limit in scorer.required_limits if metric.log_floor}
+        bounds = np.array([[limits.get(metric, np.nan) for metric in scorer.objectives]])
+        self._risk_bounds = comparable(scorer.objectives, bounds)[0]
 
     def for_initial_population(self, count: int, sweeps: int, random: np.random.Generator) -> Goals:
         """Half go after one objective alone, and half after random weights, under floors from lowest to highest."""
@@ -90,6 +95,7 @@ class GoalSetter:
         is_best = non_dominated(points)
         least_scale = self._spread * _LEAST_SCALE if is_best.sum() > 2 else self._spread
         scale = np.maximum(np.ptp(points[is_best], axis=0), least_scale)
+        scale = np.fmax(scale, self._risk_bounds - points.min(axis=0))  # or the front would never grow towards them
         normalised = (points - points.min(axis=0)) / scale
         members = np.flatnonzero(is_best) if is_best.sum() >= _FEWEST_PARENTS else np.arange(len(points))
         parent, mate, place = self._reference_points(normalised[members], normalised[is_best], count, random)
@@ -102,6 +108,9 @@ class GoalSetter:
         offspring = Offspring(members[parent], members[mate], np.zeros(count, bool), goals)
         for child in np.flatnonzero(random.random(count) < _TO_EXTREMES).tolist():
             self._send_to_extreme(offspring, child, points, weights, sweeps, random)
+        if np.isfinite(self._risk_bounds).any() and not self._is_safety.all():
+            for child in np.flatnonzero(random.random(count) < _TO_BOUNDS).tolist():
+                self._send_to_bound(offspring, child, points, sweeps, random)
         np.maximum(target, self._scorer.least_possible, out=target)
         return offspring
 
@@ -143,6 +152,18 @@ class GoalSetter:
         if random.random() < _RESTARTED:
             offspring.is_restarted[child] = True
             goals.heat[child] = RANDOMISING
+
+    def _send_to_bound(
+        self, offspring: Offspring, child: int, points: Floats, sweeps: int, random: np.random.Generator
+    ) -> None:
+        """Let a child spend the risk that a requirement leaves it, under a lower floor than its parent's."""
+        goals, origin = offspring.goals, offspring.parent[child]
+        offspring.mate[child] = origin
+        offspring.is_restarted[child] = goals.is_steered[child] = False
+        goals.sweeps[child], goals.heat[child] = sweeps, _COOLEST
+        goals.weights[child, : self._n_obj] *= ~self._is_safety
+        goals.weights[child] /= goals.weights[child].sum() or 1
+        goals.target[child] = points[origin] + (self._lowest_floor - points[origin]) * random.random() ** 2
 
     def _for_one_objective(
         self, points: Floats, weights: Floats, count: int, sweeps: int, random: np.random.Generator

@@ -125,9 +125,13 @@ def _drift_at_bound(aim: Aim, term: int, value: float, drift: float, gain: float
 
 @inlined
 def _log_slope(aim: Aim, term: int, value: float) -> float:
-    """A risk below its target keeps the target's slope, or the safer a schedule grew, the harder it would be pushed."""
+    """A risk below its target keeps the target's slope, or the safer a schedule grew, the harder it would be pushed.
+
+    One that a search need only keep within its bound has the bound's slope.
+    """
     risk = value + aim.log_floor[term]
-    if not aim.is_objective[term] and aim.bound[term] < np.inf:
+    is_only_bounded = not aim.is_objective[term] or (aim.pull == 0 and aim.first_weights[term] < 2 * LEAST_WEIGHT)
+    if is_only_bounded and aim.bound[term] < np.inf:
         risk = np.inf
     elif aim.pull > 0:
         risk = max(risk, 10 ** aim.target[term])
