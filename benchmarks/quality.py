@@ -127,15 +127,3 @@ def cores() -> None:
     runs = [(name, source, 60) for name, source in full_size_cases().items()] + [("gms-32", "gms-32", 6)]
     header = ["Case", "Generations", "One core, s", "Two cores, s", "Speed-up", "Range", "Cores busy", "Same plans"]
     table("Cores", header, (row(*run) for run in runs))
-
-
-def replanning() -> None:
-    """Which few moves remove most of kpg-2025's risk?"""
-    if source := full_size_cases().get("kpg-2025"):
-        result = solve(source, "--time", 30, "--objectives", "shift,lole", keep=OUTPUT / "replanning").result
-        asked, rows = result.case.outages["requested_start"], []
-        for most in (0, 10, 25, 50, 100, 200, 400, np.inf):
-            plan = result.front[result.front["shift_days"] <= most].nsmallest(1, "lole_h").iloc[0]
-            moved = (result.schedule(int(plan["plan"]))["start"] != asked).sum()
-            rows.append([f"{plan['shift_days']:.0f}", moved, f"{plan['lole_h']:.3g}", f"{plan['min_reserve_pct']:.2f}"])
-        table("Replanning", ["Days shifted", "Outages moved", "LOLE, h", "Least reserve, %"], rows)

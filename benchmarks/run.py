@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import adoption
 import comparisons
 import engines
 import quality
@@ -42,7 +43,8 @@ _SECTIONS: list[Callable[[], None]] = [
     quality.records,
     quality.feasibility,
     quality.cores,
-    quality.replanning,
+    adoption.standard,
+    adoption.moves,
     weather.weather,
     comparisons.rivals,
     comparisons.ablation,
