@@ -14,7 +14,7 @@ from gms_moo.problems.checker import Checker
 def least_reserve_dates(case: Case, schedules: Iterable[pd.DataFrame]) -> list[date | None]:
     """For each schedule, the first day on which reserve is the least share of the peak. None without any net load."""
     checker = Checker(case, net_load(case).net.max(axis=1))
-    loaded = np.flatnonzero(checker.peak_mw > 0)
+    loaded = case.today + np.flatnonzero(checker.peak_mw[case.today :] > 0)
 
     def tightest(schedule: pd.DataFrame) -> date:
         lost_mw = checker.maintenance(np.array(schedule_starts(case, schedule), np.int64))[1]

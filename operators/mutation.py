@@ -71,7 +71,7 @@ def _relieved(scorer: Scorer, X: Ints, random: np.random.Generator) -> Ints:
     rules, rows, starts = scorer.rules, np.arange(len(X)), scorer.starts(X)
     room = _room(scorer, starts)
     first, length = starts[:, scorer.movable], rules.outages.duration[scorer.movable]
-    tightest = room.argmin(axis=1)[:, None]
+    tightest = rules.today + room[:, rules.today :].argmin(axis=1)[:, None]
     is_out_then = (first <= tightest) & (tightest < first + length)
     one = (random.random(X.shape) + is_out_then).argmax(axis=1)
 

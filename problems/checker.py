@@ -12,6 +12,7 @@ from gms_moo.case import Case, LimitGroup
 from gms_moo.case.log import listing
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.fleet import TIE_MW
+from gms_moo.engine.timeline import AWAY
 
 MEASURE_WORDS = {"units": "units", "mw": "MW", "crew": "crew"}
 
@@ -45,20 +46,17 @@ class Violation:
         return {**fields, **dates, "units": list(self.units), "message": str(self)}
 
 
-def required_reserve_mw(case: Case, peak_mw: Floats) -> Floats:
-    """The reserve that the floors ask for on each day; minus infinity without any."""
-    floor, required = case.settings.reserve, np.full(len(peak_mw), -np.inf)
-    if floor.minimum_pct is not None:
-        required = peak_mw * floor.minimum_pct / 100
-    return required if floor.minimum_mw is None else np.maximum(required, floor.minimum_mw)
-
-
 class Checker:
-    """Checks schedules of one case, each given as a start day for every outage."""
+    """Checks schedules of one case, each given as a start day for every outage.
+
+    Attributes:
+        required_mw: the reserve that the floors ask for on each day; minus infinity asks nothing.
+        allowance: each limit group's maximum on each day.
+        unavoidable: with `as_of`, what the fixed outages alone break from then on. The rules above are eased by it.
+    """
 
     def __init__(self, case: Case, peak_mw: Floats) -> None:
         self.case, self.peak_mw = case, peak_mw
-        self.required_mw = required_reserve_mw(case, peak_mw)
         self._is_start_day = case.is_start_day
         units, outages = case.units, case.outages
         self.names: list[str] = units["name"].tolist()
@@ -80,17 +78,53 @@ class Checker:
         pairs = pairs.reshape(-1, 2)
         self._must_not_overlap = pairs[~case.windows.fixed[pairs].all(axis=1)]
 
+        self.fixed_only: Ints = np.where(case.windows.fixed, case.windows.first, AWAY)
+        self.required_mw = self._floors_mw()
+        self.allowance = [self._allowance(group) for group in case.limit_groups]
+        self.unavoidable: list[Violation] = []
+        if case.settings.as_of:
+            self._excuse_what_is_settled()
+
+    def _floors_mw(self) -> Floats:
+        floor, required = self.case.settings.reserve, np.full(self.case.n_days, -np.inf)
+        if floor.minimum_pct is not None:
+            required = self.peak_mw * floor.minimum_pct / 100
+        if floor.minimum_mw is not None:
+            required = np.maximum(required, floor.minimum_mw)
+        required[: self.case.today] = -np.inf
+        return required
+
+    def _allowance(self, group: LimitGroup) -> Floats:
+        allowance = np.full(self.case.n_days, np.inf)
+        allowance[max(group.first, self.case.today) : group.last + 1] = group.maximum
+        return allowance
+
+    def _excuse_what_is_settled(self) -> None:
+        """Note what the fixed outages alone break, and ease the rules by just that much."""
+        case, fixed, starts = self.case, self.case.windows.fixed, self.fixed_only
+        has_begun = fixed & (starts < case.today)
+        settled = {row: leader for row, leader in self.leaders.items() if fixed[[row, leader]].all() or has_begun[row]}
+        out_of_order = self._precedences(case.windows.first, settled)
+        self.unavoidable = [each for each in out_of_order if each.last >= self.date(case.today)] + self.by_day(starts)
+
+        self.leaders = {row: leader for row, leader in self.leaders.items() if row not in settled}
+        is_out, lost_mw = self.maintenance(starts)
+        self.required_mw = np.minimum(self.required_mw, self.reserve_mw(lost_mw))
+        for number, group in enumerate(case.limit_groups):
+            self.allowance[number] = np.maximum(self.allowance[number], self._used(group, starts, is_out, lost_mw))
+
     def violations(self, starts: Ints) -> list[Violation]:
         """Every broken rule."""
-        return [*self._windows(starts), *self._overlaps(starts), *self._precedences(starts), *self.by_day(starts)]
+        in_time = [*self._windows(starts), *self._overlaps(starts), *self._precedences(starts, self.leaders)]
+        return in_time + self.by_day(starts)
 
     def by_day(self, starts: Ints) -> list[Violation]:
         """The breaches of the reserve floor and the limits, which need no start to lie in its window."""
         is_out, lost_mw = self.maintenance(starts)
         everyone, floor = np.arange(len(self.names)), str(self.case.settings.reserve)
         found = self._runs("reserve", floor, -self.spare_mw(lost_mw), "MW", everyone, is_out)
-        for group in self.case.limit_groups:
-            over, measure = -self.slack(group, starts, is_out, lost_mw), MEASURE_WORDS[group.measure]
+        for number, group in enumerate(self.case.limit_groups):
+            over, measure = -self.slack(number, starts, is_out, lost_mw), MEASURE_WORDS[group.measure]
             found += self._runs("limit", group.name, over, measure, np.array(group.units), is_out)
         return found
 
@@ -112,18 +146,19 @@ class Checker:
         """Each day's reserve above the floor."""
         return self.reserve_mw(lost_mw) - self.required_mw
 
-    def slack(self, group: LimitGroup, starts: Ints, is_out: Flags, lost_mw: Floats) -> Floats:
-        """What a limit has left on each day; infinite outside its dates."""
-        if group.measure == "crew":
-            used = np.zeros(self.case.n_days)
-            for row in np.flatnonzero(np.isin(self.unit, group.units)).tolist():
-                days = starts[row] + np.arange(self.duration[row])
-                inside = (days >= 0) & (days < len(used))
-                used[days[inside]] += self.demand(row, "crew")[inside]
-        else:
-            used = (lost_mw if group.measure == "mw" else is_out)[list(group.units)].sum(axis=0)
-        day = np.arange(self.case.n_days)
-        return np.where((group.first <= day) & (day <= group.last), group.maximum - used, np.inf)
+    def slack(self, limit: int, starts: Ints, is_out: Flags, lost_mw: Floats) -> Floats:
+        """What one of the case's limit groups has left on each day; infinite outside its dates."""
+        return self.allowance[limit] - self._used(self.case.limit_groups[limit], starts, is_out, lost_mw)
+
+    def _used(self, group: LimitGroup, starts: Ints, is_out: Flags, lost_mw: Floats) -> Floats:
+        if group.measure != "crew":
+            return (lost_mw if group.measure == "mw" else is_out)[list(group.units)].sum(axis=0)
+        used = np.zeros(self.case.n_days)
+        for row in np.flatnonzero(np.isin(self.unit, group.units)).tolist():
+            days = starts[row] + np.arange(self.duration[row])
+            inside = (days >= 0) & (days < len(used))
+            used[days[inside]] += self.demand(row, "crew")[inside]
+        return used
 
     def demand(self, row: int, measure: str) -> Floats:
         """The units, MW or crew that an outage takes on each of its days."""
@@ -172,8 +207,8 @@ class Checker:
             rule = f"{self.ids[one]} and {self.ids[other]} must not overlap"
             yield self._in_days("overlap", rule, [one], first[at], stop[at] - 1, stop[at] - first[at])
 
-    def _precedences(self, starts: Ints) -> Iterator[Violation]:
-        for row, leader in self.leaders.items():
+    def _precedences(self, starts: Ints, leaders: dict[int, int]) -> Iterator[Violation]:
+        for row, leader in leaders.items():
             soonest = starts[leader] + self.duration[leader] + self.gap[row]
             if starts[row] < soonest:
                 gap = f" with a gap of {self.gap[row]} days" if self.gap[row] else ""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,17 @@ import pandas as pd
 
 from gms_moo.case import Case, schedule_starts, schedule_table, with_durations
 from gms_moo.case.log import Log, listing
+from gms_moo.case.replanning import replanned, with_locks
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.simulator import Simulator
 from gms_moo.errors import InputError
 from gms_moo.io import read_schedule
 from gms_moo.problems.checker import Checker, Violation
-from gms_moo.problems.objectives import available_metrics, probabilistic_totals, require_case
+from gms_moo.problems.objectives import available_metrics, period_starts, probabilistic_totals, require_case
 from gms_moo.problems.requirements import missed_requirements
+
+Schedule = pd.DataFrame | str | PathLike[str]
 
 _MAIN_SERIES = "main"
 
@@ -31,8 +35,9 @@ class Evaluation(Mapping[str, Any]):
     Attributes:
         metrics: the metric columns alone.
         violations: every broken rule.
+        unavoidable: with `as_of`, what the fixed and locked outages alone break. It makes no schedule infeasible.
         schedule: `id`, `unit`, `start` and `end` of every outage.
-        days: each day's peak, maintenance, reserve, risk, cost and CO2.
+        days: each day's peak, maintenance, reserve, risk, cost and CO2; those before `as_of` too.
         units: each unit's labels, maintenance days, expected energy and CO2.
         by_weather: with several weather years, each one's name, weight and probabilistic metrics; else no rows.
         notes: what was assumed in reading the schedule, such as an `end` that replaces a duration.
@@ -47,7 +52,9 @@ class Evaluation(Mapping[str, Any]):
         units: pd.DataFrame,
         notes: Sequence[str] = (),
         by_weather: pd.DataFrame | None = None,
+        unavoidable: Sequence[Violation] = (),
     ) -> None:
+        self.unavoidable = list(unavoidable)
         self.by_weather = pd.DataFrame(columns=["weather", "weight"]) if by_weather is None else by_weather
         self.notes = tuple(notes)
         self.metrics, self.violations, self.schedule, self.days, self.units = metrics, violations, schedule, days, units
@@ -79,12 +86,16 @@ class Evaluation(Mapping[str, Any]):
         metrics = {name: value if math.isfinite(value) else None for name, value in self.metrics.items()}
         entries: dict[str, Any] = {**metrics, "feasible": self.feasible}
         entries["violations"] = [each.to_dict() for each in self.violations]
+        if self.unavoidable:
+            entries["unavoidable"] = [each.to_dict() for each in self.unavoidable]
         if len(self.by_weather):
             entries["by_weather"] = self.by_weather.set_index("weather").to_dict("index")
         return entries
 
 
-def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = None) -> Evaluation:
+def evaluate(
+    case: Case, schedule: Schedule | None = None, *, as_of: date | str | None = None, plan: Schedule | None = None
+) -> Evaluation:
     """Evaluate a schedule with the exact engine, and check it against every rule.
 
     Args:
@@ -92,12 +103,17 @@ def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = N
         schedule: a table or a file with the columns `id` and `start`, in which fixed outages may be left out;
             `requested_schedule(case)` gives the owners' one. None evaluates the system with no maintenance at all.
             An `end` (the last day out) that differs from the case's duration replaces it, and `notes` says so.
+        as_of: today. What was requested before it has begun, and only the days from it on count.
+        plan: the schedule in force, which takes the place of the case's requested starts.
     """
     require_case(case)
     log = Log()
+    case = case_in_force(case, plan, as_of)
     if schedule is not None:
-        schedule = schedule if isinstance(schedule, pd.DataFrame) else read_schedule(Path(schedule), case, log=log)
+        schedule = schedule_from(schedule, case, log)
         case = with_durations(case, schedule, log=log)
+        if case.settings.as_of:
+            case = with_locks(case, schedule)
     simulator = Simulator(case)
     checker = Checker(case, simulator.peak_mw)
     if schedule is None:
@@ -107,26 +123,42 @@ def evaluate(case: Case, schedule: pd.DataFrame | str | PathLike[str] | None = N
         starts = np.array(schedule_starts(case, schedule), np.int64)
         table, violations = schedule_table(case, starts), checker.violations(starts)
 
-    daily, energy_mwh = simulator.exact.days_and_energy(starts)
+    daily, energy_mwh = simulator.exact.days_and_energy(starts, case.today)
     is_out, lost_mw = checker.maintenance(starts)
     days = day_table(checker, lost_mw, daily)
     values = {
         name: float(value[0]) for name, value in probabilistic_totals(case, simulator.scenarios, daily[None]).items()
     }
-    least_mw = np.minimum.reduceat(days["reserve_mw"].to_numpy(), np.arange(0, case.n_days, case.period_days))
-    values["min_reserve_pct"] = float(days["reserve_pct"].min())
+    least_mw = np.minimum.reduceat(days["reserve_mw"].to_numpy()[case.today :], period_starts(case))
+    values["min_reserve_pct"] = float(days["reserve_pct"].iloc[case.today :].min())
     values["reserve_sq_mw2"] = float(least_mw @ least_mw)
     shifts = 0 * starts if schedule is None else _shifts(case, starts)
     values["shift_days"] = float(shifts.sum())
     values["moved"] = float(np.count_nonzero(shifts[~case.windows.fixed]))
     violations += missed_requirements(case, values)
 
-    units = case.units.assign(maintenance_days=is_out.sum(axis=1), energy_mwh=energy_mwh)
+    units = case.units.assign(maintenance_days=is_out[:, case.today :].sum(axis=1), energy_mwh=energy_mwh)
     if "co2_t_per_mwh" in units:
         units["co2_t"] = units["co2_t_per_mwh"] * energy_mwh
     metrics = {metric.column: values[metric.column] for metric in available_metrics(case)}
     notes = list(dict.fromkeys([*log.warnings, *log.notes]))
-    return Evaluation(metrics, violations, table, days, units, notes, _by_weather(simulator, starts))
+    return Evaluation(
+        metrics, violations, table, days, units, notes, _by_weather(simulator, starts), checker.unavoidable
+    )
+
+
+def case_in_force(case: Case, plan: Schedule | None, as_of: date | str | None) -> Case:
+    """`replanned`, for a plan that may be a file. The case keeps what was assumed in reading that."""
+    if plan is None:
+        return replanned(case, as_of=as_of)
+    log = Log()
+    timeless = case if case.settings.as_of is None else case.with_settings({"as_of": None})
+    return replanned(case, schedule_from(plan, timeless, log), as_of).remarking(log)
+
+
+def schedule_from(schedule: Schedule, case: Case, log: Log) -> pd.DataFrame:
+    """A schedule as a table, which is read if it is a file."""
+    return schedule if isinstance(schedule, pd.DataFrame) else read_schedule(Path(schedule), case, log=log)
 
 
 def requested_schedule(case: Case) -> pd.DataFrame:

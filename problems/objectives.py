@@ -7,7 +7,7 @@ import numpy as np
 
 from gms_moo.case import Case
 from gms_moo.case.log import suggestion
-from gms_moo.engine.arrays import Floats
+from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.netload import Scenarios
 from gms_moo.errors import InputError
@@ -126,10 +126,15 @@ def rounded(values: Floats) -> Floats:
     return np.rint(values * up / down) * down / up
 
 
+def period_starts(case: Case) -> Ints:
+    """Where each period begins among the days that count. The first may have begun before today."""
+    return np.unique(np.maximum(np.arange(0, case.n_days, case.period_days) - case.today, 0))
+
+
 def probabilistic_totals(case: Case, scenarios: Scenarios, daily: Floats) -> dict[str, Floats]:
     """The probabilistic metrics of each schedule, from an engine's (schedule, day, quantity)."""
-    total = daily.sum(axis=1)
-    periods = np.add.reduceat(daily[:, :, LOLE], np.arange(0, case.n_days, case.period_days), axis=1)
+    total = daily[:, case.today :].sum(axis=1)
+    periods = np.add.reduceat(daily[:, case.today :, LOLE], period_starts(case), axis=1)
     return {
         "cost": total[:, COST] + case.settings.cost.unserved_per_mwh * total[:, EENS],
         "lole_h": total[:, LOLE],

@@ -13,7 +13,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from gms_moo.case.log import listing
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.fleet import TIE_MW
-from gms_moo.engine.timeline import AWAY
 from gms_moo.problems.checker import MEASURE_WORDS, Checker
 
 _MOST_FINDINGS = 12
@@ -44,7 +43,7 @@ class _Prover:
     def __init__(self, checker: Checker) -> None:
         self._checker, self._case = checker, checker.case
         windows = checker.case.windows
-        self._fixed_only = np.where(windows.fixed, windows.first, AWAY)
+        self._fixed_only = checker.fixed_only
         self._pools = list(self._gather_pools())
         # The starts still open to each outage, narrowed stage by stage, and the rules that narrowed them.
         ends = zip(windows.first, windows.last, strict=True)
@@ -56,9 +55,9 @@ class _Prover:
         is_out, lost_mw = checker.maintenance(self._fixed_only)
         if np.isfinite(checker.required_mw).any():
             yield _Pool(f"the {self._case.settings.reserve}", "mw", movable, checker.spare_mw(lost_mw))
-        for group in self._case.limit_groups:
+        for number, group in enumerate(self._case.limit_groups):
             rows = movable[np.isin(checker.unit[movable], group.units)]
-            slack = checker.slack(group, self._fixed_only, is_out, lost_mw)
+            slack = checker.slack(number, self._fixed_only, is_out, lost_mw)
             yield _Pool(f"the limit '{group.name}'", group.measure, rows, slack)
         for unit in np.unique(checker.unit[movable]):
             rows = movable[checker.unit[movable] == unit]

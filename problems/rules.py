@@ -13,7 +13,7 @@ from gms_moo.engine.compiler.jit import inlined, kernel, step
 from gms_moo.engine.fleet import TIE_MW, Fleet
 from gms_moo.engine.simulator import Simulator
 from gms_moo.engine.timeline import Timeline, row_of
-from gms_moo.problems.checker import required_reserve_mw
+from gms_moo.problems.checker import Checker
 
 MEASURES = ("units", "mw", "crew")
 UNITS, MW, CREW = range(3)
@@ -53,6 +53,7 @@ class Rules(NamedTuple):
 
     outages: Outages
     period: int  # days; also the distance between starts
+    today: int  # the first day that counts
     peak_mw: Floats  # (day)
     capacity_mw: float
     required_mw: Floats  # (day): the reserve that the floors ask for; minus infinity asks nothing
@@ -73,32 +74,28 @@ class Ledger(NamedTuple):
     slack: Floats  # (limit, day)
 
 
-def build_rules(simulator: Simulator) -> Rules:
+def build_rules(simulator: Simulator, checker: Checker) -> Rules:
     """Gather the rules of a case."""
     case = simulator.case
     rank, groups = np.argsort(simulator.fleet.file_row), case.limit_groups
-    outages = _build_outages(case, simulator.fleet)
-    allowance = np.full((len(groups), case.n_days), np.inf)
-    for row, group in enumerate(groups):
-        allowance[row, group.first : group.last + 1] = group.maximum
-
+    outages = _build_outages(case, simulator.fleet, checker.leaders)
     measure = np.array([MEASURES.index(group.measure) for group in groups], np.int64)
     weights = np.array([1.0, 1 / _typical(outages.mw), 1 / _typical(outages.crew)])
     members = np.array(
         [(rank[unit], row) for row, group in enumerate(groups) for unit in group.units], np.int64
     ).ravel()
-    required_mw = required_reserve_mw(case, simulator.peak_mw)
     return Rules(
         outages=outages,
         period=case.period_days,
+        today=case.today,
         peak_mw=simulator.peak_mw,
         capacity_mw=float(case.units["capacity_mw"].sum()),
-        required_mw=required_mw,
-        has_floor=bool(np.isfinite(required_mw).any()),
+        required_mw=checker.required_mw,
+        has_floor=bool(np.isfinite(checker.required_mw).any()),
         is_start_day=case.is_start_day,
         has_barred_days=not case.is_start_day.all(),
         mw_weight=float(weights[MW]),
-        allowance=allowance,
+        allowance=np.array(checker.allowance).reshape(len(groups), case.n_days),
         measure=measure,
         weight=weights[measure],
         limits_of_unit=_lists(members[::2], members[1::2], len(rank)),
@@ -110,10 +107,9 @@ def new_ledger(rules: Rules) -> Ledger:
     return Ledger(np.zeros_like(rules.peak_mw), np.zeros_like(rules.allowance))
 
 
-def _build_outages(case: Case, fleet: Fleet) -> Outages:
+def _build_outages(case: Case, fleet: Fleet, leaders: dict[int, int]) -> Outages:
     table, windows = case.outages, case.windows
-    row_of = {outage_id: row for row, outage_id in enumerate(table["id"])}
-    after = np.array([row_of[name] if name else -1 for name in table["after"]], np.int64)
+    after = np.array([leaders.get(row, -1) for row in range(len(table))], np.int64)
     crews = [
         np.repeat(np.array(crew, float), days if len(crew) == 1 else case.period_days)[:days]
         for crew, days in zip(table["crew"], fleet.duration, strict=True)
@@ -182,9 +178,9 @@ def measure(fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, ledger
     """Fill the ledger and the columns of `out` for one schedule and its timeline."""
     _fill_ledger(fleet, rules, starts, timeline, ledger)
     least, squares, shortfall, limits = np.inf, 0.0, 0.0, 0.0
-    for first in range(0, len(rules.peak_mw), rules.period):
+    for first in range(rules.today - rules.today % rules.period, len(rules.peak_mw), rules.period):
         least_mw = np.inf
-        for day in range(first, min(first + rules.period, len(rules.peak_mw))):
+        for day in range(max(first, rules.today), min(first + rules.period, len(rules.peak_mw))):
             reserve, peak = ledger.reserve_mw[day], rules.peak_mw[day]
             least_mw = min(least_mw, reserve)
             shortfall += excess(reserve - rules.required_mw[day])

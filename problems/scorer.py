@@ -42,7 +42,8 @@ class Scorer:
         self.case, self.objectives = case, objectives
         self.simulator = Simulator(case)
         self.fleet = self.simulator.fleet
-        self.rules = rules = build_rules(self.simulator)
+        self.checker = Checker(case, self.simulator.peak_mw)
+        self.rules = rules = build_rules(self.simulator, self.checker)
         self.movable: Ints = np.flatnonzero(rules.outages.is_movable)
         # pymoo's bounds as whole numbers
         self.lower, self.upper = self.variables(np.array([rules.outages.first, rules.outages.last]))
@@ -52,11 +53,6 @@ class Scorer:
         self.is_probabilistic = any(metric.is_probabilistic for metric in self.weighed)
         self.local_search: object = None  # kept here by the operators, which share it
         self._workspaces = Workspaces(lambda: new_ledger(rules))
-
-    @cached_property
-    def checker(self) -> Checker:
-        """The plain checker of the same case."""
-        return Checker(self.case, self.simulator.peak_mw)
 
     @property
     def engine(self) -> Engine | None:

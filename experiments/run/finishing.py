@@ -31,6 +31,8 @@ def finish(problem: MaintenanceProblem, state: SearchState, record: dict[str, An
     """The result of a search. `record` is what `run.json` is to say of the run besides its front."""
     scorer = problem.scorer
     record = {**record, "generations": state.generation, "evaluations": state.evaluations, "versions": _versions()}
+    if scorer.checker.unavoidable:
+        record["unavoidable"] = [violation.to_dict() for violation in scorer.checker.unavoidable]
     yardsticks = [scorer.simulator.no_maintenance, scorer.simulator.fixed_only]
     if scorer.requested is not None:
         yardsticks.append(scorer.requested)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from datetime import date
 from os import PathLike
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from gms_moo.experiments.run.result import Result, load_run
 from gms_moo.experiments.run.stages import Run
 from gms_moo.experiments.search.state import SearchState
 from gms_moo.problems import MaintenanceProblem
+from gms_moo.problems.evaluation import Schedule, case_in_force
 from gms_moo.problems.objectives import require_case
 
 
@@ -34,6 +36,8 @@ def solve(
     generations: int | None = None,
     objectives: str | Iterable[str] | None = None,
     where: str | Iterable[str] | None = None,
+    plan: Schedule | None = None,
+    as_of: date | str | None = None,
     algorithm: str | None = None,
     jobs: int | None = None,
     max_plans: int | None = None,
@@ -55,6 +59,8 @@ def solve(
         generations: how many to run, in place of a time.
         objectives: their names; by default the case's.
         where: requirements beside the case's own, as in "lole_h <= 2.4". They become part of the run's case.
+        plan: the schedule in force, as a table or a file. With its ends and locks, it becomes the requested plan.
+        as_of: today. What was requested before it has begun, and only the days from it on count.
         algorithm: sms-emoa (the default), nsga2 or nsga3, each memetic; or ga, the paper's single-objective baseline.
         jobs: threads; by default every core.
         max_plans: the most plans in the front; 300 by default.
@@ -83,6 +89,7 @@ def solve(
         sweeps=sweeps,
     )
     require_case(case)
+    case = case_in_force(case, plan, as_of)
     if where:
         case = case.requiring(where)
     folder = None if out is None else Path(out)

@@ -3,6 +3,7 @@
 from gms_moo.case.case import Case
 from gms_moo.case.limits import LimitGroup
 from gms_moo.case.outages import Windows
+from gms_moo.case.replanning import replanned
 from gms_moo.case.schedule import schedule_starts, schedule_table, with_durations
 from gms_moo.case.settings import OBJECTIVE_NAMES, Limit, Settings
 from gms_moo.case.weather import WeatherYear
@@ -15,6 +16,7 @@ __all__ = [
     "Settings",
     "WeatherYear",
     "Windows",
+    "replanned",
     "schedule_starts",
     "schedule_table",
     "with_durations",

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from gms_moo.case.bounds import read_bounds
 from gms_moo.case.limits import LimitGroup, limit_groups, without_idle_limits
 from gms_moo.case.log import Log, counted
-from gms_moo.case.outages import Horizon, Windows, clean_outages, outage_windows
+from gms_moo.case.outages import Horizon, Windows, clean_outages, outage_windows, windows_as_of
 from gms_moo.case.series import check_magnitudes, clean_series, reconcile
 from gms_moo.case.settings import WEEKDAYS, Settings, validate, with_overrides
 from gms_moo.case.units import clean_units
@@ -55,6 +56,9 @@ class Case:
         self._limit_groups = limit_groups(self._settings.limits, self._units, any(self._outages["crew"]), horizon, log)
         log.raise_findings()
         self._windows = outage_windows(self._outages, self._units, horizon, self.period_days)
+        self._today = 0
+        if as_of := self._settings.as_of:
+            self._today, self._windows = windows_as_of(as_of, self._windows, self._outages, horizon, self.period_days)
         self._notes, self._warnings = tuple(dict.fromkeys(log.notes)), tuple(dict.fromkeys(log.warnings))
 
     @property
@@ -107,6 +111,11 @@ class Case:
     @property
     def period_days(self) -> int:
         return 7 if self._settings.period == "week" else 1
+
+    @property
+    def today(self) -> int:
+        """The first day that metrics and rules count: that of `as_of`, or else the horizon's first, zero."""
+        return self._today
 
     @property
     def is_start_day(self) -> NDArray[np.bool_]:
@@ -164,6 +173,13 @@ class Case:
     def with_settings(self, overrides: Mapping[str, Any]) -> "Case":
         """A new case with dotted settings changed, as in `{"solar.capacity_mw": 30000}`."""
         return self.replace(settings=with_overrides(self._settings.as_document(), overrides))
+
+    def remarking(self, log: Log) -> "Case":
+        """An equal case that also has the log's notes and warnings."""
+        remarked = copy(self)
+        remarked._notes = tuple(dict.fromkeys([*self._notes, *log.notes]))
+        remarked._warnings = tuple(dict.fromkeys([*self._warnings, *log.warnings]))
+        return remarked
 
     def requiring(self, bounds: str | Iterable[str]) -> "Case":
         """A new case with further requirements, as in `"lole_h <= 2.4"`."""

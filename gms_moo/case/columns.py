@@ -112,4 +112,6 @@ SERIES = Layout(
     {"time": "time", "load_mw": "number", **dict.fromkeys(FACTORS, "fraction")},
     required=("time", "load_mw"),
 )
-SCHEDULE = Layout("schedule", {"id": "text", "start": "date", "end": "date"}, required=("id", "start"))
+SCHEDULE = Layout(
+    "schedule", {"id": "text", "start": "date", "end": "date", "locked": "text"}, required=("id", "start")
+)

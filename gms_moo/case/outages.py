@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,6 +77,27 @@ def outage_windows(outages: pd.DataFrame, units: pd.DataFrame, horizon: Horizon,
     first, last, fixed = _start_ranges(outages, horizon, period_days)
     rows = pd.Index(units["name"]).get_indexer(pd.Index(outages["unit"]))
     return Windows(first.astype(np.int64), last.astype(np.int64), fixed, rows.astype(np.int64))
+
+
+def windows_as_of(
+    as_of: date, windows: Windows, outages: pd.DataFrame, horizon: Horizon, period_days: int
+) -> tuple[int, Windows]:
+    """Today's day, and the windows that are left: what was requested before it has begun, and nothing else has."""
+    today = int(horizon.day_index(as_of))
+    if today >= horizon.n_days:
+        raise InputError(f"as_of is {as_of}, after the horizon ({horizon}). Give one of its days.")
+    requested = horizon.day_index(outages["requested_start"])
+    has_begun = requested < today
+    soonest = math.ceil(today / period_days) * period_days
+    first = np.where(windows.fixed, windows.first, np.maximum(windows.first, soonest))
+    first = np.where(has_begun, requested, first).astype(np.int64)
+    last = np.where(has_begun, first, windows.last)
+    if missed := outages["id"][first > last].tolist():
+        raise InputError(
+            f"As of {as_of} there is no start left for {listing(missed)}: the window has closed, and no earlier"
+            " requested_start says that the outage has begun. Give the day on which it began, or widen its window."
+        )
+    return max(today, 0), Windows(first, last, windows.fixed | has_begun, windows.unit)
 
 
 def _start_ranges(

@@ -12,6 +12,9 @@ from gms_moo.case.log import Log, counted, listing, quoted, suggestion
 from gms_moo.case.sizes import MAX_OUTAGE_DAYS
 from gms_moo.case.table import DATETIME, Table
 
+_YES = ("yes", "y", "true", "1", "1.0", "x", "locked")
+_NO = ("no", "n", "false", "0", "0.0", "-", "")
+
 
 def schedule_starts(case: Case, schedule: pd.DataFrame, *, log: Log | None = None) -> NDArray[np.int64]:
     """Each outage's start, in days from the horizon's first, from a table with the columns `id` and `start`.
@@ -56,9 +59,24 @@ def with_durations(case: Case, schedule: pd.DataFrame, *, log: Log | None = None
         outages.loc[row, ["earliest_start", "latest_start"]] = pd.Timestamp(day)
         notes.append(f"{ids[row]} no longer fits inside the horizon, and counts as fixed on {day}.")
     table.log.notes += notes
-    changed_case = case.replace(outages=outages)
-    changed_case._notes += tuple(notes)
-    return changed_case
+    return case.replace(outages=outages).remarking(Log(notes=notes))
+
+
+def locked_outages(case: Case, schedule: pd.DataFrame, *, log: Log | None = None) -> NDArray[np.bool_]:
+    """Which outages the schedule's column `locked` marks."""
+    table, is_locked = Table(schedule, SCHEDULE, log or Log()), np.zeros(len(case.windows.first), bool)
+    if "locked" not in table:
+        return is_locked
+    rows = _rows_and_starts(case, table)[0]
+    marks = [text.casefold() for text in table.texts("locked")]
+    table.reject(
+        [mark not in _YES + _NO for mark in marks],
+        "locked",
+        lambda at: f"{quoted(marks[at])} is neither yes nor no. Write yes or x to lock the outage, or leave it empty.",
+    )
+    table.log.raise_findings()
+    is_locked[rows[np.isin(marks, _YES) & (rows >= 0)]] = True
+    return is_locked
 
 
 def _durations(case: Case, table: Table, rows: NDArray[np.int64], starts: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -29,7 +29,7 @@ OBJECTIVE_NAMES = tuple(OBJECTIVE_COLUMNS)
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 # What format 1 cannot hold. A case that uses none of it keeps that format, and its digest.
-_SINCE_FORMAT_2 = ("require", "start_days", "reserve.minimum_mw", "uncertainty.slide_weeks")
+_SINCE_FORMAT_2 = ("require", "as_of", "start_days", "reserve.minimum_mw", "uncertainty.slide_weeks")
 _FORMAT_1_OBJECTIVES = OBJECTIVE_NAMES[:8]
 _MOST_SLIDE_WEEKS = 8
 
@@ -133,6 +133,7 @@ class Settings(Section):
     period: Literal["day", "week"] = "day"
     objectives: tuple[str, ...] = OBJECTIVE_NAMES[:4]
     require: tuple[str, ...] = ()
+    as_of: date | None = None
     start_days: tuple[str, ...] = ()  # none stands for all
     reserve: Reserve = Reserve()
     wind: Renewable = Renewable()

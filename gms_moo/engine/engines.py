@@ -58,10 +58,12 @@ class ExactEngine(Engine):
         with self._workspaces.borrow() as work:
             return self._convolve(timelines, work)
 
-    def days_and_energy(self, starts: Ints) -> tuple[Floats, Floats]:
-        """For one schedule: (day, quantity), and each unit's expected MWh in file order."""
+    def days_and_energy(self, starts: Ints, today: int = 0) -> tuple[Floats, Floats]:
+        """For one schedule: (day, quantity), and each unit's expected MWh from `today` on, in file order."""
         with self._workspaces.borrow() as work:
-            daily = self._convolve(timelines_of(self.fleet, starts[None], len(self.loads.source)), work)
+            daily = self._convolve(
+                timelines_of(self.fleet, starts[None], len(self.loads.source)), work._replace(today=today)
+            )
             return daily[0], work.energy_mwh[np.argsort(self.fleet.file_row)]
 
     def _convolve(self, timelines: Timeline, work: ExactWork) -> Floats:

@@ -32,7 +32,8 @@ class ExactWork(NamedTuple):
     tail: Floats  # (origin + margin): T
     origin: int  # the place of margin 0; the places before it hold negative margins
     state: Ints  # (unit)
-    energy_mwh: Floats  # (unit), over the horizon
+    energy_mwh: Floats  # (unit), from `today` on
+    today: int = 0
 
 
 def new_exact_work(fleet: Fleet, n_units: int | None = None, dtype: DTypeLike = np.float64) -> ExactWork:
@@ -109,7 +110,8 @@ def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWo
             daily[day, COST] += fleet.cost_per_mwh[unit] * energy + no_load
             daily[day, CO2] += fleet.co2_per_mwh[unit] * energy
             daily[day, LOLE], daily[day, EENS] = short, unserved
-            work.energy_mwh[unit] += energy
+            if day >= work.today:
+                work.energy_mwh[unit] += energy
     for day in range(first, stop):
         daily[day, PEAK_LOLP] = _shortfall(tail, mean, capacity, loads, day, loads.peak_weight)[0]
 

@@ -44,6 +44,7 @@ class Scenarios:
     year: Ints  # (scenario): zero for the main series, then the weather years from one
     gross_mwh: Floats  # (scenario, day)
     source: Ints  # (day, slide): the day whose weather it takes; all slides weigh the same
+    today: int  # the first day that counts
 
     @property
     def count(self) -> int:
@@ -52,8 +53,8 @@ class Scenarios:
 
     @cached_property
     def gross_energy_mwh(self) -> float:
-        """The weighted mean."""
-        return float((self.weight @ self.gross_mwh)[self.source].mean(axis=1).sum())
+        """The weighted mean, over the days that count."""
+        return float((self.weight @ self.gross_mwh)[self.source[self.today :]].mean(axis=1).sum())
 
     def slid(self, weeks: int) -> "Scenarios":
         """The same with another `slide_weeks`."""
@@ -63,7 +64,7 @@ class Scenarios:
         """Those of one weather year alone."""
         own = self.year == year
         weight = self.weight[own] / self.weight[own].sum()
-        return Scenarios(self.net[own], weight, self.year[own], self.gross_mwh[own], self.source)
+        return replace(self, net=self.net[own], weight=weight, year=self.year[own], gross_mwh=self.gross_mwh[own])
 
 
 def net_load(case: Case) -> NetLoad:
@@ -89,6 +90,7 @@ def scenarios(case: Case) -> Scenarios:
         year=np.array(numbers),
         gross_mwh=np.stack([load.gross.sum(axis=1) for load in loads]),
         source=_source_days(case.n_days, uncertainty.slide_weeks),
+        today=case.today,
     )
 
 

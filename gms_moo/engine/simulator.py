@@ -45,7 +45,7 @@ class Simulator:
     @cached_property
     def search_engine(self) -> Engine:
         """The fastest engine that is accurate enough to search with, on good and bad schedules alike."""
-        return self._calibration.engine(SEARCH.over(self.case.n_days))
+        return self._calibration.engine(SEARCH.over(self.case.n_days - self.case.today))
 
     @cached_property
     def surrogate(self) -> SpectralEngine:
@@ -100,4 +100,4 @@ class Simulator:
         return self._calibrate(np.array(probes))
 
     def _calibrate(self, probes: Ints) -> Calibration:
-        return Calibration(self.exact, probes, self.case.settings.cost.unserved_per_mwh)
+        return Calibration(self.exact, probes, self.case.settings.cost.unserved_per_mwh, self.case.today)

@@ -14,6 +14,7 @@ from gms_moo.case.calendar import DAYS_PER_WEEK, HOURS_PER_DAY
 from gms_moo.case.log import Log, Origin, listing
 from gms_moo.case.names import matched
 from gms_moo.case.outages import clean_outages
+from gms_moo.case.schedule import locked_outages
 from gms_moo.case.settings import validate, with_overrides
 from gms_moo.case.table import DATETIME, text_column
 from gms_moo.case.units import clean_units
@@ -52,6 +53,7 @@ def read_schedule(path: str | Path, case: Case, *, log: Log | None = None) -> pd
     """The columns `id` and `start` of a CSV file or workbook, checked against the case's outages.
 
     Where an `end` in the file differs from the case's duration, there is a column `end` too, empty in the other rows.
+    Where the file locks an outage, there is a column `locked`.
     What was assumed goes to the `log`.
     """
     log = log or Log()
@@ -63,6 +65,8 @@ def read_schedule(path: str | Path, case: Case, *, log: Log | None = None) -> pd
         is_changed = schedule["id"].isin(before["id"][before["duration_days"] != after["duration_days"]])
         if is_changed.any():
             schedule["end"] = frame["end"].astype(DATETIME).reset_index(drop=True).where(is_changed)
+        if (is_locked := locked_outages(case, frame, log=log)).any():
+            schedule["locked"] = schedule["id"].isin(before["id"][is_locked])
         return schedule
     raise InputError(*dict.fromkeys(log.findings))
 

@@ -71,7 +71,12 @@ class Tally(NamedTuple):
 def by_weeks(scorer: Scorer) -> Weeks | None:
     """The case on a calendar of weeks; None unless nothing that a movable outage meets changes within a week."""
     rules, days = scorer.rules, scorer.rules.outages
-    if rules.period != _WEEK or scorer.case.n_days % _WEEK or (days.duration[scorer.movable] % _WEEK).any():
+    if (
+        rules.period != _WEEK
+        or rules.today
+        or scorer.case.n_days % _WEEK
+        or (days.duration[scorer.movable] % _WEEK).any()
+    ):
         return None
     has_ties = len(days.followers.items) > 0 or np.bincount(days.unit, minlength=1).max() > 1
     if has_ties and ((days.first % _WEEK).any() or (days.duration % _WEEK).any()):

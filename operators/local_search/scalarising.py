@@ -53,11 +53,11 @@ def is_probabilistic(aim: Aim) -> bool:
 
 
 @step
-def total_terms(aim: Aim, period: int, daily: Floats, measured: Floats, value: Floats, period_lole: Floats) -> None:
+def total_terms(aim: Aim, rules: Rules, daily: Floats, measured: Floats, value: Floats, period_lole: Floats) -> None:
     """Each daily term's value, and for each day the LOLE of its period."""
     cost, co2, lole, worst, eens, lole_d = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-    for first in range(0, len(daily), period):
-        own, stop = 0.0, min(first + period, len(daily))
+    for begin in range(rules.today - rules.today % rules.period, len(daily), rules.period):
+        first, stop, own = max(begin, rules.today), min(begin + rules.period, len(daily)), 0.0
         for day in range(first, stop):
             cost += daily[day, COST]
             co2 += daily[day, CO2]
@@ -143,7 +143,7 @@ def rates_of(aim: Aim, value: Floats, rate: Floats, by_day: Floats) -> Rates:
     """Turn each day's period LOLE into its rate. The worst period is stood in for by those that come near it."""
     lole_rate = rate[_LOLE] + rate[_LOLE_D] * value[_LOLE_D] / max(value[_LOLE], _TINY)  # they move together
     for day in range(len(by_day)):
-        nearness = by_day[day] / max(value[_WORST_LOLE], _TINY)
+        nearness = min(by_day[day] / max(value[_WORST_LOLE], _TINY), 1.0)
         by_day[day] = lole_rate + rate[_WORST_LOLE] * (_FAR_FROM_WORST + (1 - _FAR_FROM_WORST) * nearness**2)
     held = 1.0 if _is_balanced(aim) else 0.0
     return Rates(

@@ -215,7 +215,7 @@ def _take_stock(
     update_pressure(rules, work.ledger, starts, work.needed_mw, work.pressure, growth, decay)
     if is_probabilistic(aim):
         transform(fleet, surrogate.spectrum, work.timeline, work.spectral, work.daily)
-    total_terms(aim, rules.period, work.daily, work.measured, work.value, work.lole_rate)
+    total_terms(aim, rules, work.daily, work.measured, work.value, work.lole_rate)
     total_prices(rules, work.start_prices, starts, work.value[FIRST_BY_START:])
     return linearise(aim, memory, cooling.bound_gain[sweep], work.value, work.rate)
 

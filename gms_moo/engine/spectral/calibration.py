@@ -73,7 +73,8 @@ class _Errors:
 class Calibration:
     """Exact results on sample days of the `probes`, against which resolutions are tried."""
 
-    def __init__(self, exact: ExactEngine, probes: Ints, unserved_per_mwh: float) -> None:
+    def __init__(self, exact: ExactEngine, probes: Ints, unserved_per_mwh: float, today: int) -> None:
+        self._days = np.arange(today, len(exact.loads.source))  # those that count
         self._exact, self._price = exact, unserved_per_mwh
         self._lines = choose_lines(exact.fleet, exact.loads)
         self._probe, days, self._stands_for = self._draw_days(probes)
@@ -123,7 +124,7 @@ class Calibration:
 
     def cycles(self, resolution: Resolution) -> float:
         """The cycles for one schedule; infinite if the tables would not fit in memory."""
-        fleet, n_days = self._exact.fleet, len(self._exact.loads.below)
+        fleet, n_days = self._exact.fleet, len(self._exact.loads.source)
         chain = resolution.cost_terms + resolution.no_load_terms
         risk = resolution.tilted_terms + resolution.fourier_terms
         table_bytes = _BYTES_PER_TERM * (chain * 4 * len(fleet.unit) + risk * (len(fleet.unit) + 3 * n_days))
@@ -201,7 +202,7 @@ class Calibration:
         """The days' bias, or three deviations of the sum of their scatter, leaning to the worst probe's."""
         share = self._stands_for / self._stands_for.sum()
         variance = np.bincount(self._probe, share * error**2) / np.bincount(self._probe, share)
-        scatter = 3 * np.sqrt((variance.mean() + variance.max()) / 2 / len(self._exact.loads.below))
+        scatter = 3 * np.sqrt((variance.mean() + variance.max()) / 2 / len(self._days))
         return float(max(abs(share @ error), scatter) / max(share @ np.abs(truth), 1e-100))
 
     def _error_of_risk(self, error: Floats, tolerance: Tolerance) -> float:
@@ -221,20 +222,21 @@ class Calibration:
         Days of low load are drawn more often: their marginal units come early, where the distribution is lumpy.
         """
         fleet, loads = self._exact.fleet, self._exact.loads
-        n_days, random = len(loads.below), np.random.default_rng(0)
-        affordable = CALIBRATION_CYCLES * n_days / (len(probes) * self._exact.cycles) - _TIGHT_DAYS
+        n_days, random = len(self._days), np.random.default_rng(0)
+        affordable = CALIBRATION_CYCLES * len(loads.source) / (len(probes) * self._exact.cycles) - _TIGHT_DAYS
         n_random = int(np.clip(affordable, _FEWEST_RANDOM_DAYS, _RANDOM_DAYS))
         n_tight = min(_TIGHT_DAYS, n_days)
-        by_load = np.argsort(loads.below.min(axis=1), kind="stable")
+        by_load = self._days[np.argsort(loads.least[self._days], kind="stable")]
         edges = n_days * np.linspace(0, 1, n_random + 1) ** _LOW_LOAD_BIAS
         days = []
         for starts in probes:
-            change = np.zeros(n_days + 1)
+            change = np.zeros(len(loads.source) + 1)
             for ends, sign in ((starts, 1), (starts + fleet.duration, -1)):
-                np.add.at(change, np.clip(ends, 0, n_days), sign * fleet.lost_mw[fleet.outage_state])
-            strain = change.cumsum()[:-1] + fleet.step_mw * loads.below.max(axis=1)
+                np.add.at(change, np.clip(ends, 0, len(loads.source)), sign * fleet.lost_mw[fleet.outage_state])
+            strain = change.cumsum()[:-1] + fleet.step_mw * loads.highest
             drawn = by_load[random.uniform(edges[:-1], edges[1:]).astype(np.int64)]
-            days.append(np.r_[np.argsort(-strain, kind="stable")[:n_tight], drawn])
+            tightest = self._days[np.argsort(-strain[self._days], kind="stable")]
+            days.append(np.r_[tightest[:n_tight], drawn])
         stands_for = np.tile(np.r_[np.zeros(n_tight), np.diff(edges)], len(probes))
         return np.repeat(np.arange(len(probes)), n_tight + n_random), np.concatenate(days), stands_for
 

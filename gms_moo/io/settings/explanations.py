@@ -8,6 +8,7 @@ SETTING_HELP = {
     "period": "day (the default) or week. With week, outages start on every seventh day from the first.",
     "objectives": "From reserve, cost, lole, co2 (the default four), worst_lole, eens, reserve_sq, shift, moved.",
     "require": "Bounds that every plan must meet, as in lole_h <= 2.4, reserve >= 8.",
+    "as_of": "Today, for replanning: what was requested before it has begun, and only the days from it count.",
     "start_days": "The days on which a movable outage may start, as in mon, tue, wed, thu, fri. Empty: any day.",
     "reserve.minimum_mw": "The least reserve on any day, in MW.",
     "reserve.minimum_pct": "The least reserve on any day, in % of its peak net load. Empty: no floor.",

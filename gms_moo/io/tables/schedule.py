@@ -20,6 +20,7 @@ _SCHEDULE = Vocabulary(
         "id": "outage outage_id",
         "start": "start_date start_time first_day 시작일",
         "end": "end_date last_day finish finish_date 종료일",
+        "locked": "lock is_locked",
     },
 )
 
