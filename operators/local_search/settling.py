@@ -21,7 +21,7 @@ _SPENT = 0.95  # of what is left of an allowance, in one round; the rest is for 
 _ROUNDING = 1e-12  # a relative loss that is no loss
 _CAUTION = 2.0  # how much more a return counts against an allowance that is nearly spent
 _MOST_LOSS = 50.0  # in allowances; keeps the exponentials finite
-_REFITS, _REFIT_SWEEPS, _REFIT_HEAT = 20, 12, 0.05
+_REFITS, _REFIT_SWEEPS, _REFIT_HEAT = 14, 12, 0.05
 _MOVES_WEIGHT = 0.01  # any small weight serves, as the scale makes a price of it
 _PRICE_STEP = 1.15
 

@@ -77,9 +77,7 @@ def test_replanning_finds_the_front_that_enumeration_does(seed, by_search):
 
 def three_units():
     outages = [outage(unit, 2, requested_start=day(start)) for unit, start in (("A", 0), ("B", 3), ("C", 5))]
-    return make_case(
-        [100] * 3, [250, *[150] * 9], outages, {"reserve": {"minimum_pct": 0}}
-    )
+    return make_case([100] * 3, [250, *[150] * 9], outages, {"reserve": {"minimum_pct": 0}})
 
 
 def test_an_overrun_is_reported_and_planned_around(tmp_path):
