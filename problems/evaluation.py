@@ -1,8 +1,9 @@
 """The exact metrics and the broken rules of one schedule."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from gms_moo.io import read_schedule
 from gms_moo.problems.checker import Checker, Violation
 from gms_moo.problems.objectives import available_metrics, period_starts, probabilistic_totals, require_case
 from gms_moo.problems.requirements import missed_requirements
+from gms_moo.problems.room import has_floor, risk_room_mw, room_mw
 
 Schedule = pd.DataFrame | str | PathLike[str]
 
@@ -33,11 +35,11 @@ class Evaluation(Mapping[str, Any]):
     The keys are the metric columns that the case's data allows, then `feasible` and `violations`.
 
     Attributes:
+        case: the case as evaluated, with the schedule's ends, the plan in force and `as_of`.
         metrics: the metric columns alone.
         violations: every broken rule.
         unavoidable: with `as_of`, what the fixed and locked outages alone break. It makes no schedule infeasible.
         schedule: `id`, `unit`, `start` and `end` of every outage.
-        days: each day's peak, maintenance, reserve, risk, cost and CO2; those before `as_of` too.
         units: each unit's labels, maintenance days, expected energy and CO2.
         by_weather: with several weather years, each one's name, weight and probabilistic metrics; else no rows.
         notes: what was assumed in reading the schedule, such as an `end` that replaces a duration.
@@ -53,13 +55,28 @@ class Evaluation(Mapping[str, Any]):
         notes: Sequence[str] = (),
         by_weather: pd.DataFrame | None = None,
         unavoidable: Sequence[Violation] = (),
+        *,
+        case: Case | None = None,
+        risk_room: Callable[[], Floats] | None = None,
     ) -> None:
+        if case is not None:
+            self.case = case
+        self._days, self._risk_room = days, risk_room
         self.unavoidable = list(unavoidable)
         self.by_weather = pd.DataFrame(columns=["weather", "weight"]) if by_weather is None else by_weather
         self.notes = tuple(notes)
-        self.metrics, self.violations, self.schedule, self.days, self.units = metrics, violations, schedule, days, units
+        self.metrics, self.violations, self.schedule, self.units = metrics, violations, schedule, units
         self.feasible = not violations
         self._entries = {**metrics, "feasible": self.feasible, "violations": violations}
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """Each day's peak, maintenance, reserve, risk, cost and CO2, those before `as_of` too; from then on, its room.
+
+        `room_mw` may still go out under the floors. `risk_room_mw` may before the day is as risky as the worst. That
+        takes several evaluations, so it is found when this table is first read.
+        """
+        return self._days if self._risk_room is None else self._days.assign(risk_room_mw=self._risk_room())
 
     def __getitem__(self, key: str) -> Any:
         return self._entries[key]
@@ -110,10 +127,7 @@ def evaluate(
     log = Log()
     case = case_in_force(case, plan, as_of)
     if schedule is not None:
-        schedule = schedule_from(schedule, case, log)
-        case = with_durations(case, schedule, log=log)
-        if case.settings.as_of:
-            case = with_locks(case, schedule)
+        case, schedule = as_scheduled(case, schedule, log)
     simulator = Simulator(case)
     checker = Checker(case, simulator.peak_mw)
     if schedule is None:
@@ -126,6 +140,8 @@ def evaluate(
     daily, energy_mwh = simulator.exact.days_and_energy(starts, case.today)
     is_out, lost_mw = checker.maintenance(starts)
     days = day_table(checker, lost_mw, daily)
+    if has_floor(checker):
+        days["room_mw"] = room_mw(checker, lost_mw)
     values = {
         name: float(value[0]) for name, value in probabilistic_totals(case, simulator.scenarios, daily[None]).items()
     }
@@ -142,9 +158,18 @@ def evaluate(
         units["co2_t"] = units["co2_t_per_mwh"] * energy_mwh
     metrics = {metric.column: values[metric.column] for metric in available_metrics(case)}
     notes = list(dict.fromkeys([*log.warnings, *log.notes]))
+    risk_room = partial(risk_room_mw, case, starts, daily[:, LOLE]) if "lole_h" in metrics else None
+    by_weather = _by_weather(simulator, starts)
     return Evaluation(
-        metrics, violations, table, days, units, notes, _by_weather(simulator, starts), checker.unavoidable
+        metrics, violations, table, days, units, notes, by_weather, checker.unavoidable, case=case, risk_room=risk_room
     )
+
+
+def as_scheduled(case: Case, schedule: Schedule, log: Log) -> tuple[Case, pd.DataFrame]:
+    """The case with the schedule's ends and, under `as_of`, its locks; and the schedule as a table."""
+    table = schedule_from(schedule, case, log)
+    case = with_durations(case, table, log=log)
+    return (with_locks(case, table) if case.settings.as_of else case), table
 
 
 def case_in_force(case: Case, plan: Schedule | None, as_of: date | str | None) -> Case:

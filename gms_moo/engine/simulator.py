@@ -1,5 +1,6 @@
 """A case made ready for computing: its arrays, its net load and its engines, each built when first needed."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -67,6 +68,19 @@ class Simulator:
         stretched = self.fleet._replace(duration=len(years) * self.fleet.duration)
         daily = ExactEngine(stretched, loads).days(len(years) * starts[None])[0]
         return {year: daily[number :: len(years)] for number, year in enumerate(years)}
+
+    def days_throughout(self, starts: Ints, outage: int) -> Floats:
+        """One schedule's exact (day, quantity), if one of its outages lasted the whole horizon."""
+        starts, duration = starts.copy(), self.fleet.duration.copy()
+        starts[outage], duration[outage] = 0, self.case.n_days
+        return ExactEngine(self.fleet._replace(duration=duration), self.exact.loads).days(starts[None])[0]
+
+    def days_with_more_load(self, starts: Ints, more_mw: Floats) -> Floats:
+        """One schedule's exact (day, quantity), if each day's load were so much higher in all its hours."""
+        source = self.scenarios.source
+        net = self.scenarios.net[:, source.ravel()] + np.repeat(more_mw, source.shape[1])[:, None]
+        raised = replace(self.scenarios, net=net, source=np.arange(source.size).reshape(source.shape))
+        return self.exact.under(build_loads(raised, self.fleet.step_mw)).days(starts[None])[0]
 
     def front_engine(self, plans: Ints, others: Ints) -> Engine:
         """An engine as good as exact on these schedules, checked on all the `others` and on a spread of the plans."""
