@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperCommand
 
 from gms_moo.cli.console import messages, results
+from gms_moo.cli.report import _selection
 from gms_moo.errors import InputError
 
 if TYPE_CHECKING:
@@ -57,7 +58,12 @@ def pick(
         typer.Option(metavar="PCT", help="Undo as many moves as a loss of PCT percent of each range allows."),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the schedule as .csv, or all its detail as .xlsx.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the schedule as .csv, a workbook as .xlsx or a calendar as .ics."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL=VALUE", help="Write nothing but these units, as in owner=A. May be repeated."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object: plan and its metrics.")] = False,
 ) -> None:
@@ -66,7 +72,11 @@ def pick(
     from gms_moo.cli.plan_tables import Entry, print_in_full
     from gms_moo.experiments.choosing import plans_within
     from gms_moo.report.handouts.files import check_destination
+    from gms_moo.report.palette import describe
 
+    selection = _selection(only or [])
+    if selection and out is None:
+        raise InputError("--only chooses what goes into a file. Add --out with a name such as plan.xlsx.")
     if shortlist is not None:
         others = {"--best": best, "--weights": weights, "--carbon-price": carbon_price, "--plan": plan, "--out": out}
         if given := [flag for flag, value in (others | {"--fuzzy": fuzzy or None}).items() if value is not None]:
@@ -82,8 +92,8 @@ def pick(
         check_destination(out)
     entries = _with_settled(result, Entry.of(result, chosen, f"plan {chosen}"), settle, where)
     if out is not None:
-        _write(result, entries[-1], out)
-        messages.print(f"Wrote {out}")
+        _write(result, entries, out, selection)
+        messages.print(f"Wrote {out}" + (f", with only {describe(selection)}" if selection else ""))
     if as_json:
         typer.echo(json.dumps(_record(entries), indent=2))
         return
@@ -102,7 +112,7 @@ def pick(
     results.print()
     print_in_full(result, entries)
     if out is None:
-        messages.print("\nAdd --out plan.csv or --out plan.xlsx to write its schedule.")
+        messages.print("\nAdd --out plan.csv, plan.xlsx or plan.ics to write its schedule.")
 
 
 def _list(result: "Result", count: int, where: list[str] | None, settle: float | None, *, as_json: bool) -> None:
@@ -157,14 +167,16 @@ def _reason(best: str | None, weights: str | None, carbon_price: float | None) -
     return "the compromise"
 
 
-def _write(result: "Result", entry: "Entry", path: Path) -> None:
-    """A plain schedule needs no evaluation, and so no compiled kernel."""
+def _write(result: "Result", entries: list["Entry"], path: Path, only: dict[str, list[str]]) -> None:
+    """Write the last entry. A table or a calendar needs no evaluation, and so no compiled kernel."""
     from gms_moo.io.writing import csv_bytes
     from gms_moo.problems import evaluate
-    from gms_moo.report.handouts.files import is_workbook, write_evaluation, write_schedule_file
+    from gms_moo.report.handouts.files import is_workbook, plain_bytes, write_evaluation, write_schedule_file
+    from gms_moo.report.handouts.handout import Handout
 
+    name, schedule = " ".join(entry.label for entry in entries), entries[-1].schedule
     if is_workbook(path):
-        write_evaluation(evaluate(result.case, entry.schedule), path)
+        write_evaluation(evaluate(result.case, schedule), path, only=only, plan=name)
     else:
         every_plan = (csv_bytes(result.schedule(number)) for number in result.front["plan"])
-        write_schedule_file(path, csv_bytes(entry.schedule), known=every_plan)
+        write_schedule_file(path, plain_bytes(Handout(result.case, schedule, name, only), path), known=every_plan)

@@ -164,11 +164,12 @@ def workbook_bytes(
         for name, frame in sheets.items():
             if len(frame) >= _SHEET_ROWS:
                 raise InputError(f"{path}: {len(frame):,} rows of {name} do not fit on a sheet. Write CSV instead.")
-            _write_sheet(workbook, name, frame, (comments or {}).get(name, {}))
+            write_sheet(workbook, name, frame, (comments or {}).get(name, {}))
     return buffer.getvalue()
 
 
-def _write_sheet(workbook: Any, name: str, frame: pd.DataFrame, comments: Mapping[str, str]) -> None:
+def write_sheet(workbook: Any, name: str, frame: pd.DataFrame, comments: Mapping[str, str]) -> Any:
+    """Add a table to an XlsxWriter workbook, and give its sheet."""
     sheet = workbook.add_worksheet(name)
     sheet.freeze_panes(1, 0)
     bold = workbook.add_format({"bold": True, "bottom": 1})
@@ -176,30 +177,31 @@ def _write_sheet(workbook: Any, name: str, frame: pd.DataFrame, comments: Mappin
     for position, (header, column) in enumerate(frame.items()):
         timed = column.dtype.kind == "M" and _has_times(column)
         date_style = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm" if timed else "yyyy-mm-dd"})
-        width = max(_width(str(cell)) for cell in [header, *column.head(_ROWS_MEASURED).tolist()])
+        width = max(text_width(str(cell)) for cell in [header, *column.head(_ROWS_MEASURED).tolist()])
         style = text_style if pd.api.types.is_string_dtype(column) else None
         sheet.set_column(position, position, min(width + _COLUMN_PADDING, _WIDEST_COLUMN), style)
         sheet.write_string(0, position, str(header), bold)
         if header in comments:
             sheet.write_comment(0, position, comments[str(header)], {"x_scale": 2})
         for row, cell in enumerate(column.tolist(), start=1):
-            _write_cell(sheet, row, position, cell, date_style)
+            write_cell(sheet, row, position, cell, date_style if isinstance(cell, date) else None)
+    return sheet
 
 
-def _write_cell(sheet: Any, row: int, position: int, cell: Any, date_style: Any) -> None:
+def write_cell(sheet: Any, row: int, position: int, cell: Any, style: Any) -> None:
+    """Text is never taken for a formula or a number. Without a style, a date or number has its column's."""
     if is_blank(cell):
         return
     if isinstance(cell, bool):
         sheet.write_boolean(row, position, cell)
     elif isinstance(cell, date) and cell.year > 1900:  # Excel's calendar is wrong or absent before that
-        sheet.write_datetime(
-            row, position, cell.to_pydatetime() if isinstance(cell, pd.Timestamp) else cell, date_style
-        )
+        sheet.write_datetime(row, position, cell.to_pydatetime() if isinstance(cell, pd.Timestamp) else cell, style)
     elif isinstance(cell, int | float) and np.isfinite(cell):
-        sheet.write_number(row, position, _ExactFloat(cell) if isinstance(cell, float) else cell)
+        sheet.write_number(row, position, _ExactFloat(cell) if isinstance(cell, float) else cell, style)
     else:
         sheet.write_string(row, position, cell.isoformat(" ") if isinstance(cell, datetime) else str(cell))
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
+    """In characters, of which a Korean or Chinese one takes two."""
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)

@@ -144,3 +144,17 @@ def test_the_closing_table_names_the_requirements_and_the_tightest_day(capsys):
     output = capsys.readouterr().out
     assert "Every plan meets min_reserve_pct >= 55." in output
     assert re.search(r"best reserve +1 +60\.00 .* 2030-03-03", output)
+
+
+def test_only_writes_one_owners_outages(command, run, tmp_path):
+    status, _, _ = command(
+        "pick", run, "--plan", 1, "--only", "owner=A", "--only", "fuel=lng", "--out", tmp_path / "a.csv"
+    )
+    assert status == 0
+    assert (tmp_path / "a.csv").read_text() == "id,unit,start,end\n$x_1$,$x_1$,2030-03-03,2030-03-03\n"
+
+
+def test_only_needs_a_file_and_a_label_that_a_unit_has(command, run, tmp_path):
+    assert "Add --out" in command("pick", run, "--only", "owner=A")[2]
+    assert "No unit has the owner" in command("pick", run, "--only", "owner=C", "--out", tmp_path / "c.ics")[2]
+    assert not (tmp_path / "c.ics").exists()

@@ -1,1 +1,1 @@
-"""The files that one schedule is handed out as: a plain table, or a workbook with all its detail."""
+"""The files that one schedule is handed out as: a plain table, a workbook or a calendar, whole or for one owner."""

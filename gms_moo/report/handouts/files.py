@@ -10,22 +10,48 @@ from gms_moo.experiments.run.folder import LEAST_VIOLATING
 from gms_moo.io.manifest import Manifest
 from gms_moo.io.writing import csv_bytes
 from gms_moo.problems import Evaluation
+from gms_moo.report.handouts.handout import Handout
 from gms_moo.report.handouts.workbook import evaluation_workbook, is_untouched_workbook
+from gms_moo.report.palette import Selection
 
-_HEADER = b"id,unit,start,end"
+_BEGINNINGS = (b"id,unit,start,end", b"BEGIN:VCALENDAR")
 
 
-def write_evaluation(evaluation: Evaluation, path: str | PathLike[str]) -> None:
-    """Write the schedule as `.csv`, or as `.xlsx` with sheets for its metrics, days, units and broken rules too.
+def write_evaluation(
+    evaluation: Evaluation, path: str | PathLike[str], *, only: Selection | None = None, plan: int | str | None = None
+) -> None:
+    """Write the schedule as a table (`.csv`), as a workbook with all its detail (`.xlsx`) or as a calendar (`.ics`).
 
     An earlier schedule that gms-moo wrote is replaced. One that was edited since is refused, as is any other file.
+
+    Args:
+        evaluation: what `evaluate` gave.
+        path: the file, whose ending decides its kind.
+        only: labels that choose units, as in `{"owner": "A"}`. The file then holds nothing of the other units, and
+            no figure of the whole system.
+        plan: the plan's number or name, for the title.
     """
     path = Path(path)
     check_destination(path)
+    handout = None
+    if evaluation.case is not None:
+        title = plan if isinstance(plan, str) else "" if plan is None else f"plan {plan}"
+        handout = Handout(evaluation.case, evaluation.schedule, title, only)
+    elif only or _is_calendar(path):
+        raise InputError(f"{path}: this evaluation does not know its case. Use the one that gms_moo.evaluate gives.")
     if is_workbook(path):
-        write_schedule_file(path, evaluation_workbook(evaluation, path))
+        write_schedule_file(path, evaluation_workbook(evaluation, handout))
     else:
-        write_schedule_file(path, csv_bytes(evaluation.schedule))
+        write_schedule_file(path, plain_bytes(handout, path) if handout else csv_bytes(evaluation.schedule))
+
+
+def plain_bytes(handout: Handout, path: Path) -> bytes:
+    """The table or the calendar that `path` asks for. Neither needs an evaluation."""
+    if not _is_calendar(path):
+        return csv_bytes(handout.rows)
+    from gms_moo.report.handouts.calendar import calendar_bytes
+
+    return calendar_bytes(handout)
 
 
 def write_schedule_file(path: Path, data: bytes, known: Iterable[bytes] = ()) -> None:
@@ -49,7 +75,7 @@ def write_schedule_file(path: Path, data: bytes, known: Iterable[bytes] = ()) ->
 
 def _is_listed_schedule(manifest: Manifest, path: Path) -> bool:
     """The tables of a run or a grid are in the manifest too."""
-    is_schedule = is_workbook(path) or path.read_bytes().removeprefix(BOM_UTF8).startswith(_HEADER)
+    is_schedule = is_workbook(path) or path.read_bytes().removeprefix(BOM_UTF8).startswith(_BEGINNINGS)
     return is_schedule and path.name != LEAST_VIOLATING and manifest.is_intact(path.name)
 
 
@@ -58,9 +84,16 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
+def _is_calendar(path: Path) -> bool:
+    return path.suffix.lower() == ".ics"
+
+
 def check_destination(path: Path) -> None:
     """Raise unless this is a name for a schedule's file."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file, as in {path / 'plan.csv'}.")
-    if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"{path}: a schedule is written as .csv, or with all its detail as .xlsx. Use either ending.")
+    if path.suffix.lower() not in (".csv", ".xlsx", ".ics"):
+        raise InputError(
+            f"{path}: a schedule is written as .csv, or with all its detail as .xlsx."
+            " Use either ending, or .ics for a calendar."
+        )

@@ -1,49 +1,55 @@
-"""A schedule's workbook, with a sheet for each kind of detail."""
+"""A schedule's workbook: sheets to read, which print, and sheets of data, which do not."""
 
+import io
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from gms_moo.io.writing import workbook_bytes
+from gms_moo.io.writing import write_cell
 from gms_moo.problems import Evaluation
-from gms_moo.problems.objectives import METRICS
+from gms_moo.report.handouts.gantt import add_gantt
+from gms_moo.report.handouts.handout import Handout
+from gms_moo.report.handouts.layout import add_table, keep_out_of_print, number_format, set_up_print
+from gms_moo.report.handouts.tables import NOTES, workbook_tables
 
-_RULE_COLUMNS = ["kind", "rule", "first", "last", "excess", "measure", "units"]
-_NOTES = {
-    "schedule": {
-        "start": "The first day out. To move the outage, change its end too; `gms-moo evaluate` checks the result.",
-        "end": "The last day out. Changing it alone changes the outage's length.",
-    },
-    "days": {
-        "peak_net_load_mw": "The day's highest load after wind, solar, hydro and pumped storage.",
-        "reserve_mw": "Capacity not on maintenance, less the peak net load.",
-        "lole_h": "Expected hours in which load exceeds the available capacity.",
-        "lolp": "The probability that the day's peak exceeds the available capacity.",
-        "eens_mwh": "Expected energy not served.",
-    },
-    "weather years": {
-        "weather": "The schedule's results if this year's weather comes. `main` is the case's own series.",
-        "weight": "This year's share in the results on the other sheets.",
-    },
-    "units": {"energy_mwh": "Expected output over the horizon."},
-    "broken rules": {"excess": "By how much the rule is broken on its worst day."},
-}
+_NOT_PRINTED = ("days", "units", "about")
+_UNFILTERED = ("metrics", "about")
 
 
-def evaluation_workbook(evaluation: Evaluation, path: Path) -> bytes:
-    """The contents of the workbook that is to be written at `path`."""
-    sheets = {
-        "schedule": evaluation.schedule,
-        "metrics": _metrics(evaluation),
-        "weather years": evaluation.by_weather,
-        "days": evaluation.days,
-        "units": evaluation.units,
-        "broken rules": _rules(evaluation),
-    }
-    if evaluation.by_weather.empty:
-        del sheets["weather years"]
-    return workbook_bytes(sheets, path, _NOTES)
+def evaluation_workbook(evaluation: Evaluation, handout: Handout | None) -> bytes:
+    """The contents of the workbook."""
+    import xlsxwriter
+
+    title = handout.title if handout else ""
+    tables = workbook_tables(evaluation, handout)
+    not_printed = (*_NOT_PRINTED, "schedule") if "movable" in tables else _NOT_PRINTED
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
+        workbook.set_properties({"title": title})
+        for name, table in tables.items():
+            sheet = add_table(workbook, name, table, NOTES.get(name, {}), filters=name not in _UNFILTERED)
+            if name == "metrics":
+                _format_metrics(workbook, sheet, table)
+            if name in not_printed or table.empty:
+                keep_out_of_print(sheet, table)
+            else:
+                set_up_print(sheet, title, len(table), len(table.columns) - 1)
+                sheet.hide_gridlines(0)
+            if name == "movable":
+                sheet.set_portrait()
+        if handout is not None:
+            add_gantt(workbook, handout)
+    return buffer.getvalue()
+
+
+def _format_metrics(workbook: Any, sheet: Any, metrics: pd.DataFrame) -> None:
+    """Each row has its own size of number."""
+    for row, (name, value) in enumerate(zip(metrics["metric"], metrics["value"], strict=True), start=1):
+        if not isinstance(value, bool):
+            style = workbook.add_format({"num_format": number_format(name, [value])})
+            write_cell(sheet, row, 1, value, style)
 
 
 def is_untouched_workbook(path: Path) -> bool:
@@ -55,18 +61,3 @@ def is_untouched_workbook(path: Path) -> bool:
             return has_no_editor and is_xlsxwriters and b"gms-moo evaluate" in parts.read("xl/comments1.xml")
     except (zipfile.BadZipFile, KeyError):
         return False
-
-
-def _metrics(evaluation: Evaluation) -> pd.DataFrame:
-    rows: list[tuple[str, object, str, str]] = [
-        (metric.column, evaluation[metric.column], metric.unit.format(currency="the case's currency"), metric.label)
-        for metric in METRICS
-        if metric.column in evaluation
-    ]
-    rows.append(("feasible", evaluation.feasible, "", "Every rule is kept"))
-    return pd.DataFrame(rows, columns=["metric", "value", "unit", "meaning"])
-
-
-def _rules(evaluation: Evaluation) -> pd.DataFrame:
-    rows = [vars(violation) | {"units": ", ".join(violation.units)} for violation in evaluation.violations]
-    return pd.DataFrame(rows, columns=_RULE_COLUMNS)

@@ -23,7 +23,7 @@ def workbook(evaluation, tmp_path):
 
 
 def test_the_workbook_has_all_the_detail(workbook):
-    assert workbook.sheetnames == ["schedule", "metrics", "days", "units", "broken rules"]
+    assert workbook.sheetnames == ["schedule", "metrics", "days", "units", "broken rules", "about", "gantt"]
     metrics = {name: value for name, value, *_ in workbook["metrics"].values}
     assert (metrics["min_reserve_pct"], metrics["feasible"]) == (-100, False)
     assert [cell.value for cell in workbook["days"]["C"]] == ["maintenance_mw", 0, 0, 400, 0, 0, 0]

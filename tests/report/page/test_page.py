@@ -79,6 +79,13 @@ def test_the_download_is_the_file_that_pick_writes(show, result, tmp_path):
     assert download(show(result, 3), tmp_path).read_bytes() == (tmp_path / "picked.csv").read_bytes()
 
 
+def test_the_download_follows_the_menus(show, result, tmp_path):
+    page = show(result, 3)
+    page.select_option('select[aria-label="owner"]', "B")
+    write_csv(result.schedule(3).iloc[[1, 3]], tmp_path / "picked.csv")
+    assert download(page, tmp_path).read_bytes() == (tmp_path / "picked.csv").read_bytes()
+
+
 def test_a_dragged_box_filters_and_can_be_cleared(show):
     page = show(invented_result())
     (left, top), (right, bottom) = centre(page, 2), centre(page, 3)

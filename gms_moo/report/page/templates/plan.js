@@ -68,12 +68,13 @@ function differenceCell(metric, difference) {
   return html("td", { class: verdict }, `${difference > 0 ? "+" : "−"}${shown}`, html("small", {}, verdict));
 }
 
-/** The same bytes as `gms-moo pick --out plan.csv` writes. The cells come already made safe from formulas. */
+/** The same bytes as `gms-moo pick --out plan.csv` writes, for the units shown. The cells come safe from formulas. */
 function scheduleCsv(plan) {
   const quoted = (cell) => (/[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
-  const rows = run.outages.map((outage, row) => {
+  const rows = run.outages.flatMap((outage, row) => {
+    if (!isUnitShown(run.units[outage.unit])) return [];
     const start = plan.starts[row];
-    return [quoted(outage.idCell), quoted(outage.unitCell), isoDate(start), isoDate(start + outage.days - 1)];
+    return [[quoted(outage.idCell), quoted(outage.unitCell), isoDate(start), isoDate(start + outage.days - 1)]];
   });
   const text = ["id,unit,start,end", ...rows.map((cells) => cells.join(",")), ""].join("\n");
   return /[\u0080-\uffff]/.test(text) ? `\ufeff${text}` : text;
@@ -82,6 +83,7 @@ function scheduleCsv(plan) {
 function downloadSchedule() {
   const href = URL.createObjectURL(new Blob([scheduleCsv(state.plan)], { type: "text/csv;charset=utf-8" }));
   const name = state.plan === requested ? "requested" : `plan-${state.plan.number}`;
-  html("a", { href, download: `${run.name}-${name}.csv` }).click();
+  const part = run.units.every(isUnitShown) ? "" : "-filtered";
+  html("a", { href, download: `${run.name}-${name}${part}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -1,0 +1,116 @@
+"""The tables of a schedule's workbook, and the notes on their headers."""
+
+import pandas as pd
+
+from gms_moo.case.columns import squeezed
+from gms_moo.io.tables.schedule import DETAIL_AFTER_LABELS, DETAIL_BEFORE_LABELS, means_something
+from gms_moo.problems import Evaluation
+from gms_moo.problems.objectives import METRICS
+from gms_moo.report.handouts.handout import Handout
+from gms_moo.report.handouts.reasons import reasons
+from gms_moo.report.palette import describe
+
+_RULE_COLUMNS = ["kind", "rule", "first", "last", "excess", "measure", "units", "unavoidable"]
+_MOST_ROWS_PRINTED = 200  # about four pages
+_MOVABLE_COLUMNS = ["id", "mw", "start", "end", "requested_start", "shift_days", "why_here"]
+_NOT_READ = " For reading only: changing it changes nothing."
+NOTES = {
+    "schedule": {
+        "start": "The first day out. To move the outage, change its end too; `gms-moo evaluate` checks the result.",
+        "end": "The last day out. Changing it alone changes the outage's length.",
+        "locked": "Write yes or x, and `gms-moo solve --plan` keeps the outage on these days.",
+        "mw": "The capacity that goes out." + _NOT_READ,
+        "duration_days": "From start to end, both included." + _NOT_READ,
+        "requested_start": "The start that was asked for, or that the plan in force had." + _NOT_READ,
+        "shift_days": "Days later (+) or earlier (-) than requested." + _NOT_READ,
+        "why_here": "What the requested start would break or cost, with all other outages as planned.",
+    },
+    "movable": {"start": "A copy for printing. Make changes on the sheet `schedule`."},
+    "days": {
+        "peak_net_load_mw": "The day's highest load after wind, solar, hydro and pumped storage.",
+        "reserve_mw": "Capacity not on maintenance, less the peak net load.",
+        "lole_h": "Expected hours in which load exceeds the available capacity.",
+        "lolp": "The probability that the day's peak exceeds the available capacity.",
+        "eens_mwh": "Expected energy not served.",
+        "room_mw": "The MW that may still go out on this day under the reserve floors.",
+        "risk_room_mw": "The MW that may still go out before this day is as risky as the plan's worst.",
+    },
+    "weather years": {
+        "weather": "The schedule's results if this year's weather comes. `main` is the case's own series.",
+        "weight": "This year's share in the results on the other sheets.",
+    },
+    "units": {"energy_mwh": "Expected output over the horizon."},
+    "broken rules": {
+        "excess": "By how much the rule is broken on its worst day.",
+        "unavoidable": "TRUE if the fixed, locked and begun outages alone break it. That makes no plan infeasible.",
+    },
+}
+
+
+def workbook_tables(evaluation: Evaluation, handout: Handout | None) -> dict[str, pd.DataFrame]:
+    """By sheet. An evaluation that was built without its case has no handout, and gives what it holds itself."""
+    if handout is not None and handout.only:
+        return {"schedule": _schedule(handout), "broken rules": _rules(evaluation, handout), "about": _about(handout)}
+    currency = handout.case.settings.currency if handout else None
+    tables = {
+        "schedule": _schedule(handout) if handout else evaluation.schedule,
+        "metrics": _metrics(evaluation, currency or "the case's currency"),
+        "weather years": evaluation.by_weather,
+        "days": evaluation.days,
+        "units": evaluation.units,
+        "broken rules": _rules(evaluation, handout),
+    }
+    if evaluation.by_weather.empty:
+        del tables["weather years"]
+    if handout is None:
+        return tables
+    is_movable = ~handout.outages["is_fixed"]
+    if len(is_movable) > _MOST_ROWS_PRINTED and 0 < is_movable.sum() <= len(is_movable) / 2:
+        tables["movable"] = tables["schedule"].loc[is_movable, _MOVABLE_COLUMNS]
+    return tables | {"about": _about(handout)}
+
+
+def _schedule(handout: Handout) -> pd.DataFrame:
+    detail = handout.outages.assign(why_here=reasons(handout))
+    table = handout.rows.assign(locked="").join(detail[list(DETAIL_BEFORE_LABELS)])
+    after = detail[list(DETAIL_AFTER_LABELS)]
+    for label, values in handout.labels.items():
+        header = str(label)
+        while means_something(header) or squeezed(header) in map(squeezed, [*table, *after]):
+            header = f"unit's {header}"
+        table[header] = values
+    return table.join(after)
+
+
+def _metrics(evaluation: Evaluation, currency: str) -> pd.DataFrame:
+    rows: list[tuple[str, object, str, str]] = [
+        (metric.column, evaluation[metric.column], metric.unit.format(currency=currency), metric.label)
+        for metric in METRICS
+        if metric.column in evaluation
+    ]
+    rows.append(("feasible", evaluation.feasible, "", "Every rule is kept"))
+    return pd.DataFrame(rows, columns=["metric", "value", "unit", "meaning"])
+
+
+def _rules(evaluation: Evaluation, handout: Handout | None) -> pd.DataFrame:
+    rows = [
+        vars(violation) | {"units": ", ".join(violation.units), "unavoidable": is_unavoidable}
+        for violations, is_unavoidable in ((evaluation.violations, False), (evaluation.unavoidable, True))
+        for violation in (handout.told(violations) if handout else violations)
+    ]
+    return pd.DataFrame(rows, columns=_RULE_COLUMNS)
+
+
+def _about(handout: Handout) -> pd.DataFrame:
+    case, settings = handout.case, handout.case.settings
+    facts = {
+        "case": case.name,
+        "plan": handout.plan,
+        "horizon": f"{case.days[0].date()} to {case.days[-1].date()}",
+        "as of": str(settings.as_of or ""),
+    }
+    if handout.only:
+        facts["only"] = describe(handout.only)
+    else:
+        facts |= {"description": settings.description or "", "currency": settings.currency or ""}
+    return pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["item", "value"])
