@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gms_moo.case import Case
     from gms_moo.experiments import Result, load_run, pick, settle, shortlist, solve
     from gms_moo.io import load_case, save_case
-    from gms_moo.problems import Evaluation, evaluate
+    from gms_moo.problems import Evaluation, evaluate, whatif
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "settle",
     "shortlist",
     "solve",
+    "whatif",
 ]
 
 # Imported on first use, so that `gms-moo --help` does not wait for pandas, Numba and pymoo.
@@ -36,6 +37,7 @@ _HOMES = {
     "save_case": "io",
     "Evaluation": "problems",
     "evaluate": "problems",
+    "whatif": "problems",
     "Result": "experiments",
     "load_run": "experiments",
     "pick": "experiments",

@@ -1,8 +1,18 @@
-"""The pymoo Problem, and the exact evaluation of a single schedule."""
+"""The pymoo Problem, the exact evaluation of a single schedule, and of changes to it."""
 
 from gms_moo.problems.checker import Violation
 from gms_moo.problems.evaluation import Evaluation, evaluate, requested_schedule
 from gms_moo.problems.problem import MaintenanceProblem
 from gms_moo.problems.reasons import why_here
+from gms_moo.problems.what_if import WhatIf, whatif
 
-__all__ = ["Evaluation", "MaintenanceProblem", "Violation", "evaluate", "requested_schedule", "why_here"]
+__all__ = [
+    "Evaluation",
+    "MaintenanceProblem",
+    "Violation",
+    "WhatIf",
+    "evaluate",
+    "requested_schedule",
+    "whatif",
+    "why_here",
+]

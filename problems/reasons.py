@@ -15,7 +15,7 @@ def why_here(case: Case, schedule: Schedule) -> pd.DataFrame:
     """For each moved outage, what would follow if it alone went back to its requested start.
 
     The columns are `id`; `breaks`, the rules that this would break, or an empty text; and the change in each metric, as
-    `cost_change`, `lole_h_change` and so on. The changes are as accurate as `front.csv`.
+    `cost_change`, `lole_h_change` and so on. The changes come from the search's engine, and have its accuracy.
     """
     require_case(case)
     case, table = as_scheduled(case, schedule, Log())
@@ -28,7 +28,10 @@ def why_here(case: Case, schedule: Schedule) -> pd.DataFrame:
 
     scorer = Scorer(case, ())
     schedules = np.array([starts, *(moved(starts, row, int(requested[row])) for row in rows)])
-    values = scorer.metrics(schedules, scorer.simulator.front_engine(schedules, schedules[:0]))[0]
+    values = scorer.metrics(schedules, scorer.simulator.search_engine)[0]
+    if any(each.metric.is_probabilistic for each in scorer.requirements):  # a plan often lies just inside a bound
+        exact = scorer.metrics(starts[None], scorer.simulator.exact)[0]
+        values = {column: exact[column] + change(values[column], values[column][0]) for column in columns}
     planned, *returned = ({column: float(values[column][at]) for column in columns} for at in range(len(schedules)))
     judge = Judge(scorer.checker, starts, planned)
     breaks = [

@@ -1,5 +1,7 @@
 """The room that a schedule leaves on each day for further outages."""
 
+from itertools import count
+
 import numpy as np
 
 from gms_moo.case import Case
@@ -9,6 +11,7 @@ from gms_moo.engine.simulator import Simulator
 from gms_moo.problems.checker import Checker
 
 _SAME_RISK = 1e-9  # relative
+_MOST_SECANTS = 8
 
 
 def has_floor(checker: Checker) -> bool:
@@ -26,19 +29,39 @@ def room_mw(checker: Checker, lost_mw: Floats) -> Floats:
 def risk_room_mw(case: Case, starts: Ints, lole_h: Floats) -> Floats:
     """The most whole MW of firm capacity that leave each day's LOLE below the worst day's, or at zero.
 
-    Losing firm capacity is the same as gaining load. Days are independent, so one evaluation halves every day's range.
+    Losing firm capacity is the same as gaining load. Days are independent, so one evaluation narrows every day's range:
+    by secants of the logarithm of LOLE, which is nearly straight in a large fleet, and else by halving.
     """
     simulator = Simulator(case)
     checker = Checker(case, simulator.peak_mw)
-    worst = lole_h[case.today :].max() * (1 - _SAME_RISK)
-    safe = np.zeros(case.n_days)
-    too_much = np.floor(_in_service_mw(checker, checker.maintenance(starts)[1])) + 1
-    while (too_much - safe > 1).any():
-        tried = (safe + too_much) // 2
-        is_safe = simulator.days_with_more_load(starts, tried)[:, LOLE] <= worst
-        safe, too_much = np.where(is_safe, tried, safe), np.where(is_safe, too_much, tried)
-    safe[: case.today] = np.nan
-    return safe
+    lost_mw = checker.maintenance(starts)[1]
+    worst_day = case.today + int(lole_h[case.today :].argmax())
+    worst = lole_h[worst_day] * (1 - _SAME_RISK)
+    is_past = np.arange(case.n_days) < case.today
+    beyond_all = np.floor(_in_service_mw(checker, lost_mw)) + 1
+    safe, too_much = np.zeros(case.n_days), np.where(is_past | (lole_h > worst), 1, beyond_all)
+
+    reserve_mw = checker.reserve_mw(lost_mw)
+    guess, former = reserve_mw - reserve_mw[worst_day], (safe, lole_h)
+    for attempt in count():
+        is_open = too_much - safe > 1
+        if not is_open.any():
+            break
+        is_credible = (safe <= guess) & (guess <= too_much) & (attempt < _MOST_SECANTS)
+        tried = np.floor(np.where(is_credible, guess, (safe + too_much) / 2)).clip(safe + 1, too_much - 1)
+        tried = np.where(is_open, tried, beyond_all)  # a day without any margin takes no time
+        found = simulator.days_with_more_load(starts, tried)[:, LOLE]
+        safe = np.where(is_open & (found <= worst), tried, safe)
+        too_much = np.where(is_open & (found > worst), tried, too_much)
+        guess, former = _secant(*former, tried, found, worst), (tried, found)
+    return np.where(is_past, np.nan, safe)
+
+
+def _secant(former_mw: Floats, former_h: Floats, last_mw: Floats, last_h: Floats, wanted_h: float) -> Floats:
+    """Where LOLE would reach a value if it grew exponentially through two points; not finite where they cannot tell."""
+    with np.errstate(all="ignore"):
+        growth = np.log(last_h / former_h) / (last_mw - former_mw)
+        return np.where(np.isfinite(growth), last_mw + np.log(wanted_h / last_h) / growth, np.nan)
 
 
 def _in_service_mw(checker: Checker, lost_mw: Floats) -> Floats:

@@ -16,6 +16,7 @@ from gms_moo.cli.init import init
 from gms_moo.cli.pick import PickCommand, pick
 from gms_moo.cli.report import report
 from gms_moo.cli.solve import solve
+from gms_moo.cli.whatif import whatif
 from gms_moo.errors import InfeasibleError, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -23,6 +24,7 @@ app.command()(solve)
 app.command(cls=PickCommand)(pick)
 app.command()(report)
 app.command()(evaluate)
+app.command()(whatif)
 app.command()(check)
 app.command()(init)
 app.command("import")(import_case)
