@@ -108,7 +108,7 @@ def _print_best(answer: WhatIf, allowed: pd.DataFrame) -> None:
 def _best_row(answer: WhatIf, allowed: pd.DataFrame, metric: Metric) -> int:
     """The best start in a metric; but the planned one, where that is worse by too little to matter."""
     values = allowed[metric.column]
-    best = int(values.index[values.argmax() if metric.is_maximised else values.argmin()])
+    best = int(values.sort_values(ascending=not metric.is_maximised, kind="stable").index[0])
     for planned in allowed.index[allowed["start"].dt.date == answer.planned_start]:
         if not matters(metric, values[planned], values[best]):
             return int(planned)
