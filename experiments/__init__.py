@@ -1,6 +1,7 @@
 """One run, its result, and grids of runs."""
 
 from gms_moo.experiments.choosing import pick
+from gms_moo.experiments.comparing import Comparison, compare
 from gms_moo.experiments.run.execution import Progress
 from gms_moo.experiments.run.outcomes import Interrupted, NoPlanError
 from gms_moo.experiments.run.result import Result, load_run
@@ -8,4 +9,16 @@ from gms_moo.experiments.run.solving import solve
 from gms_moo.experiments.settling import settle
 from gms_moo.experiments.shortlisting import shortlist
 
-__all__ = ["Interrupted", "NoPlanError", "Progress", "Result", "load_run", "pick", "settle", "shortlist", "solve"]
+__all__ = [
+    "Comparison",
+    "Interrupted",
+    "NoPlanError",
+    "Progress",
+    "Result",
+    "compare",
+    "load_run",
+    "pick",
+    "settle",
+    "shortlist",
+    "solve",
+]

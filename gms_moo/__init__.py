@@ -8,7 +8,7 @@ from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from gms_moo.case import Case
-    from gms_moo.experiments import Result, load_run, pick, settle, shortlist, solve
+    from gms_moo.experiments import Result, compare, load_run, pick, settle, shortlist, solve
     from gms_moo.io import load_case, save_case
     from gms_moo.problems import Evaluation, evaluate, whatif
 
@@ -19,6 +19,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Result",
+    "compare",
     "evaluate",
     "load_case",
     "load_run",
@@ -39,6 +40,7 @@ _HOMES = {
     "evaluate": "problems",
     "whatif": "problems",
     "Result": "experiments",
+    "compare": "experiments",
     "load_run": "experiments",
     "pick": "experiments",
     "settle": "experiments",

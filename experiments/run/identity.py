@@ -57,6 +57,11 @@ def case_changes(before: Mapping[str, Any], case: Case) -> list[str]:
     return found or (["the case has changed"] if has_same_settings else [])
 
 
+def case_differences(before: Case, now: Case) -> list[str]:
+    """How one case differs from another."""
+    return case_changes({"case_hash": before.digest, "case_parts": _parts(before)}, now)
+
+
 def _parts(case: Case) -> dict[str, Any]:
     """A further table of the case belongs here, as an empty list where the case has none."""
     tables = {"units": [case.units], "outages": [_used_columns(case.outages)], "series": [case.series]}

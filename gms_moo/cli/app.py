@@ -8,6 +8,7 @@ import typer
 from gms_moo import __version__
 from gms_moo.cli import statuses
 from gms_moo.cli.check import check
+from gms_moo.cli.compare import compare
 from gms_moo.cli.console import messages, results
 from gms_moo.cli.evaluate import evaluate
 from gms_moo.cli.grid import grid
@@ -25,6 +26,7 @@ app.command(cls=PickCommand)(pick)
 app.command()(report)
 app.command()(evaluate)
 app.command()(whatif)
+app.command()(compare)
 app.command()(check)
 app.command()(init)
 app.command("import")(import_case)

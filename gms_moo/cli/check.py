@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from gms_moo.cli.console import CaseArgument, SetOption, open_case, results
+from gms_moo.cli.replanning import AsOfOption, PlanOption, in_force, print_standing
 from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
@@ -14,14 +15,14 @@ _MWH_PER_GWH = 1e3
 _MWH_PER_TWH = 1e6
 
 
-def check(case: CaseArgument, settings: SetOption = None) -> None:
+def check(case: CaseArgument, settings: SetOption = None, plan: PlanOption = None, as_of: AsOfOption = None) -> None:
     """Validate a case, say what was read and assumed, and look for rules that cannot be kept."""
     from gms_moo.engine.simulator import Simulator
     from gms_moo.problems.checker import Checker
     from gms_moo.problems.proofs import find_impossibilities
     from gms_moo.problems.requirements import requirements_of
 
-    loaded = open_case(case, settings)
+    loaded = in_force(open_case(case, settings), plan, as_of, with_notes=False)
     simulator = Simulator(loaded)
     for label, text in _facts(simulator):
         results.print(f"{label:<12}{text}")
@@ -29,9 +30,11 @@ def check(case: CaseArgument, settings: SetOption = None) -> None:
         if note not in loaded.warnings:
             results.print(f"{'Note':<12}{note}")
     requirements_of(loaded)  # refuses one whose metric the case has no data for
-    if proofs := find_impossibilities(Checker(loaded, simulator.peak_mw)):
+    checker = Checker(loaded, simulator.peak_mw)
+    print_standing(loaded, checker.unavoidable)
+    if proofs := find_impossibilities(checker):
         raise InfeasibleError(*proofs)
-    results.print("The case is valid, and no rule is plainly impossible.")
+    results.print(f"The case is valid, and no {'other ' if checker.unavoidable else ''}rule is plainly impossible.")
 
 
 def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:

@@ -8,12 +8,14 @@ import typer
 
 from gms_moo.cli import statuses
 from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
+from gms_moo.cli.replanning import AsOfOption, PlanOption, in_force, print_standing
 from gms_moo.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from gms_moo.case import Case
+    from gms_moo.problems import Evaluation
 
 _COLUMNS_BY_WEATHER = ("cost", "lole_h", "eens_mwh", "co2_t")  # --json has them all
 
@@ -30,8 +32,12 @@ def evaluate(
         Path | None, typer.Option(metavar="FILE", help="Write the schedule as .csv, or all its detail as .xlsx.")
     ] = None,
     settings: SetOption = None,
+    plan: PlanOption = None,
+    as_of: AsOfOption = None,
 ) -> None:
     """Give a schedule's exact metrics and every rule that it breaks."""
+    if plan is not None and schedule is None and not no_maintenance:
+        requested = True
     choices = [schedule is not None, requested, no_maintenance]
     if choices.count(True) != 1:
         raise InputError("Say what to evaluate: one of a schedule file, --requested and --no-maintenance.")
@@ -39,10 +45,11 @@ def evaluate(
     from gms_moo.cli.summary import print_metrics
     from gms_moo.problems.objectives import available_metrics
 
-    loaded = open_case(case, settings)
+    loaded = in_force(open_case(case, settings), plan, as_of)
     evaluation = problems.evaluate(loaded, problems.requested_schedule(loaded) if requested else schedule)
     for note in evaluation.notes:
-        messages.print(f"note: {note}")
+        if plan is None or note not in loaded.notes:
+            messages.print(f"note: {note}")
     if out is not None:
         from gms_moo.report import write_evaluation
 
@@ -54,11 +61,29 @@ def evaluate(
         print_metrics(loaded, {metric: evaluation[metric.column] for metric in available_metrics(loaded)})
         if len(evaluation.by_weather):
             _print_by_weather(loaded, evaluation.by_weather)
-        results.print("\nEvery rule is kept." if evaluation.feasible else "\nBroken rules:")
+        results.print()
+        print_standing(loaded, evaluation.unavoidable)
+        kept = "The schedule adds nothing to that." if evaluation.unavoidable else "Every rule is kept."
+        results.print(kept if evaluation.feasible else "Broken rules:")
         for violation in evaluation.violations:
             results.print(f"  {violation}")
     if not evaluation.feasible:
+        if plan is None and _has_another_past(loaded, evaluation):
+            messages.print(
+                f"note: before {loaded.settings.as_of}, this schedule differs from the case's requested starts, which"
+                f" count as what happened. If it is the schedule in force, add --plan {schedule}."
+            )
         raise typer.Exit(statuses.INFEASIBLE)
+
+
+def _has_another_past(case: "Case", evaluation: "Evaluation") -> bool:
+    """Whether the schedule and the case disagree on what has begun."""
+    from gms_moo.case import schedule_starts
+
+    if not case.settings.as_of or not any(violation.kind == "window" for violation in evaluation.violations):
+        return False
+    starts, first = schedule_starts(case, evaluation.schedule), case.windows.first
+    return bool(((starts != first) & ((starts < case.today) | (first < case.today))).any())
 
 
 def _print_by_weather(case: "Case", years: "pd.DataFrame") -> None:

@@ -9,6 +9,7 @@ import typer
 
 from gms_moo.cli import STARTED, statuses
 from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
+from gms_moo.cli.replanning import AsOfOption, PlanOption, in_force
 from gms_moo.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ def solve(
         list[str] | None,
         typer.Option(metavar="BOUND", help='A bound that every plan must meet, as in "lole_h<=2.4". May be repeated.'),
     ] = None,
+    plan: PlanOption = None,
+    as_of: AsOfOption = None,
 ) -> None:
     """Find the Pareto front of a case, and write a run folder."""
     from gms_moo.cli.summary import print_summary
@@ -57,7 +60,7 @@ def solve(
     from gms_moo.experiments.run.folder import stored_status
     from gms_moo.experiments.run.solving import execute
 
-    loaded = open_case(case, settings)
+    loaded = in_force(open_case(case, settings), plan, as_of)
     if where:
         loaded = loaded.requiring(where)
     elif resume:

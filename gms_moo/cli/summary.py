@@ -7,6 +7,7 @@ from gms_moo.case import Case
 from gms_moo.case.log import counted
 from gms_moo.cli.console import results
 from gms_moo.cli.plan_tables import Entry, print_changes, print_plans
+from gms_moo.cli.replanning import print_standing
 from gms_moo.experiments.differences import matters
 from gms_moo.experiments.run.result import Result
 from gms_moo.problems import requested_schedule
@@ -48,6 +49,7 @@ def print_summary(result: Result) -> None:
         how = counted(run["generations"], "generation")
     plans = counted(len(result.front), "plan")
     results.print(f"{result.case.name}: {plans} from {how} in {run['wall_time_s']:.0f} s")
+    print_standing(result.case, [breach["message"] for breach in run.get("unavoidable", [])])
     if requirements := result.case.settings.requirements:
         results.print(f"Every plan meets {' and '.join(map(str, requirements))}.")
 
@@ -58,7 +60,8 @@ def print_summary(result: Result) -> None:
         print_plans(result, [*entries, Entry("requested", None, requested, requested_schedule(result.case))])
         print_changes(result, entries, requested)
         if broken := run["requested"]["violations"]:
-            results.print(f"The requested plan has {counted(len(broken), 'violation')}: see `evaluate --requested`.")
+            command = "evaluate RUN/case --requested" if result.case.settings.as_of else "evaluate --requested"
+            results.print(f"The requested plan has {counted(len(broken), 'violation')}: see `{command}`.")
     else:
         print_plans(result, entries)
     scales = front_scales(result)

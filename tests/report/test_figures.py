@@ -172,11 +172,11 @@ BARE = ["fuel", "owner", "cost_per_mwh", "co2_t_per_mwh", "forced_outage_rate"]
 @pytest.mark.parametrize(
     ("case", "objectives", "further"),
     [
-        (small_case(), "reserve,cost,lole,co2,shift", {"tradeoff-3d", "matrix", "parallel", "fuels"}),
-        (small_case(), "cost,co2", {"fuels"}),
+        (small_case(), "reserve,cost,lole,co2,shift", {"tradeoff-3d", "matrix", "parallel", "fuels", "room"}),
+        (small_case(), "cost,co2", {"fuels", "room"}),
         (small_case(drop=BARE), "reserve", set()),
-        (small_case(peaks_mw=[0] * 4), None, {"fuels"}),
-        (small_case().replace(outages=small_case().outages.iloc[:0]), None, {"fuels"}),
+        (small_case(peaks_mw=[0] * 4), None, {"fuels", "room"}),
+        (small_case().replace(outages=small_case().outages.iloc[:0]), None, {"fuels", "room"}),
     ],
     ids=["five objectives", "two objectives", "capacities only", "no net load", "no outages"],
 )

@@ -1,12 +1,14 @@
 """Figures as matplotlib functions. Each draws on the axes that it is given, or on a new figure, and returns them."""
 
+from gms_moo.report.figures.comparison import plot_comparison
 from gms_moo.report.figures.convergence import plot_convergence
 from gms_moo.report.figures.front import plot_matrix, plot_parallel, plot_tradeoff, plot_tradeoff_3d
 from gms_moo.report.figures.gantt import plot_gantt, plot_gantt_columns
 from gms_moo.report.figures.loads import plot_load_day, plot_load_duration, plot_renewables
-from gms_moo.report.figures.plan import plot_days, plot_fuels
+from gms_moo.report.figures.plan import plot_days, plot_fuels, plot_room
 
 __all__ = [
+    "plot_comparison",
     "plot_convergence",
     "plot_days",
     "plot_fuels",
@@ -17,6 +19,7 @@ __all__ = [
     "plot_matrix",
     "plot_parallel",
     "plot_renewables",
+    "plot_room",
     "plot_tradeoff",
     "plot_tradeoff_3d",
 ]

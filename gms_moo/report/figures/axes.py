@@ -12,6 +12,7 @@ from gms_moo.case import Case
 from gms_moo.engine.arrays import Floats
 from gms_moo.report.figures.fonts import drawable
 from gms_moo.report.figures.style import size_inches
+from gms_moo.report.palette import INK
 from gms_moo.report.scales import Scale, significant
 from gms_moo.report.spans import is_count
 
@@ -24,6 +25,7 @@ _DATE_TICK_INCHES = 0.48
 _MOST_DAYS_TICKED_BY_DAY = 100
 _MOST_DAYS_TICKED_BY_MONTH = 1500
 _DAYS_IN_A_LEAP_YEAR = 366
+_VEIL_OPACITY = 0.5
 
 
 def limits(positions: ArrayLike, is_logarithmic: bool = False, margin: float = 0.06) -> tuple[float, float]:
@@ -99,7 +101,7 @@ def day_edges(case: Case) -> Floats:
 
 
 def date_axis(ax: Axes, case: Case) -> None:
-    """Make the x axis span the case's horizon."""
+    """Make the x axis span the case's horizon, and mark today if it has an `as_of`."""
     edges, days = day_edges(case), case.days
     most = max(int(size_inches(ax)[0] / _DATE_TICK_INCHES), 2)
     if case.n_days > _MOST_DAYS_TICKED_BY_MONTH:
@@ -117,3 +119,7 @@ def date_axis(ax: Axes, case: Case) -> None:
     first_year, last_year = days[0].year, days[-1].year
     years = f"{first_year}" if first_year == last_year else f"{first_year} to {last_year}"
     ax.set_xlabel(f"Date ({years})")
+    if case.today:
+        ax.axvspan(edges[0], edges[case.today], color="#eef0f3", alpha=_VEIL_OPACITY, linewidth=0, zorder=2.5)
+        ax.axvline(edges[case.today], color=INK, linewidth=1.2, zorder=4, gid="today")
+        ax.set_xlabel(f"Date ({years}); upright line: today, {days[case.today]:%d %b}")

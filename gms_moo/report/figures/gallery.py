@@ -34,6 +34,8 @@ def drawings(
     if result.history["generation"].nunique() > 1:
         found["convergence"] = partial(figures.plot_convergence, result)
     found["days"] = lambda: _name_plan(figures.plot_days(case, evaluation()), plan)
+    if "lole_h" in result.front or settings.reserve.minimum_pct is not None or settings.reserve.minimum_mw is not None:
+        found["room"] = lambda: _name_plan([figures.plot_room(case, evaluation())], plan)
     if "cost" in result.front or "co2_t" in result.front:
         found["fuels"] = lambda: _name_plan(figures.plot_fuels(case, evaluation()), plan)
     return found

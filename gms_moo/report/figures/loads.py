@@ -16,6 +16,7 @@ from gms_moo.report.figures.axes import date_axis, day_edges, number_axis
 from gms_moo.report.figures.style import legend_beside, new_axes, set_title, styled
 from gms_moo.report.palette import BLUE, GREEN, INK, ORANGE, PURPLE, SKY
 from gms_moo.report.scales import readable_unit
+from gms_moo.report.today import from_today
 
 _HOURS = np.arange(25.0)
 
@@ -29,9 +30,9 @@ def plot_renewables(case: Case, *, axes: Sequence[Axes] | None = None) -> list[A
     handles: list[Artist] = []
     for name, output, colour in (("Wind", load.wind / divisor, BLUE), ("Solar", load.solar / divisor, ORANGE)):
         if output.any():
-            low, high = np.percentile(output, [10, 90], axis=0)
+            low, high = np.percentile(output[case.today :], [10, 90], axis=0)
             by_hour.fill_between(_HOURS[:-1] + 0.5, low, high, color=colour, alpha=0.18, linewidth=0)
-            handles += by_hour.plot(_HOURS[:-1] + 0.5, output.mean(axis=0), color=colour, label=name)
+            handles += by_hour.plot(_HOURS[:-1] + 0.5, output[case.today :].mean(axis=0), color=colour, label=name)
             by_day.plot(day_edges(case), _stepped(output.mean(axis=1)), color=colour, lw=0.9, drawstyle="steps-post")
     _hour_axis(by_hour)
     date_axis(by_day, case)
@@ -49,7 +50,8 @@ def plot_load_day(case: Case, day: date | str | None = None, *, ax: Axes | None 
     """One day's load before and after wind, solar, hydro and pumped storage; by default the day of the peak."""
     ax = new_axes((7.5, 4.2), (0.8, 0.65, 1.9, 0.45))[0] if ax is None else ax
     load = net_load(case)
-    index = int(load.gross.max(axis=1).argmax()) if day is None else _day_index(case, day)
+    peak_day = case.today + int(load.gross[case.today :].max(axis=1).argmax())
+    index = peak_day if day is None else _day_index(case, day)
     unit, divisor = readable_unit("MW", load.gross.max())
     level = load.gross[index]
     bands = []
@@ -62,7 +64,7 @@ def plot_load_day(case: Case, day: date | str | None = None, *, ax: Axes | None 
     lines = _before_and_after(ax, _HOURS, _stepped(load.gross[index]) / divisor, _stepped(load.net[index]) / divisor)
     _hour_axis(ax)
     number_axis(ax.yaxis, f"Load ({unit})")
-    set_title(ax, f"Load on {case.days[index]:%Y-%m-%d}" + (", the peak day" if day is None else ""))
+    set_title(ax, f"Load on {case.days[index]:%Y-%m-%d}" + (f", the peak day{from_today(case)}" if day is None else ""))
     legend_beside(ax, [*lines, *bands])
     return ax
 
@@ -74,7 +76,7 @@ def plot_load_duration(case: Case, *, ax: Axes | None = None) -> Axes:
     load = net_load(case)
     unit, divisor = readable_unit("MW", load.gross.max())
     stages = (load.gross, np.maximum(load.gross - load.wind - load.solar, 0), load.net)
-    gross, residual, net = (_stepped(np.sort(stage.ravel())[::-1]) / divisor for stage in stages)
+    gross, residual, net = (_stepped(np.sort(stage[case.today :].ravel())[::-1]) / divisor for stage in stages)
     hours = np.arange(len(gross), dtype=float)
     handles = _before_and_after(ax, hours, gross, net)
     if not (np.allclose(residual, gross) or np.allclose(residual, net)):
@@ -82,7 +84,7 @@ def plot_load_duration(case: Case, *, ax: Axes | None = None) -> Axes:
     number_axis(ax.xaxis, "Time at or above the load (h)")
     number_axis(ax.yaxis, f"Load ({unit})")
     ax.set_xlim(-0.01 * hours[-1], hours[-1])
-    set_title(ax, "Load duration curve")
+    set_title(ax, f"Load duration curve{from_today(case)}")
     legend_beside(ax, handles)
     return ax
 

@@ -20,9 +20,14 @@ from gms_moo.report.figures.style import legend_beside, new_axes, set_title, sty
 from gms_moo.report.palette import BLUE, FAINT, INK, MUTED, RED, Groups, unit_groups
 from gms_moo.report.scales import readable_unit, significant
 from gms_moo.report.spans import required_reserves_pct, reserve_span
+from gms_moo.report.today import from_today
 
 _LOWEST_TOP_LOLP = 1e-6
 _LOLP_DECADES = 8  # below the riskiest day; safer days lie on the axis
+_ROOMS = {
+    "room_mw": {"color": BLUE, "label": "Down to the floor"},
+    "risk_room_mw": {"color": RED, "label": "Up to the risk of\nthe worst day"},
+}
 
 
 @styled()
@@ -53,6 +58,26 @@ def plot_days(
 
 
 @styled()
+def plot_room(case: Case, evaluation: Evaluation, *, ax: Axes | None = None) -> Axes:
+    """The MW that may still go out on each day: under the floors, and before it is as risky as the plan's worst."""
+    ax = new_axes((9.5, 3.8), (0.95, 0.7, 1.9, 0.45))[0] if ax is None else ax
+    rooms = {
+        column: _ahead(case, evaluation.days[column].to_numpy(float)) for column in _ROOMS if column in evaluation.days
+    }
+    rooms = {column: mw for column, mw in rooms.items() if np.isfinite(mw).any()}
+    low, high = limits(np.concatenate([[0.0], *rooms.values()]))
+    unit, divisor = readable_unit("MW", high)
+    handles = [_draw_steps(ax, case, mw / divisor, **_ROOMS[column]) for column, mw in rooms.items()]
+    ax.axhline(0, color=MUTED, linewidth=0.7)
+    ax.set_ylim(low / divisor, high / divisor)
+    number_axis(ax.yaxis, f"Room for more outages ({unit})")
+    date_axis(ax, case)
+    set_title(ax, f"Room by day in {case.name}" if handles else "This case has no floor and no outage rates")
+    legend_beside(ax, handles)
+    return ax
+
+
+@styled()
 def plot_fuels(
     case: Case, evaluation: Evaluation, *, by: str | None = None, axes: Sequence[Axes] | None = None
 ) -> list[Axes]:
@@ -73,7 +98,7 @@ def plot_fuels(
         ax.set_ylim(len(rows) - 0.4, -0.6)
         ax.margins(x=0.16)
         number_axis(ax.xaxis, f"{name}, expected ({unit})", most_ticks=5)
-        set_title(ax, f"{name}: {significant(totals.sum() / divisor, 4)} {unit}")
+        set_title(ax, f"{name}: {significant(totals.sum() / divisor, 4)} {unit}{from_today(case)}")
     return list(axes)
 
 
@@ -101,7 +126,8 @@ def _draw_capacity(ax: Axes, case: Case, evaluation: Evaluation, groups: Groups)
 
 
 def _draw_reserve(ax: Axes, case: Case, reserve_pct: Floats, peak_mw: Floats) -> None:
-    _draw_steps(ax, case, np.where(np.isfinite(reserve_pct), reserve_pct, np.nan), color=BLUE)
+    reserve_pct = _ahead(case, reserve_pct)
+    _draw_steps(ax, case, reserve_pct, color=BLUE)
     floors = _floors(case, peak_mw)
     handles = [_draw_steps(ax, case, floor, **style) for floor, style in floors]
     low, high = limits(reserve_span(reserve_pct, [floor for floor, _ in floors]))
@@ -128,7 +154,7 @@ def _floors(case: Case, peak_mw: Floats) -> list[tuple[Floats, dict[str, Any]]]:
 
 
 def _draw_risk(ax: Axes, case: Case, lolp: Floats) -> None:
-    shown = np.maximum(lolp, max(lolp.max(), _LOWEST_TOP_LOLP) / 10**_LOLP_DECADES)
+    shown = np.maximum(_ahead(case, lolp), max(lolp[case.today :].max(), _LOWEST_TOP_LOLP) / 10**_LOLP_DECADES)
     low, high = limits(shown, is_logarithmic=True)
     ax.set(yscale="log", ylim=(low, high), ylabel="LOLP at the peak\n(probability)")
     _draw_steps(ax, case, shown, color=RED)
@@ -136,6 +162,11 @@ def _draw_risk(ax: Axes, case: Case, lolp: Floats) -> None:
     ax.set_yticks(values, [significant(value) for value in values])
     ax.yaxis.set_minor_locator(ticker.NullLocator())
     ax.grid(True, axis="y")
+
+
+def _ahead(case: Case, by_day: Floats) -> Floats:
+    """The values to draw: those that are finite, from today on."""
+    return np.where(np.isfinite(by_day) & (np.arange(case.n_days) >= case.today), by_day, np.nan)
 
 
 def _draw_steps(ax: Axes, case: Case, values: Floats, **style: Any) -> Line2D:

@@ -40,6 +40,7 @@ def page_data(result: Result, plan: int) -> dict[str, Any]:
     return {
         "name": case.name,
         "firstDay": case.days[0].date().isoformat(),
+        "today": case.today,
         "peak": simulator.peak_mw.round(_MW_DECIMALS).tolist(),
         "leastLolp": _LEAST_LOLP,
         "floorPct": case.settings.reserve.minimum_pct,

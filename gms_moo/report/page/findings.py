@@ -12,6 +12,7 @@ from gms_moo.experiments.differences import matters
 from gms_moo.problems.objectives import OBJECTIVES
 from gms_moo.report.marked_plans import plan_metrics, requested_metrics
 from gms_moo.report.scales import Scale, amount, currency, front_scales, significant
+from gms_moo.report.today import UNAVOIDABLE, today_sentence
 from gms_moo.report.weather_trial import weather_sentences
 
 _NEGLIGIBLE_SHARE = 1e-3
@@ -28,6 +29,7 @@ class Finding(NamedTuple):
 def findings(result: Result) -> list[Finding]:
     """Those that the run's metrics allow."""
     topics = {
+        "Today": _today,
         "The choice": _choice,
         "The price of safety": _safety,
         "The price of CO₂": _carbon,
@@ -37,6 +39,13 @@ def findings(result: Result) -> list[Finding]:
     }
     texts = {topic: " ".join(sentences(result)) for topic, sentences in topics.items()}
     return [Finding(topic, text) for topic, text in texts.items() if text]
+
+
+def _today(result: Result) -> Iterator[str]:
+    if result.case.settings.as_of:
+        yield today_sentence(result.case)
+    if breaches := result.run.get("unavoidable"):
+        yield f"{UNAVOIDABLE}: {'; '.join(breach['message'] for breach in breaches)}."
 
 
 def _choice(result: Result) -> Iterator[str]:
@@ -151,7 +160,8 @@ def _requested(result: Result) -> Iterator[str]:
         return
     broken = result.run["requested"]["violations"]
     plan = result.compromise()
-    yield f"It breaks the rules in {counted(len(broken), 'place')}." if broken else "It keeps every rule."
+    kept = "It adds nothing to what every plan breaks." if result.run.get("unavoidable") else "It keeps every rule."
+    yield f"It breaks the rules in {counted(len(broken), 'place')}." if broken else kept
     metrics = [OBJECTIVES[name] for name in result.objectives]
     signs = np.array([-1 if metric.is_maximised else 1 for metric in metrics])
     offered = result.front[[metric.column for metric in metrics]].to_numpy(float) * signs

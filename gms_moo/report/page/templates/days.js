@@ -32,7 +32,8 @@ function drawDays() {
     bottom = top + panel.height;
     const y = linear(panel.domain, [bottom, top]);
     const title = svg("text", { class: "title", x: 0, y: top - 10 }, panel.title);
-    return [title, gridUp(x, ticks, top, bottom), gridAcross(y, panel.ticks, left, right), panel.draw(x, y)];
+    const grid = [gridUp(x, ticks, top, bottom), gridAcross(y, panel.ticks, left, right)];
+    return [title, grid, panel.draw(x, y), todayMark(x, top, bottom)];
   });
   const cursor = svg("line", { class: "rule", y1: PANEL_GAP - 8, y2: bottom, visibility: "hidden" });
   const everything = [children, labelsAlong(x, ticks, bottom + 17), cursor];
@@ -49,6 +50,7 @@ function drawDays() {
     run.groups.map((group) => legendEntry(group.name, group.colour)),
     shown.map((plan) => legendEntry(plan.name, plan.colour, "line")),
     floors.map((floor) => legendEntry(floor.name, "none", floor.kind)),
+    todayEntry(),
   );
 }
 
@@ -136,6 +138,7 @@ function riskPanel(shown) {
 
 function dayTip(day, shown) {
   const lines = shown.map((plan) => {
+    if (day < run.today) return `${plan.name}: ${fixed(plan.total[day])} MW out; past, and not counted`;
     const reserve = Number.isFinite(plan.reserve[day]) ? `${fixed(plan.reserve[day], 1)}%` : "unbounded";
     const lolp = plan.logLolp && 10 ** plan.logLolp[day];
     const risk = lolp ? `, LOLP ${lolp < 1.001 * run.leastLolp ? "under " : ""}${significant(lolp, 2)}` : "";

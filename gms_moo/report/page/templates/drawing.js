@@ -116,6 +116,19 @@ function gridUp(x, ticks, top, bottom) {
   return ticks.map(({ at }) => svg("line", { class: "grid", x1: x(at), x2: x(at), y1: top, y2: bottom }));
 }
 
+/** A veil over the past, and a line at today. Nothing for a run that counts the whole horizon. */
+function todayMark(x, top, bottom) {
+  if (!run.today) return [];
+  return [
+    svg("rect", { class: "past", x: x(0), y: top, width: x(run.today) - x(0), height: bottom - top }),
+    svg("line", { class: "today", x1: x(run.today), x2: x(run.today), y1: top, y2: bottom }),
+  ];
+}
+
+function todayEntry() {
+  return run.today > 0 && html("span", {}, `Upright line: today, ${isoDate(run.today)}`);
+}
+
 function labelsAlong(x, ticks, y) {
   return ticks.map(({ at, text }) => svg("text", { x: x(at), y, "text-anchor": "middle" }, text));
 }

@@ -47,6 +47,7 @@ function drawGantt() {
       outages.map((row) => bar(row, x, (at + 0.5) * ROW)),
       outages.filter(hasMoved).map((row) => ghost(row, x, (at + 0.5) * ROW)),
     ]),
+    todayMark(x, 0, height),
     rows.length === 0 && svg("text", { x: left + 8, y: 20 }, "No outage to show."),
   ];
   showChart(byId("gantt"), height, "Gantt chart of the outages", children, {
@@ -114,6 +115,7 @@ function showGanttLegend(other) {
     run.outages.some((outage) => outage.mw < run.units[outage.unit].mw) &&
       legendEntry("thin: partial", "var(--muted)", "line"),
     other && legendEntry(`${planName(other)}, where it differs`, "none", "outline"),
+    todayEntry(),
   );
 }
 

@@ -109,6 +109,11 @@ function moves(plan, other) {
     .sort((a, b) => Math.abs(b.to - b.from) - Math.abs(a.to - a.from));
 }
 
+/** The days before today count for nothing. */
+function fromToday(byDay) {
+  return byDay.map((value, day) => (day < run.today ? NaN : value));
+}
+
 /** Each day's MW on maintenance by group, reserve and LOLP. Where a unit's outages overlap, the deepest counts. */
 function dailyDetail(plan) {
   const byUnit = run.units.map(() => new Float64Array(dayCount));
@@ -121,5 +126,6 @@ function dailyDetail(plan) {
   byUnit.forEach((lost, unit) => lost.forEach((mw, day) => (byGroup[run.units[unit].group][day] += mw)));
   const total = run.peak.map((_, day) => sum(byGroup.map((lost) => lost[day])));
   const reserve = run.peak.map((peak, day) => (peak > 0 ? (100 * (installed - total[day] - peak)) / peak : Infinity));
-  return { byGroup, total, reserve, logLolp: plan.risk?.map((thousandths) => -thousandths / 1000) };
+  const logLolp = plan.risk?.map((thousandths) => -thousandths / 1000);
+  return { byGroup, total, reserve: fromToday(reserve), logLolp: logLolp && fromToday(logLolp) };
 }

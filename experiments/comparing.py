@@ -1,0 +1,168 @@
+"""Two schedules or runs side by side."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from gms_moo.case import Case
+from gms_moo.case.log import listing
+from gms_moo.errors import InputError
+from gms_moo.experiments.choosing import pick
+from gms_moo.experiments.run.identity import case_differences
+from gms_moo.experiments.run.result import Result, load_run
+from gms_moo.problems import Evaluation, evaluate
+from gms_moo.problems.objectives import METRICS, require_case
+
+Compared = Result | pd.DataFrame | str | PathLike[str]
+
+_DATES = ("start_a", "end_a", "start_b", "end_b")
+_FROM_REQUEST = ("shift_days", "moved")
+
+
+class Side(NamedTuple):
+    """One of the two that are compared."""
+
+    name: str
+    case: Case  # that in which it was evaluated
+    evaluation: Evaluation
+    run: Result | None  # None for a schedule
+    plan: int | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """How B differs from A.
+
+    Attributes:
+        a: the first, with its `name`, `case` and `evaluation`, and for a run its `run` and `plan`.
+        b: the second.
+        metrics: `a`, `b` and `difference` (B less A) of each metric. The difference is NaN where the two do not
+            measure the same thing: over other days, in another currency, or from another requested plan.
+        outages: those whose dates differ, the furthest moved first: `id`, `unit`, `start_a`, `end_a`, `start_b`,
+            `end_b` and `shift_days`. One that a side lacks has no dates there.
+        caveats: what differs besides the schedules, in sentences.
+    """
+
+    a: Side
+    b: Side
+    metrics: pd.DataFrame
+    outages: pd.DataFrame
+    caveats: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        heading = f"Comparison({self.a.name!r} with {self.b.name!r}, outages that differ: {len(self.outages)})"
+        return "\n".join([heading, self.metrics.to_string(), *self.caveats])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The form that JSON can hold."""
+        dates = {name: self.outages[name].dt.strftime("%Y-%m-%d") for name in _DATES}
+        outages = self.outages.assign(**dates).astype(object)
+        differences = self.metrics["difference"].items()
+        return {
+            "a": _record(self.a),
+            "b": _record(self.b),
+            "difference": {name: value if math.isfinite(value) else None for name, value in differences},
+            "outages": outages.where(outages.notna(), None).to_dict("records"),
+            "caveats": list(self.caveats),
+        }
+
+
+def compare(
+    a: Compared, b: Compared, *, case: Case | None = None, plan_a: int | None = None, plan_b: int | None = None
+) -> Comparison:
+    """Evaluate two schedules exactly, and find the outages in which they differ.
+
+    Args:
+        a: a run, as a `Result` or a folder; or a schedule, as a table or a file.
+        b: the same.
+        case: the case in which to evaluate both. Without it a run has its own, and a schedule that of the other's run.
+        plan_a: the plan that stands for run `a`; by default its compromise.
+        plan_b: the same for `b`.
+    """
+    run_a, run_b = _as_run(a), _as_run(b)
+    if case is not None:
+        require_case(case)
+    first = _side("A", a, run_a, plan_a, case or _case_of(run_a or run_b))
+    second = _side("B", b, run_b, plan_b, case or _case_of(run_b or run_a))
+    outages = _differing_outages(first.evaluation.schedule, second.evaluation.schedule)
+    return Comparison(first, second, _metrics(first, second), outages, tuple(_caveats(first, second)))
+
+
+def counted_days(case: Case) -> str:
+    """The days that a case's metrics count."""
+    return f"{case.days[case.today].date()} to {case.days[-1].date()}"
+
+
+def _as_run(given: Compared) -> Result | None:
+    if isinstance(given, Result):
+        return given
+    if isinstance(given, pd.DataFrame):
+        return None
+    if not Path(given).exists():
+        raise InputError(f"{given} does not exist. Name a run's folder or a schedule's file.")
+    return load_run(given) if Path(given).is_dir() else None
+
+
+def _case_of(run: Result | None) -> Case:
+    if run is None:
+        raise InputError("Two schedules need the case that they belong to. Give it with --case, or case= in Python.")
+    return run.case
+
+
+def _side(letter: str, given: Compared, run: Result | None, plan: int | None, case: Case) -> Side:
+    name = letter if isinstance(given, Result | pd.DataFrame) else str(given)
+    if run is not None:
+        plan = pick(run, plan=plan)
+        starts = run.schedule(plan)[["id", "start"]]  # so that another case keeps its own durations
+        return Side(name, case, evaluate(case, starts), run, plan)
+    if plan is not None:
+        raise InputError(f"{name} is a schedule, and has no plan {plan}. Give a plan's number only for a run.")
+    assert not isinstance(given, Result)
+    return Side(name, case, evaluate(case, given), None, None)
+
+
+def _metrics(a: Side, b: Side) -> pd.DataFrame:
+    table = pd.DataFrame({"a": a.evaluation.metrics, "b": b.evaluation.metrics})
+    table = table.loc[[metric.column for metric in METRICS if metric.column in table.index]]
+    difference = (table["b"] - table["a"]).mask(table["a"] == table["b"], 0.0)
+    return table.assign(difference=difference.mask(table.index.isin(unlike_metrics(a.case, b.case))))
+
+
+def unlike_metrics(a: Case, b: Case) -> list[str]:
+    """The metrics that do not measure the same thing in two cases."""
+    if counted_days(a) != counted_days(b):
+        return [metric.column for metric in METRICS]
+    unlike = [] if a.settings.currency == b.settings.currency else ["cost"]
+    one, other = (case.outages.set_index("id")["requested_start"].dropna().to_dict() for case in (a, b))
+    return unlike if one == other else [*unlike, *_FROM_REQUEST]
+
+
+def _differing_outages(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
+    both = a.merge(b, on=["id", "unit"], how="outer", suffixes=("_a", "_b"))
+    both = both[(both["start_a"] != both["start_b"]) | (both["end_a"] != both["end_b"])]
+    both = both.assign(shift_days=(both["start_b"] - both["start_a"]).dt.days.astype("Int64"))
+    return both.sort_values("shift_days", key=abs, ascending=False, kind="stable", ignore_index=True)
+
+
+def _caveats(a: Side, b: Side) -> Iterator[str]:
+    if differences := case_differences(a.case, b.case):
+        yield f"Each is evaluated in its own case. From A to B, {'; '.join(differences)}."
+        unlike = unlike_metrics(a.case, b.case)
+        if counted_days(a.case) != counted_days(b.case):
+            yield f"A counts {counted_days(a.case)} and B {counted_days(b.case)}, so no difference is given."
+        elif unlike:
+            yield f"No difference is given for {listing(unlike)}, which the two cases measure differently."
+    for letter, side in (("A", a), ("B", b)):
+        if side.run is not None and case_differences(side.run.case, side.case):
+            yield f"{letter} was solved for another case. Its starts are evaluated in this one, with these durations."
+
+
+def _record(side: Side) -> dict[str, Any]:
+    as_of = side.case.settings.as_of
+    about = {"name": side.name, "plan": side.plan, "case": side.case.name, "as_of": str(as_of) if as_of else None}
+    return about | side.evaluation.to_dict()
