@@ -58,8 +58,9 @@ def case_changes(before: Mapping[str, Any], case: Case) -> list[str]:
 
 
 def case_differences(before: Case, now: Case) -> list[str]:
-    """How one case differs from another."""
-    return case_changes({"case_hash": before.digest, "case_parts": _parts(before)}, now)
+    """How one case differs from another. The format only follows from the other settings."""
+    found = case_changes({"case_hash": before.digest, "case_parts": _parts(before)}, now)
+    return [change for change in found if not change.startswith("the case's setting format ")]
 
 
 def _parts(case: Case) -> dict[str, Any]:

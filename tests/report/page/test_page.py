@@ -193,3 +193,13 @@ def test_a_phone_needs_no_sideways_scroll(show, result):
     page.reload()
     page.click("#moves summary")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_replanned_run_marks_today_and_counts_from_it(show):
+    case = small_case()
+    result = gms_moo.solve(case, objectives="reserve", as_of=case.days[1].date(), jobs=1)
+    page = show(result)
+    assert f"As of {case.days[1].date()}" in page.locator("#findings").text_content()
+    assert page.locator("#gantt .today").count() == 1
+    assert page.locator("#days .today").count() == 3
+    assert page.evaluate("dailyDetail(state.plan).reserve.map(Number.isFinite)")[:2] == [False, True]
