@@ -97,8 +97,8 @@ def plot_fuels(
         ax.set_yticks(rows, [drawable(group, 16) if ax is axes[0] else "" for group in groups.names])
         ax.set_ylim(len(rows) - 0.4, -0.6)
         ax.margins(x=0.16)
-        number_axis(ax.xaxis, f"{name}, expected ({unit})", most_ticks=5)
-        set_title(ax, f"{name}: {significant(totals.sum() / divisor, 4)} {unit}{from_today(case)}")
+        number_axis(ax.xaxis, f"{name}, expected{from_today(case)} ({unit})", most_ticks=5)
+        set_title(ax, f"{name}: {significant(totals.sum() / divisor, 4)} {unit}")
     return list(axes)
 
 

@@ -202,4 +202,5 @@ def test_a_replanned_run_marks_today_and_counts_from_it(show):
     assert f"As of {case.days[1].date()}" in page.locator("#findings").text_content()
     assert page.locator("#gantt .today").count() == 1
     assert page.locator("#days .today").count() == 3
-    assert page.evaluate("dailyDetail(state.plan).reserve.map(Number.isFinite)")[:2] == [False, True]
+    today = page.locator("#days .today").first.get_attribute("x1")
+    assert all(curve.get_attribute("d").startswith(f"M{today} ") for curve in page.locator("#days .curve").all())
