@@ -7,16 +7,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from gms_moo.case import Case
+from gms_moo.case import Case, schedule_starts
 from gms_moo.case.log import listing
 from gms_moo.errors import InputError
 from gms_moo.experiments.choosing import pick
 from gms_moo.experiments.run.identity import case_differences
 from gms_moo.experiments.run.result import Result, load_run
 from gms_moo.problems import Evaluation, evaluate
-from gms_moo.problems.objectives import METRICS, require_case
+from gms_moo.problems.objectives import METRICS, available_metrics, require_case
+from gms_moo.problems.scorer import Scorer
 
 Compared = Result | pd.DataFrame | str | PathLike[str]
 
@@ -32,6 +34,18 @@ class Side(NamedTuple):
     evaluation: Evaluation
     run: Result | None  # None for a schedule
     plan: int | None
+
+    def front(self) -> pd.DataFrame:
+        """The run's front. In another case than its own, the metrics are the search engine's, and no rule is checked."""
+        if self.run is None:
+            raise InputError(f"{self.name} is a schedule, and has no front to show. Compare two runs for that.")
+        if not case_differences(self.run.case, self.case):
+            return self.run.front
+        plans, metrics = self.run.front["plan"], available_metrics(self.case)
+        starts = np.array([schedule_starts(self.case, self.run.schedule(plan)) for plan in plans])
+        scorer = Scorer(self.case, metrics)
+        columns = scorer.metrics(starts, scorer.engine)[0]
+        return pd.DataFrame({"plan": plans, **{metric.column: columns[metric.column] for metric in metrics}})
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -42,3 +42,9 @@ def test_another_currency_and_another_outage_are_said(run):
 def test_only_a_run_has_plans(run):
     with pytest.raises(InputError, match="B is a schedule"):
         compare(run, run.schedule(1), plan_b=1)
+
+
+def test_a_front_is_evaluated_again_in_another_case(run):
+    """With 100 MW more load, each of the four days with a unit out is short."""
+    heavier = run.case.replace(series=run.case.series.assign(load_mw=250.0))
+    assert compare(run, run, case=heavier).a.front()["lole_h"].tolist() == pytest.approx([4 * 24])

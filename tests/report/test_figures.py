@@ -174,7 +174,7 @@ BARE = ["fuel", "owner", "cost_per_mwh", "co2_t_per_mwh", "forced_outage_rate"]
     [
         (small_case(), "reserve,cost,lole,co2,shift", {"tradeoff-3d", "matrix", "parallel", "fuels", "room"}),
         (small_case(), "cost,co2", {"fuels", "room"}),
-        (small_case(drop=BARE), "reserve", set()),
+        (small_case(drop=BARE), "reserve", {"room"}),
         (small_case(peaks_mw=[0] * 4), None, {"fuels", "room"}),
         (small_case().replace(outages=small_case().outages.iloc[:0]), None, {"fuels", "room"}),
     ],

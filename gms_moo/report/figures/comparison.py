@@ -1,6 +1,7 @@
 """The fronts of two runs in one picture."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -8,7 +9,7 @@ from matplotlib.axes import Axes
 
 from gms_moo.errors import InputError
 from gms_moo.experiments import Comparison, Result
-from gms_moo.experiments.comparing import counted_days
+from gms_moo.experiments.comparing import Side, counted_days
 from gms_moo.experiments.run.identity import case_differences
 from gms_moo.report.figures.axes import metric_axis
 from gms_moo.report.figures.fonts import drawable
@@ -24,18 +25,17 @@ _LOOKS = (("A", BLUE, "o"), ("B", ORANGE, "^"))
 
 @styled()
 def plot_comparison(comparison: Comparison, *, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """Both fronts as their runs found them: the first objective against up to three others, a panel for each."""
-    a, b = comparison.a, comparison.b
-    if a.run is None or b.run is None:
-        raise InputError("The picture shows two fronts, and a schedule has none. Compare two runs, or leave it out.")
-    x, *others = _shared_scales(a.run, b.run)
+    """Both fronts: the first objective against up to three others, a panel for each."""
+    sides = comparison.a, comparison.b
+    a, b = map(_as_compared, sides)
+    x, *others = _shared_scales(a, b)
     if axes is None:
         panels = min(len(others), _MOST_PANELS)
         axes = new_axes((max(_PANEL_INCHES * panels, 7.6), 5.4), (1.05, 1.5, 0.3, 0.45), (1, panels), (1.1, 0))
     axes = list(axes[: len(others)])
     for ax, y in zip(axes, others, strict=False):
         handles: list[Artist] = []
-        for side, run, (letter, colour, marker) in zip((a, b), (a.run, b.run), _LOOKS, strict=True):
+        for side, run, (letter, colour, marker) in zip(sides, (a, b), _LOOKS, strict=True):
             points = np.array([scale.position(run.front[scale.column]) for scale in (x, y)])
             name = letter if side.name == letter else f"{letter}: {drawable(side.name, _LONGEST_NAME)}"
             label = f"{name}, {counted_days(run.case)}"
@@ -44,12 +44,18 @@ def plot_comparison(comparison: Comparison, *, axes: Sequence[Axes] | None = Non
             ring = {"c": colour, "marker": marker, "s": 90, "edgecolors": INK, "zorder": 3}
             handles.append(ax.scatter(*chosen, label=f"{letter}'s plan {side.plan}", **ring))
         for direction, scale in (("x", x), ("y", y)):
-            metric_axis(ax, direction, scale, scale.position(_values(a.run, b.run, scale.column)), most_ticks=5)
+            metric_axis(ax, direction, scale, scale.position(_values(a, b, scale.column)), most_ticks=5)
         ax.grid(True)
-    set_title(axes[0], _title(a.run, b.run))
+    set_title(axes[0], _title(a, b))
     centre = (axes[-1].bbox.x1 - axes[0].bbox.x0) / axes[0].bbox.width / 2
     legend_below(axes[0], handles, 0.8, 2, centre)
     return axes
+
+
+def _as_compared(side: Side) -> Result:
+    front = side.front()
+    assert side.run is not None
+    return replace(side.run, case=side.case, front=front)
 
 
 def _shared_scales(a: Result, b: Result) -> list[Scale]:
@@ -72,4 +78,4 @@ def _title(a: Result, b: Result) -> str:
         return "Two fronts that count different days"
     if case_differences(a.case, b.case):
         return "The fronts of two different cases"
-    return f"Two fronts of {a.case.name}"
+    return f"Two fronts, evaluated in {a.case.name}"
