@@ -18,6 +18,7 @@ from gms_moo.experiments.run.identity import case_differences
 from gms_moo.experiments.run.result import Result, load_run
 from gms_moo.problems import Evaluation, evaluate
 from gms_moo.problems.objectives import METRICS, available_metrics, require_case
+from gms_moo.problems.requirements import missed_requirements
 from gms_moo.problems.scorer import Scorer
 
 Compared = Result | pd.DataFrame | str | PathLike[str]
@@ -36,16 +37,24 @@ class Side(NamedTuple):
     plan: int | None
 
     def front(self) -> pd.DataFrame:
-        """The run's front. In another case than its own, the metrics are the search engine's, and no rule is checked."""
+        """The run's front, with a column `feasible`. In another case than its own, it has the search's accuracy."""
         if self.run is None:
             raise InputError(f"{self.name} is a schedule, and has no front to show. Compare two runs for that.")
         if not case_differences(self.run.case, self.case):
-            return self.run.front
+            return self.run.front.assign(feasible=True)
         plans, metrics = self.run.front["plan"], available_metrics(self.case)
         starts = np.array([schedule_starts(self.case, self.run.schedule(plan)) for plan in plans])
         scorer = Scorer(self.case, metrics)
         columns = scorer.metrics(starts, scorer.engine)[0]
-        return pd.DataFrame({"plan": plans, **{metric.column: columns[metric.column] for metric in metrics}})
+        front = pd.DataFrame({"plan": plans, **{metric.column: columns[metric.column] for metric in metrics}})
+        is_broken = [
+            bool(
+                scorer.checker.violations(own)
+                or missed_requirements(self.case, dict(zip(front.columns, row, strict=True)))
+            )
+            for own, row in zip(starts, front.to_numpy(), strict=True)
+        ]
+        return front.assign(feasible=~np.array(is_broken))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

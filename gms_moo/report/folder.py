@@ -10,7 +10,7 @@ from pathlib import Path
 from gms_moo.experiments import Result, pick
 from gms_moo.experiments.run.folder import PAGE, presume_pictures
 from gms_moo.io.manifest import Manifest
-from gms_moo.problems import evaluate
+from gms_moo.problems import Evaluation, evaluate
 from gms_moo.report.palette import Selection, selected_units
 
 
@@ -43,7 +43,7 @@ def write_report(
     folder, plan = Path(folder), pick(result, plan=plan)
     # The kernels release the interpreter, so a run that was given a second core computes while it draws.
     with _without_collection(), ThreadPoolExecutor(1) as helper:
-        evaluation = helper.submit(evaluate, result.case, result.schedule(plan))
+        evaluation = helper.submit(_evaluation, result, plan)
         page = helper.submit(page_html, result, plan)
         if result.run.get("jobs") == 1:
             page.result()
@@ -55,6 +55,13 @@ def write_report(
     with Manifest(folder).claimed():
         presume_pictures(folder)
         return Manifest(folder).replace(files, optional=files)
+
+
+def _evaluation(result: Result, plan: int) -> Evaluation:
+    """With its days read, since their room takes longer than the evaluation itself."""
+    evaluation = evaluate(result.case, result.schedule(plan))
+    _ = evaluation.days
+    return evaluation
 
 
 @contextmanager

@@ -8,6 +8,8 @@ import pytest
 
 from gms_moo import load_case, load_run
 from gms_moo.cli import main
+from gms_moo.experiments.grid.grid_file import Scenario
+from gms_moo.experiments.grid.scenarios import apply_scenario
 from gms_moo.io import save_case
 from gms_moo.problems import requested_schedule
 from support import shared_data
@@ -98,3 +100,8 @@ def test_the_picture_replaces_only_itself(command, tmp_path):
     assert command("compare run run --out fronts.svg")[0] == 0
     assert command("compare run run --plan-b 4 --out fronts.svg")[0] == 0
     assert "B's plan 4" in (tmp_path / "fronts.svg").read_text()
+
+
+def test_a_scenario_may_set_today(command):
+    scenario = Scenario(name="later", set={"as_of": day(2).date()})
+    assert apply_scenario(load_case("case"), scenario).today == 2

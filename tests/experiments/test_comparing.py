@@ -48,3 +48,5 @@ def test_a_front_is_evaluated_again_in_another_case(run):
     """With 100 MW more load, each of the four days with a unit out is short."""
     heavier = run.case.replace(series=run.case.series.assign(load_mw=250.0))
     assert compare(run, run, case=heavier).a.front()["lole_h"].tolist() == pytest.approx([4 * 24])
+    with_floor = heavier.with_settings({"reserve.minimum_pct": 0})
+    assert compare(run, run, case=with_floor).a.front()["feasible"].tolist() == [False]

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
@@ -20,6 +20,7 @@ from gms_moo.report.scales import Scale, axis_scales
 _MOST_PANELS = 3
 _PANEL_INCHES = 4.4
 _LONGEST_NAME = 40
+_RULED_OUT = "#d3d8de"
 _LOOKS = (("A", BLUE, "o"), ("B", ORANGE, "^"))
 
 
@@ -31,18 +32,24 @@ def plot_comparison(comparison: Comparison, *, axes: Sequence[Axes] | None = Non
     x, *others = _shared_scales(a, b)
     if axes is None:
         panels = min(len(others), _MOST_PANELS)
-        axes = new_axes((max(_PANEL_INCHES * panels, 7.6), 5.4), (1.05, 1.5, 0.3, 0.45), (1, panels), (1.1, 0))
+        axes = new_axes((max(_PANEL_INCHES * panels, 7.6), 5.6), (1.05, 1.7, 0.3, 0.45), (1, panels), (1.1, 0))
     axes = list(axes[: len(others)])
     for ax, y in zip(axes, others, strict=False):
         handles: list[Artist] = []
         for side, run, (letter, colour, marker) in zip(sides, (a, b), _LOOKS, strict=True):
-            points = np.array([scale.position(run.front[scale.column]) for scale in (x, y)])
+            across, up = (scale.position(run.front[scale.column]) for scale in (x, y))
             name = letter if side.name == letter else f"{letter}: {drawable(side.name, _LONGEST_NAME)}"
             label = f"{name}, {counted_days(run.case)}"
-            handles.append(ax.scatter(*points, c=colour, marker=marker, s=20, alpha=0.75, lw=0, label=label))
-            chosen = points[:, run.front["plan"].to_numpy() == side.plan]
-            ring = {"c": colour, "marker": marker, "s": 90, "edgecolors": INK, "zorder": 3}
-            handles.append(ax.scatter(*chosen, label=f"{letter}'s plan {side.plan}", **ring))
+            is_feasible = run.front["feasible"].to_numpy()
+            dots: dict[str, Any] = {"marker": marker, "s": 20, "linewidths": 0, "alpha": 0.75}
+            handles.append(ax.scatter(across[is_feasible], up[is_feasible], c=colour, zorder=2, label=label, **dots))
+            if not is_feasible.all():
+                label = f"{letter}'s plans that this case rules out"
+                handles.append(ax.scatter(across[~is_feasible], up[~is_feasible], c=_RULED_OUT, label=label, **dots))
+            is_chosen = run.front["plan"].to_numpy() == side.plan
+            dots |= {"s": 90, "linewidths": 1.2, "alpha": 1, "edgecolors": INK, "zorder": 3}
+            label = f"{letter}'s plan {side.plan}"
+            handles.append(ax.scatter(across[is_chosen], up[is_chosen], c=colour, label=label, **dots))
         for direction, scale in (("x", x), ("y", y)):
             metric_axis(ax, direction, scale, scale.position(_values(a, b, scale.column)), most_ticks=5)
         ax.grid(True)
