@@ -70,7 +70,7 @@ def _draw(comparison: "Comparison", path: Path) -> None:
     manifest = Manifest(target.parent)
     manifest.settle()
     if target.exists() and not manifest.is_intact(target.name):
-        raise InputError(f"{path} exists, and is not a picture that was written there by name. Choose another name.")
+        raise InputError(f"{path} exists, and is not a picture as compare wrote it. Choose another name.")
     manifest.replace({target.name: picture})
 
 
