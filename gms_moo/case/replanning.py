@@ -1,14 +1,15 @@
 """A case as it stands during the year: a schedule in force, with its overruns and locks."""
 
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from gms_moo.case.case import Case
-from gms_moo.case.log import Log, counted, listing
+from gms_moo.case.log import Log, counted, listing, quoted
 from gms_moo.case.schedule import locked_outages, schedule_starts, schedule_table, with_durations
+from gms_moo.errors import InputError
 
 
 def replanned(case: Case, plan: pd.DataFrame | None = None, as_of: date | str | None = None) -> Case:
@@ -16,7 +17,7 @@ def replanned(case: Case, plan: pd.DataFrame | None = None, as_of: date | str | 
 
     The plan's `end` replaces an outage's duration, and `locked` fixes it at the plan's start.
     """
-    today = case.settings.as_of if as_of is None else as_of
+    today = case.settings.as_of if as_of is None else _as_date(as_of)
     if plan is not None:
         timeless = case if case.settings.as_of is None else case.with_settings({"as_of": None})
         case = _with_plan(with_durations(timeless, plan), plan, today)
@@ -30,6 +31,13 @@ def with_locks(case: Case, schedule: pd.DataFrame) -> Case:
         return case
     starts = schedule_table(case, schedule_starts(case, schedule))["start"]
     return case.replace(outages=_fixed_at(case.outages, starts, is_locked))
+
+
+def _as_date(as_of: date | str) -> date:
+    try:
+        return datetime.fromisoformat(as_of).date() if isinstance(as_of, str) else as_of
+    except ValueError:
+        raise InputError(f"as_of is {quoted(str(as_of))}. Write the date year first, as in 2025-06-17.") from None
 
 
 def _with_plan(case: Case, plan: pd.DataFrame, as_of: date | str | None) -> Case:

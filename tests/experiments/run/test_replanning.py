@@ -111,6 +111,7 @@ def test_only_the_days_from_today_count():
     [
         (None, "2031-01-01", "after the horizon"),
         (None, "soon", "as_of"),
+        (None, "17/01/2030", "year first"),
         (pd.DataFrame({"id": list("ABC"), "start": day(0), "locked": "maybe"}), None, "neither yes nor no"),
         (pd.DataFrame({"id": list("ABC"), "start": day(9)}), day(9).date(), "no start left for A, B, C"),
     ],
