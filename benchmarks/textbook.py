@@ -18,7 +18,7 @@ def textbook_inputs(simulator: Simulator, starts: Ints) -> tuple[Floats, Flags, 
     """The net load, who is on maintenance, and each unit's capacity, outage rate and three rates, in merit order."""
     order = simulator.fleet.file_row
     columns = ["capacity_mw", "forced_outage_rate", "cost_per_mwh", "no_load_cost_per_h", "co2_t_per_mwh"]
-    is_out = Checker(simulator.case, simulator.peak_mw).maintenance(starts)[0]
+    is_out = Checker(simulator.case).maintenance(starts)[0]
     return simulator.net_load.net, is_out[order], np.ascontiguousarray(simulator.case.units[columns].to_numpy()[order])
 
 

@@ -7,18 +7,16 @@ import numpy as np
 import pandas as pd
 
 from gms_moo.case import Case, schedule_starts
-from gms_moo.engine.netload import net_load
 from gms_moo.problems.checker import Checker
 
 
 def least_reserve_dates(case: Case, schedules: Iterable[pd.DataFrame]) -> list[date | None]:
     """For each schedule, the first day on which reserve is the least share of the peak. None without any net load."""
-    checker = Checker(case, net_load(case).net.max(axis=1))
-    loaded = case.today + np.flatnonzero(checker.peak_mw[case.today :] > 0)
+    checker = Checker(case)
 
-    def tightest(schedule: pd.DataFrame) -> date:
+    def tightest(schedule: pd.DataFrame) -> date | None:
         lost_mw = checker.maintenance(np.array(schedule_starts(case, schedule), np.int64))[1]
-        share = checker.reserve_mw(lost_mw)[loaded] / checker.peak_mw[loaded]
-        return checker.date(loaded[share.argmin()])
+        reserve_pct = checker.floors[0].reserve_pct(lost_mw)[case.today :]
+        return checker.date(case.today + int(reserve_pct.argmin())) if np.isfinite(reserve_pct).any() else None
 
-    return [tightest(schedule) if len(loaded) else None for schedule in schedules]
+    return [tightest(schedule) for schedule in schedules]

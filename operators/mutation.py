@@ -83,9 +83,9 @@ def _relieved(scorer: Scorer, X: Ints, random: np.random.Generator) -> Ints:
 
 
 def _room(scorer: Scorer, starts: Ints) -> Floats:
-    """(schedule, day): the capacity in service over the peak. Outages of one unit that overlap count twice."""
+    """(schedule, day): roughly the reserve over the peak. Each outage counts in full, with the MW that limits count."""
     rules, n_days = scorer.rules, scorer.case.n_days
     change, rows = np.zeros((len(starts), n_days + 1)), np.arange(len(starts))[:, None]
     np.add.at(change, (rows, starts.clip(0, n_days)), rules.outages.mw)
     np.add.at(change, (rows, (starts + rules.outages.duration).clip(0, n_days)), -rules.outages.mw)
-    return (rules.capacity_mw - change.cumsum(axis=1)[:, :-1]) / np.maximum(rules.peak_mw, 1e-9)
+    return (rules.free_mw[0] - change.cumsum(axis=1)[:, :-1]) / np.maximum(rules.peak_mw, 1e-9)

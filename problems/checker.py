@@ -12,7 +12,8 @@ from gms_moo.case import Case, LimitGroup
 from gms_moo.case.log import listing
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.fleet import TIE_MW
-from gms_moo.engine.timeline import AWAY
+from gms_moo.engine.timeline import fixed_starts
+from gms_moo.problems.floors import Floor
 
 MEASURE_WORDS = {"units": "units", "mw": "MW", "crew": "crew"}
 
@@ -50,21 +51,26 @@ class Checker:
     """Checks schedules of one case, each given as a start day for every outage.
 
     Attributes:
-        required_mw: the reserve that the floors ask for on each day; minus infinity asks nothing.
+        floors: the system's, and then each zone's.
+        capacity_mw: (plant, day).
+        nominal_mw: each plant's capacity in its table, which is what limits count.
         allowance: each limit group's maximum on each day.
         unavoidable: with `as_of`, what the fixed outages alone break from then on. The rules above are eased by it.
     """
 
-    def __init__(self, case: Case, peak_mw: Floats) -> None:
-        self.case, self.peak_mw = case, peak_mw
+    def __init__(self, case: Case) -> None:
+        self.case = case
         self._is_start_day = case.is_start_day
-        units, outages = case.units, case.outages
+        units, outages = case.plants, case.outages
         self.names: list[str] = units["name"].tolist()
+        self._n_units = len(case.units)
         self.ids: list[str] = outages["id"].tolist()
-        self.capacity_mw: Floats = units["capacity_mw"].to_numpy(float)
+        self.nominal_mw: Floats = units["capacity_mw"].to_numpy(float)
+        self.capacity_mw: Floats = case.seasons.by_day("capacity_mw")
         self.unit: Ints = case.windows.unit
         self.duration: Ints = outages["duration_days"].to_numpy(np.int64)
-        self.outage_mw: Floats = np.fmin(outages["derate_mw"].to_numpy(float), self.capacity_mw[self.unit])
+        self._depth_mw = np.nan_to_num(outages["derate_mw"].to_numpy(float), nan=np.inf)
+        self.outage_mw: Floats = np.minimum(self._depth_mw, self.nominal_mw[self.unit])
         self.gap: Ints = outages["min_gap_days"].to_numpy(np.int64)
         row_of = {outage_id: row for row, outage_id in enumerate(self.ids)}
         self.leaders = {row: row_of[name] for row, name in enumerate(outages["after"]) if name}
@@ -78,21 +84,12 @@ class Checker:
         pairs = pairs.reshape(-1, 2)
         self._must_not_overlap = pairs[~case.windows.fixed[pairs].all(axis=1)]
 
-        self.fixed_only: Ints = np.where(case.windows.fixed, case.windows.first, AWAY)
-        self.required_mw = self._floors_mw()
+        self.fixed_only: Ints = fixed_starts(case)
+        self.floors = [Floor(case), *(Floor(case, zone) for zone in case.zone_groups)]
         self.allowance = [self._allowance(group) for group in case.limit_groups]
         self.unavoidable: list[Violation] = []
         if case.settings.as_of:
             self._excuse_what_is_settled()
-
-    def _floors_mw(self) -> Floats:
-        floor, required = self.case.settings.reserve, np.full(self.case.n_days, -np.inf)
-        if floor.minimum_pct is not None:
-            required = self.peak_mw * floor.minimum_pct / 100
-        if floor.minimum_mw is not None:
-            required = np.maximum(required, floor.minimum_mw)
-        required[: self.case.today] = -np.inf
-        return required
 
     def _allowance(self, group: LimitGroup) -> Floats:
         allowance = np.full(self.case.n_days, np.inf)
@@ -109,9 +106,10 @@ class Checker:
 
         self.leaders = {row: leader for row, leader in self.leaders.items() if row not in settled}
         is_out, lost_mw = self.maintenance(starts)
-        self.required_mw = np.minimum(self.required_mw, self.reserve_mw(lost_mw))
+        for floor in self.floors:
+            floor.excuse(lost_mw)
         for number, group in enumerate(case.limit_groups):
-            self.allowance[number] = np.maximum(self.allowance[number], self._used(group, starts, is_out, lost_mw))
+            self.allowance[number] = np.maximum(self.allowance[number], self._used(group, starts, is_out))
 
     def violations(self, starts: Ints) -> list[Violation]:
         """Every broken rule."""
@@ -121,38 +119,42 @@ class Checker:
     def by_day(self, starts: Ints) -> list[Violation]:
         """The breaches of the reserve floor and the limits, which need no start to lie in its window."""
         is_out, lost_mw = self.maintenance(starts)
-        everyone, floor = np.arange(len(self.names)), str(self.case.settings.reserve)
-        found = self._runs("reserve", floor, -self.spare_mw(lost_mw), "MW", everyone, is_out)
+        found = []
+        for floor in (floor for floor in self.floors if floor.is_set):
+            found += self._runs("reserve", floor.name, -floor.spare_mw(lost_mw), "MW", floor.plants, is_out)
         for number, group in enumerate(self.case.limit_groups):
-            over, measure = -self.slack(number, starts, is_out, lost_mw), MEASURE_WORDS[group.measure]
+            over, measure = -self.slack(number, starts, is_out), MEASURE_WORDS[group.measure]
             found += self._runs("limit", group.name, over, measure, np.array(group.units), is_out)
         return found
 
     def maintenance(self, starts: Ints) -> tuple[Flags, Floats]:
-        """Whether each unit is on maintenance on each day, and the MW it lacks: its deepest outage's."""
-        lost_mw = np.zeros((len(self.names), self.case.n_days))
-        is_out = np.zeros(lost_mw.shape, bool)
+        """Whether each plant is on maintenance on each day, and the MW it lacks: its deepest outage's."""
+        depth_mw = self._depths_mw(starts, np.arange(len(starts)))
+        return depth_mw >= 0, np.clip(depth_mw, 0, self.capacity_mw)
+
+    def _depths_mw(self, starts: Ints, rows: Ints) -> Floats:
+        """(plant, day): what the deepest of these outages asks for, or -1."""
+        depth_mw = np.full(self.capacity_mw.shape, -1.0)
         begins, finishes = np.maximum(starts, 0).tolist(), np.maximum(starts + self.duration, 0).tolist()
-        for row in np.argsort(self.outage_mw).tolist():
-            days = (self.unit[row], slice(begins[row], finishes[row]))
-            is_out[days], lost_mw[days] = True, self.outage_mw[row]
-        return is_out, lost_mw
+        for row in rows[np.argsort(self._depth_mw[rows])].tolist():
+            depth_mw[self.unit[row], begins[row] : finishes[row]] = self._depth_mw[row]
+        return depth_mw
 
-    def reserve_mw(self, lost_mw: Floats) -> Floats:
-        """Each day's capacity in service less its peak net load."""
-        return self.capacity_mw.sum() - lost_mw.sum(axis=0) - self.peak_mw
+    def loss_mw(self, row: int) -> Floats:
+        """The capacity that an outage would take on each day. A resource's takes none: it raises the load."""
+        return (self.unit[row] < self._n_units) * np.minimum(self._depth_mw[row], self.capacity_mw[self.unit[row]])
 
-    def spare_mw(self, lost_mw: Floats) -> Floats:
-        """Each day's reserve above the floor."""
-        return self.reserve_mw(lost_mw) - self.required_mw
-
-    def slack(self, limit: int, starts: Ints, is_out: Flags, lost_mw: Floats) -> Floats:
+    def slack(self, limit: int, starts: Ints, is_out: Flags) -> Floats:
         """What one of the case's limit groups has left on each day; infinite outside its dates."""
-        return self.allowance[limit] - self._used(self.case.limit_groups[limit], starts, is_out, lost_mw)
+        return self.allowance[limit] - self._used(self.case.limit_groups[limit], starts, is_out)
 
-    def _used(self, group: LimitGroup, starts: Ints, is_out: Flags, lost_mw: Floats) -> Floats:
-        if group.measure != "crew":
-            return (lost_mw if group.measure == "mw" else is_out)[list(group.units)].sum(axis=0)
+    def _used(self, group: LimitGroup, starts: Ints, is_out: Flags) -> Floats:
+        plants = list(group.units)
+        if group.measure == "units":
+            return is_out[plants].sum(axis=0)
+        if group.measure == "mw":
+            depth_mw = self._depths_mw(starts, np.flatnonzero(np.isin(self.unit, plants)))
+            return np.clip(depth_mw[plants], 0, self.nominal_mw[plants, None]).sum(axis=0)
         used = np.zeros(self.case.n_days)
         for row in np.flatnonzero(np.isin(self.unit, group.units)).tolist():
             days = starts[row] + np.arange(self.duration[row])

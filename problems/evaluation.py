@@ -15,14 +15,16 @@ from gms_moo.case import Case, schedule_starts, schedule_table, with_durations
 from gms_moo.case.log import Log, listing
 from gms_moo.case.replanning import replanned, with_locks
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
+from gms_moo.engine.exact import LOLE
+from gms_moo.engine.scenarios import Outlook
 from gms_moo.engine.simulator import Simulator
 from gms_moo.errors import InputError
 from gms_moo.io import read_schedule
 from gms_moo.problems.checker import Checker, Violation
+from gms_moo.problems.day_tables import day_table, zone_day_table, zone_totals
 from gms_moo.problems.objectives import available_metrics, period_starts, probabilistic_totals, require_case
 from gms_moo.problems.requirements import missed_requirements
-from gms_moo.problems.room import has_floor, risk_room_mw, room_mw
+from gms_moo.problems.room import risk_room_mw
 
 Schedule = pd.DataFrame | str | PathLike[str]
 
@@ -41,6 +43,7 @@ class Evaluation(Mapping[str, Any]):
         unavoidable: with `as_of`, what the fixed and locked outages alone break. It makes no schedule infeasible.
         schedule: `id`, `unit`, `start` and `end` of every outage.
         units: each unit's labels, maintenance days, expected energy and CO2.
+        zone_days: the columns of `days` that a zone has, for each zone and day.
         by_weather: with several weather years, each one's name, weight and probabilistic metrics; else no rows.
         notes: what was assumed in reading the schedule, such as an `end` that replaces a duration.
     """
@@ -58,7 +61,9 @@ class Evaluation(Mapping[str, Any]):
         *,
         case: Case | None = None,
         risk_room: Callable[[], Floats] | None = None,
+        zone_days: pd.DataFrame | None = None,
     ) -> None:
+        self.zone_days = pd.DataFrame(columns=["zone", "date", "reserve_pct"]) if zone_days is None else zone_days
         if case is not None:
             self.case = case
         self._days, self._risk_room = days, risk_room
@@ -77,6 +82,11 @@ class Evaluation(Mapping[str, Any]):
         takes several evaluations, so it is found when this table is first read.
         """
         return self._days if self._risk_room is None else self._days.assign(risk_room_mw=self._risk_room())
+
+    @cached_property
+    def zones(self) -> pd.DataFrame:
+        """Each zone's `min_reserve_pct`, `lole_h` and `eens_mwh`."""
+        return zone_totals(self.zone_days, self.case.today if len(self.zone_days) else 0)
 
     def __getitem__(self, key: str) -> Any:
         return self._entries[key]
@@ -105,6 +115,9 @@ class Evaluation(Mapping[str, Any]):
         entries["violations"] = [each.to_dict() for each in self.violations]
         if self.unavoidable:
             entries["unavoidable"] = [each.to_dict() for each in self.unavoidable]
+        if len(self.zone_days):
+            zones = self.zones.set_index("zone").astype(object)
+            entries["zones"] = zones.where(zones != math.inf, None).to_dict("index")
         if len(self.by_weather):
             entries["by_weather"] = self.by_weather.set_index("weather").to_dict("index")
         return entries
@@ -129,7 +142,7 @@ def evaluate(
     if schedule is not None:
         case, schedule = as_scheduled(case, schedule, log)
     simulator = Simulator(case)
-    checker = Checker(case, simulator.peak_mw)
+    checker = Checker(case)
     if schedule is None:
         starts, table = simulator.no_maintenance, schedule_table(case, case.windows.first).iloc[:0]
         violations = checker.by_day(starts)
@@ -137,13 +150,11 @@ def evaluate(
         starts = np.array(schedule_starts(case, schedule), np.int64)
         table, violations = schedule_table(case, starts), checker.violations(starts)
 
-    daily, energy_mwh = simulator.exact.days_and_energy(starts, case.today)
+    daily, energy_mwh, co2_t = simulator.days_and_energy(starts)
     is_out, lost_mw = checker.maintenance(starts)
     days = day_table(checker, lost_mw, daily)
-    if has_floor(checker):
-        days["room_mw"] = room_mw(checker, lost_mw)
     values = {
-        name: float(value[0]) for name, value in probabilistic_totals(case, simulator.scenarios, daily[None]).items()
+        name: float(value[0]) for name, value in probabilistic_totals(case, simulator.outlook, daily[None]).items()
     }
     least_mw = np.minimum.reduceat(days["reserve_mw"].to_numpy()[case.today :], period_starts(case))
     values["min_reserve_pct"] = float(days["reserve_pct"].iloc[case.today :].min())
@@ -153,15 +164,27 @@ def evaluate(
     values["moved"] = float(np.count_nonzero(shifts[~case.windows.fixed]))
     violations += missed_requirements(case, values)
 
-    units = case.units.assign(maintenance_days=is_out[:, case.today :].sum(axis=1), energy_mwh=energy_mwh)
+    units = case.units.assign(
+        maintenance_days=is_out[: len(energy_mwh), case.today :].sum(axis=1), energy_mwh=energy_mwh
+    )
     if "co2_t_per_mwh" in units:
-        units["co2_t"] = units["co2_t_per_mwh"] * energy_mwh
+        units["co2_t"] = co2_t
     metrics = {metric.column: values[metric.column] for metric in available_metrics(case)}
     notes = list(dict.fromkeys([*log.warnings, *log.notes]))
     risk_room = partial(risk_room_mw, case, starts, daily[:, LOLE]) if "lole_h" in metrics else None
     by_weather = _by_weather(simulator, starts)
     return Evaluation(
-        metrics, violations, table, days, units, notes, by_weather, checker.unavoidable, case=case, risk_room=risk_room
+        metrics,
+        violations,
+        table,
+        days,
+        units,
+        notes,
+        by_weather,
+        checker.unavoidable,
+        case=case,
+        risk_room=risk_room,
+        zone_days=zone_day_table(checker, lost_mw, daily),
     )
 
 
@@ -198,29 +221,6 @@ def requested_schedule(case: Case) -> pd.DataFrame:
     return schedule_table(case, schedule_starts(case, given))
 
 
-def day_table(checker: Checker, lost_mw: Floats, daily: Floats) -> pd.DataFrame:
-    """One row a day, from the checker's maintenance and an engine's (day, quantity)."""
-    case, peak, reserve = checker.case, checker.peak_mw, checker.reserve_mw(lost_mw)
-    probabilistic = {
-        "lole_h": daily[:, LOLE],
-        "lole_d": daily[:, PEAK_LOLP],
-        "eens_mwh": daily[:, EENS],
-        "cost": daily[:, COST] + case.settings.cost.unserved_per_mwh * daily[:, EENS],
-        "co2_t": daily[:, CO2],
-    }
-    available = {metric.column for metric in available_metrics(case)}
-    return pd.DataFrame(
-        {
-            "date": case.days,
-            "peak_net_load_mw": peak,
-            "maintenance_mw": lost_mw.sum(axis=0),
-            "reserve_mw": reserve,
-            "reserve_pct": np.divide(100 * reserve, peak, out=np.full_like(peak, np.inf), where=peak > 0),
-            **{"lolp" if name == "lole_d" else name: each for name, each in probabilistic.items() if name in available},
-        }
-    )
-
-
 def _shifts(case: Case, starts: Ints) -> Ints:
     """Each outage's distance from its requested start; zero without one."""
     requested = (case.outages["requested_start"] - case.days[0]).dt.days
@@ -229,15 +229,20 @@ def _shifts(case: Case, starts: Ints) -> Ints:
 
 def _by_weather(simulator: Simulator, starts: Ints) -> pd.DataFrame | None:
     """A row for the main series and for each weather year that has any weight; none where there is one year."""
-    case, scenarios = simulator.case, simulator.scenarios
+    case, weights = simulator.case, simulator.outlook.year_weights
     columns = [metric.column for metric in available_metrics(case) if metric.is_probabilistic]
-    if not scenarios.year.any() or not columns:
+    if len(weights) < 2 or not columns:
         return None
-    names = [_MAIN_SERIES, *(year.name for year in case.weather)]
-    names = [name if names.count(name) == 1 else f"{name} ({number})" for number, name in enumerate(names)]
-    rows = []
+    names, rows = year_names(case), []
     for year, daily in simulator.days_by_year(starts).items():
-        totals = probabilistic_totals(case, scenarios.of_year(year), daily[None])
-        weight = float(scenarios.weight[scenarios.year == year].sum())
-        rows.append({"weather": names[year], "weight": weight, **{name: totals[name].item() for name in columns}})
+        totals = probabilistic_totals(case, Outlook(case, year), daily[None])
+        rows.append(
+            {"weather": names[year], "weight": weights[year], **{name: totals[name].item() for name in columns}}
+        )
     return pd.DataFrame(rows)
+
+
+def year_names(case: Case) -> list[str]:
+    """Of the main series and then the weather years, numbered where two are alike."""
+    names = [_MAIN_SERIES, *(year.name for year in case.weather)]
+    return [name if names.count(name) == 1 else f"{name} ({number})" for number, name in enumerate(names)]

@@ -8,8 +8,8 @@ import numpy as np
 from gms_moo.case import Case
 from gms_moo.case.log import suggestion
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
-from gms_moo.engine.netload import Scenarios
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, QUANTITIES
+from gms_moo.engine.scenarios import Outlook
 from gms_moo.errors import InputError
 
 
@@ -29,6 +29,8 @@ class Metric:
     @property
     def wants(self) -> str:
         """What a case must have for this metric, in words."""
+        if self.needs == "zone":
+            return "a [[zone]] in case.toml, and the column 'forced_outage_rate' in units.csv"
         return f"the column '{self.needs}' in {'outages.csv' if self.needs == 'requested_start' else 'units.csv'}"
 
     @property
@@ -36,7 +38,7 @@ class Metric:
         """The relative error that the search's engine may make in it; for the energy index, in one less the index."""
         if not self.is_probabilistic:
             return 0.0
-        return 1e-3 if self.needs == "forced_outage_rate" else 5e-6
+        return 5e-6 if self.column in ("cost", "co2_t") else 1e-3
 
     def unit_in(self, case: Case) -> str:
         """The unit, with the case's currency filled in."""
@@ -55,7 +57,9 @@ METRICS = (
     Metric("reserve_sq_mw2", "reserve_sq", "Sum of squared reserve", "MW²", is_probabilistic=False),
     Metric("shift_days", "shift", "Shift from requested starts", "d", "requested_start", is_probabilistic=False),
     Metric("moved", "moved", "Outages moved", "", "requested_start", is_probabilistic=False),
+    Metric("zone_lole_h", "zone_lole", "LOLE of the zones", "h", "zone", log_floor=1e-7),
 )
+PROBABILISTIC = tuple(metric.column for metric in METRICS if metric.is_probabilistic)
 OBJECTIVES = {metric.objective: metric for metric in METRICS if metric.objective}
 
 _BOUNDLESS = 1e12  # stands in F for the reserve of a system that never has any net load
@@ -69,7 +73,9 @@ def require_case(case: object) -> None:
 
 def available_metrics(case: Case) -> tuple[Metric, ...]:
     """The metrics whose input columns the case has."""
-    given = {None, *case.units.columns}
+    given = {None, *case.units.columns} - {"zone", "requested_start"}  # a label is neither
+    if case.zone_groups and "forced_outage_rate" in given:
+        given.add("zone")
     if case.outages["requested_start"].notna().any():
         given.add("requested_start")
     return tuple(metric for metric in METRICS if metric.needs in given)
@@ -98,8 +104,7 @@ def choose_objectives(case: Case, names: str | Iterable[str] | None = None) -> t
             findings.append(f"The objective '{name}' is named twice. Name it once.")
         elif OBJECTIVES[name] not in available:
             findings.append(
-                f"The objective '{name}' needs {OBJECTIVES[name].wants}. "
-                f"Add the column, or choose objectives among {usable}."
+                f"The objective '{name}' needs {OBJECTIVES[name].wants}. Add that, or choose objectives among {usable}."
             )
     if findings:
         raise InputError(*findings)
@@ -131,7 +136,7 @@ def period_starts(case: Case) -> Ints:
     return np.unique(np.maximum(np.arange(0, case.n_days, case.period_days) - case.today, 0))
 
 
-def probabilistic_totals(case: Case, scenarios: Scenarios, daily: Floats) -> dict[str, Floats]:
+def probabilistic_totals(case: Case, outlook: Outlook, daily: Floats) -> dict[str, Floats]:
     """The probabilistic metrics of each schedule, from an engine's (schedule, day, quantity)."""
     total = daily[:, case.today :].sum(axis=1)
     periods = np.add.reduceat(daily[:, case.today :, LOLE], period_starts(case), axis=1)
@@ -142,5 +147,6 @@ def probabilistic_totals(case: Case, scenarios: Scenarios, daily: Floats) -> dic
         "worst_lole_h": periods.max(axis=1),
         "lole_d": total[:, PEAK_LOLP],
         "eens_mwh": total[:, EENS],
-        "eir": 1 - total[:, EENS] / (scenarios.gross_energy_mwh or 1),
+        "zone_lole_h": total[:, QUANTITIES::2].sum(axis=1),
+        "eir": 1 - total[:, EENS] / (outlook.gross_energy_mwh or 1),
     }

@@ -14,6 +14,7 @@ from gms_moo.case.log import listing
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.fleet import TIE_MW
 from gms_moo.problems.checker import MEASURE_WORDS, Checker
+from gms_moo.problems.floors import Floor
 
 _MOST_FINDINGS = 12
 _MOST_STRETCH_ENDS = 40  # of each kind, when stretches of the horizon are tried for overload
@@ -24,7 +25,7 @@ class _Pool:
     """Something that movable outages draw on, and what the fixed outages leave of it each day."""
 
     name: str
-    measure: str
+    measure: str  # a limit's, or "reserve"
     rows: Ints
     slack: Floats
 
@@ -53,11 +54,12 @@ class _Prover:
     def _gather_pools(self) -> Iterator[_Pool]:
         checker, movable = self._checker, np.flatnonzero(~self._case.windows.fixed)
         is_out, lost_mw = checker.maintenance(self._fixed_only)
-        if np.isfinite(checker.required_mw).any():
-            yield _Pool(f"the {self._case.settings.reserve}", "mw", movable, checker.spare_mw(lost_mw))
+        for floor in (floor for floor in checker.floors if floor.is_set):
+            rows = movable[np.isin(checker.unit[movable], floor.plants)]
+            yield _Pool(f"the {floor.name}", "reserve", rows, floor.spare_mw(lost_mw))
         for number, group in enumerate(self._case.limit_groups):
             rows = movable[np.isin(checker.unit[movable], group.units)]
-            slack = checker.slack(number, self._fixed_only, is_out, lost_mw)
+            slack = checker.slack(number, self._fixed_only, is_out)
             yield _Pool(f"the limit '{group.name}'", group.measure, rows, slack)
         for unit in np.unique(checker.unit[movable]):
             rows = movable[checker.unit[movable] == unit]
@@ -70,23 +72,26 @@ class _Prover:
         """Rules that are broken before any movable outage is placed."""
         checker = self._checker
         lost_mw = checker.maintenance(self._fixed_only)[1]
-        spare, floor = checker.spare_mw(lost_mw), self._case.settings.reserve
-        if len(short := np.flatnonzero(spare < -TIE_MW)):
-            reserve_mw = checker.reserve_mw(lost_mw)[short]
-            if floor.minimum_mw is not None and reserve_mw.min() < floor.minimum_mw - TIE_MW:
-                key, reserve, unit = "minimum_mw", reserve_mw, " MW"
-            else:
-                key, reserve, unit = "minimum_pct", 100 * reserve_mw / checker.peak_mw[short], "%"
-            worst = checker.date(short[reserve.argmin()])
-            cause = "only the fixed outages" if self._case.windows.fixed.any() else "no maintenance at all"
-            others = f" In all {len(short)} days fall short, from {checker.date(short[0])}." if len(short) > 1 else ""
-            yield (
-                f"No schedule can meet the {floor}: on {worst} the reserve is "
-                f"{reserve.min():,.2f}{unit} with {cause}.{others} Lower [reserve] {key}, or add capacity."
-            )
+        for floor in checker.floors:
+            if len(short := np.flatnonzero(floor.spare_mw(lost_mw) < -TIE_MW)):
+                yield self._unreachable(floor, lost_mw, short)
         for violation in checker.by_day(self._fixed_only):
             if violation.kind == "limit":
                 yield f"Fixed outages alone break the limit {violation}. Free one of them, or raise the limit."
+
+    def _unreachable(self, floor: Floor, lost_mw: Floats, short: Ints) -> str:
+        checker, least_mw = self._checker, self._case.settings.reserve.minimum_mw
+        key, reserve, unit = "[reserve] minimum_pct", floor.reserve_pct(lost_mw)[short], "%"
+        if floor is not checker.floors[0]:
+            key = "its minimum_reserve_pct, raise its import_mw"
+        elif least_mw is not None and floor.reserve_mw(lost_mw)[short].min() < least_mw - TIE_MW:
+            key, reserve, unit = "[reserve] minimum_mw", floor.reserve_mw(lost_mw)[short], " MW"
+        cause = "only the fixed outages" if self._case.windows.fixed.any() else "no maintenance at all"
+        others = f" In all {len(short)} days fall short, from {checker.date(short[0])}." if len(short) > 1 else ""
+        return (
+            f"No schedule can meet the {floor.name}: on {checker.date(short[reserve.argmin()])} the reserve is "
+            f"{reserve.min():,.2f}{unit} with {cause}.{others} Lower {key}, or add capacity."
+        )
 
     def blocked_outages(self) -> Iterator[str]:
         """Outages that have no start, even with every other movable outage out of the way."""
@@ -97,7 +102,7 @@ class _Prover:
             self._narrow(row, is_start_day[self._open[row]], start_days)
         for pool in self._pools:
             for row in pool.rows.tolist():
-                self._narrow(row, _fits(pool.slack, checker.demand(row, pool.measure), self._open[row]), pool.name)
+                self._narrow(row, self._fitting(pool, row), pool.name)
         for row, rules in self._narrowed_by.items():
             if len(self._open[row]) == 0:
                 yield (
@@ -105,6 +110,20 @@ class _Prover:
                     f"{checker.date(windows.first[row])} to {checker.date(windows.last[row])} that keeps "
                     f"{' and '.join(rules)}. Widen its window, or relax the rule."
                 )
+
+    def _fitting(self, pool: _Pool, row: int) -> Flags:
+        checker = self._checker
+        if pool.measure == "reserve":
+            return _fits(pool.slack - checker.loss_mw(row), np.zeros(checker.duration[row]), self._open[row])
+        return _fits(pool.slack, checker.demand(row, pool.measure), self._open[row])
+
+    def _least_demand(self, pool: _Pool, row: int) -> Floats:
+        """What an outage takes on each of its days, wherever it starts."""
+        checker, starts = self._checker, self._open[row]
+        if pool.measure == "reserve":
+            reach = slice(starts[0], starts[-1] + checker.duration[row])
+            return np.full(checker.duration[row], checker.loss_mw(row)[reach].min())
+        return checker.demand(row, pool.measure)
 
     def _narrow(self, row: int, fits: Flags, rule: str) -> None:
         if not fits.all():
@@ -143,7 +162,7 @@ class _Prover:
 
     def _overload(self, pool: _Pool) -> str | None:
         checker, rows = self._checker, pool.rows
-        duration, demands = checker.duration[rows], [checker.demand(row, pool.measure) for row in rows]
+        duration, demands = checker.duration[rows], [self._least_demand(pool, row) for row in rows]
         least, whole = (np.array([reduce(demand) for demand in demands]) for reduce in (np.min, np.sum))
         soonest, latest = (np.array([self._open[row][end] for row in rows]) for end in (0, -1))
 
@@ -169,7 +188,7 @@ class _Prover:
             return None
         involved = rows[need > 0].tolist()
         narrowing = {rule: None for row in involved for rule in self._narrowed_by.get(row, ()) if rule != pool.name}
-        word = MEASURE_WORDS[pool.measure].removesuffix("s")
+        word = MEASURE_WORDS.get(pool.measure, "MW").removesuffix("s")
         return (
             f"From {checker.date(first)} to {checker.date(stop - 1)}, {pool.name} leaves "
             f"{need.sum() - missing:,.6g} {word}-days, but {listing([checker.ids[row] for row in involved])} need "

@@ -28,7 +28,7 @@ def why_here(case: Case, schedule: Schedule) -> pd.DataFrame:
 
     scorer = Scorer(case, ())
     schedules = np.array([starts, *(moved(starts, row, int(requested[row])) for row in rows)])
-    values = scorer.metrics(schedules, scorer.simulator.search_engine)[0]
+    values = scorer.metrics(schedules, scorer.simulator.search_engine_with_zones)[0]
     if any(each.metric.is_probabilistic for each in scorer.requirements):  # a plan often lies just inside a bound
         exact = scorer.metrics(starts[None], scorer.simulator.exact)[0]
         values = {column: exact[column] + change(values[column], values[column][0]) for column in columns}

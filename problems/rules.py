@@ -1,7 +1,4 @@
-"""The case's rules as arrays, and the kernel that measures a schedule against them during the search.
-
-`checker.py` does the same in plain code, and has the last word.
-"""
+"""The case's rules as the arrays that kernels read."""
 
 from typing import NamedTuple
 
@@ -9,17 +6,14 @@ import numpy as np
 
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Flags, Floats, Ints
-from gms_moo.engine.compiler.jit import inlined, kernel, step
-from gms_moo.engine.fleet import TIE_MW, Fleet
+from gms_moo.engine.compiler.jit import inlined
+from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.simulator import Simulator
-from gms_moo.engine.timeline import Timeline, row_of
 from gms_moo.problems.checker import Checker
 
 MEASURES = ("units", "mw", "crew")
 UNITS, MW, CREW = range(3)
 
-# The columns that `measure` fills: four metrics, then pymoo's G.
-MIN_RESERVE, RESERVE_SQ, SHIFT, MOVED, FLOOR, OVERLAP, LIMITS, PRECEDENCE, WINDOW = range(9)
 CONSTRAINTS = ("reserve", "overlap", "limit", "precedence", "window")
 
 
@@ -33,8 +27,9 @@ class Lists(NamedTuple):
 class Outages(NamedTuple):
     """Per outage, in file order. Days count from the start of the horizon."""
 
-    unit: Ints  # in merit order
-    mw: Floats
+    unit: Ints  # of the fleet
+    state: Ints
+    mw: Floats  # as limits count it
     duration: Ints
     first: Ints
     last: Ints
@@ -48,16 +43,29 @@ class Outages(NamedTuple):
     followers: Lists
 
 
+class Losses(NamedTuple):
+    """What each state takes from the reserve of each area that its plant is in, the system first.
+
+    That of a resource is the rise in the peak load when it alone is out.
+    """
+
+    first: Ints  # (state + 1): its losses; a state in service has none
+    area: Ints  # (loss)
+    mw: Floats  # (loss, day)
+
+
 class Rules(NamedTuple):
     """What a schedule must keep. Excesses are weighted so that each counts in days of a typical outage."""
 
     outages: Outages
     period: int  # days; also the distance between starts
     today: int  # the first day that counts
-    peak_mw: Floats  # (day)
-    capacity_mw: float
-    required_mw: Floats  # (day): the reserve that the floors ask for; minus infinity asks nothing
-    has_floor: bool
+    peak_mw: Floats  # (day): of the system's net load
+    free_mw: Floats  # (area, day): the reserve before any of the losses
+    losses: Losses
+    required_mw: Floats  # (area, day): the reserve that the floors ask for; minus infinity asks nothing
+    has_floor: Flags  # (area)
+    limited_mw: Floats  # (state): as limits count it
     is_start_day: Flags  # (day)
     has_barred_days: bool
     mw_weight: float
@@ -70,15 +78,20 @@ class Rules(NamedTuple):
 class Ledger(NamedTuple):
     """What a schedule leaves over on each day."""
 
-    reserve_mw: Floats  # (day): capacity in service less the peak
+    reserve_mw: Floats  # (area, day): capacity in service less the peak
     slack: Floats  # (limit, day)
+    state: Ints  # (unit): scratch
+    since: Ints  # (unit): scratch; the day on which it entered that state
 
 
 def build_rules(simulator: Simulator, checker: Checker) -> Rules:
-    """Gather the rules of a case."""
+    """Gather the rules of a case, under the usual load."""
     case = simulator.case
     rank, groups = np.argsort(simulator.fleet.file_row), case.limit_groups
-    outages = _build_outages(case, simulator.fleet, checker.leaders)
+    fleet = simulator.fleet
+    limited_mw = np.minimum(fleet.depth_mw, checker.nominal_mw[fleet.file_row[fleet.unit]])
+    outages = _build_outages(case, fleet, limited_mw, checker.leaders)
+    peak_mw, free_mw, required_mw = reserves_under(simulator, checker, simulator.fixed_only)
     measure = np.array([MEASURES.index(group.measure) for group in groups], np.int64)
     weights = np.array([1.0, 1 / _typical(outages.mw), 1 / _typical(outages.crew)])
     members = np.array(
@@ -88,26 +101,64 @@ def build_rules(simulator: Simulator, checker: Checker) -> Rules:
         outages=outages,
         period=case.period_days,
         today=case.today,
-        peak_mw=simulator.peak_mw,
-        capacity_mw=float(case.units["capacity_mw"].sum()),
-        required_mw=checker.required_mw,
-        has_floor=bool(np.isfinite(checker.required_mw).any()),
+        peak_mw=peak_mw,
+        free_mw=free_mw,
+        losses=_build_losses(simulator, checker, outages),
+        required_mw=required_mw,
+        has_floor=np.array([floor.is_set for floor in checker.floors]),
+        limited_mw=limited_mw,
         is_start_day=case.is_start_day,
         has_barred_days=not case.is_start_day.all(),
         mw_weight=float(weights[MW]),
         allowance=np.array(checker.allowance).reshape(len(groups), case.n_days),
         measure=measure,
         weight=weights[measure],
-        limits_of_unit=_lists(members[::2], members[1::2], len(rank)),
+        limits_of_unit=lists_of(members[::2], members[1::2], len(rank)),
+    )
+
+
+def reserves_under(simulator: Simulator, checker: Checker, starts: Ints) -> tuple[Floats, Floats, Floats]:
+    """Under a schedule's net load: the system's peaks, and each area's reserve and floor with no unit out."""
+    peaks, own_peaks = zip(*(area.peaks_mw(starts) for area in simulator.areas), strict=True)
+    free_mw = np.array([floor.installed_mw for floor in checker.floors]) - own_peaks
+    return (
+        peaks[0],
+        free_mw,
+        np.array([floor.required_mw(peak) for floor, peak in zip(checker.floors, peaks, strict=True)]),
     )
 
 
 def new_ledger(rules: Rules) -> Ledger:
     """Room for any schedule."""
-    return Ledger(np.zeros_like(rules.peak_mw), np.zeros_like(rules.allowance))
+    state, since = np.zeros((2, len(rules.limits_of_unit.first) - 1), np.int64)
+    return Ledger(np.zeros_like(rules.free_mw), np.zeros_like(rules.allowance), state, since)
 
 
-def _build_outages(case: Case, fleet: Fleet, leaders: dict[int, int]) -> Outages:
+def _build_losses(simulator: Simulator, checker: Checker, outages: Outages) -> Losses:
+    fleet = simulator.fleet
+    plant = fleet.file_row[fleet.unit]
+    is_outage = np.arange(len(plant)) != fleet.first_state[fleet.unit]
+    state, area = np.nonzero(np.column_stack([is_outage & np.isin(plant, floor.plants) for floor in checker.floors]))
+    mw = np.minimum(fleet.depth_mw[state, None], checker.capacity_mw[plant[state]])
+
+    # Fixed outages of resources are in the usual load, so only those that move need a loss.
+    movable = dict(zip(outages.state[outages.is_movable].tolist(), np.flatnonzero(outages.is_movable), strict=True))
+    peaks: dict[bytes, Floats] = {}
+
+    def peak_mw(number: int, in_service_mw: Floats) -> Floats:
+        if (key := bytes([number]) + in_service_mw.tobytes()) not in peaks:
+            peaks[key] = simulator.areas[number].supply.net_load(in_service_mw).own.max(axis=1)
+        return peaks[key]
+
+    for loss in np.flatnonzero(fleet.unit[state] < fleet.n_resources):
+        mw[loss] = 0
+        if state[loss] in movable:
+            without, during = simulator.areas[area[loss]].supply.around(simulator.fixed_only, movable[state[loss]])
+            mw[loss] = np.maximum(peak_mw(area[loss], during) - peak_mw(area[loss], without), 0)
+    return Losses(np.searchsorted(state, np.arange(len(plant) + 1)), np.ascontiguousarray(area), mw)
+
+
+def _build_outages(case: Case, fleet: Fleet, limited_mw: Floats, leaders: dict[int, int]) -> Outages:
     table, windows = case.outages, case.windows
     after = np.array([leaders.get(row, -1) for row in range(len(table))], np.int64)
     crews = [
@@ -117,7 +168,8 @@ def _build_outages(case: Case, fleet: Fleet, leaders: dict[int, int]) -> Outages
     unit, rows = fleet.unit[fleet.outage_state], np.arange(len(table))
     return Outages(
         unit=unit,
-        mw=fleet.lost_mw[fleet.outage_state],
+        state=fleet.outage_state,
+        mw=limited_mw[fleet.outage_state],
         duration=fleet.duration,
         first=np.array(windows.first),
         last=np.array(windows.last),
@@ -127,12 +179,13 @@ def _build_outages(case: Case, fleet: Fleet, leaders: dict[int, int]) -> Outages
         gap=np.array(table["min_gap_days"], np.int64),
         first_crew=np.cumsum([0, *map(len, crews)]),
         crew=np.concatenate([np.zeros(0), *crews]),
-        of_unit=_lists(unit, rows, len(fleet.file_row)),
-        followers=_lists(after[after >= 0], rows[after >= 0], len(table)),
+        of_unit=lists_of(unit, rows, len(fleet.file_row)),
+        followers=lists_of(after[after >= 0], rows[after >= 0], len(table)),
     )
 
 
-def _lists(owner: Ints, item: Ints, count: int) -> Lists:
+def lists_of(owner: Ints, item: Ints, count: int) -> Lists:
+    """The items gathered by their owners, of which there are `count`."""
     order = np.argsort(owner, kind="stable")
     return Lists(np.searchsorted(owner[order], np.arange(count + 1)), item[order])
 
@@ -145,122 +198,3 @@ def _typical(values: Floats) -> float:
 def items(lists: Lists, index: int) -> Ints:
     """List number `index`."""
     return lists.items[lists.first[index] : lists.first[index + 1]]
-
-
-@step
-def excess(slack: float) -> float:
-    """By how much a bound is passed; a tie is no excess."""
-    return -slack if slack < -TIE_MW else 0.0
-
-
-@step
-def shared_days(outages: Outages, outage: int, start: int, other: int, other_start: int) -> int:
-    """The days that two outages have in common."""
-    finish = min(start + outages.duration[outage], other_start + outages.duration[other])
-    return max(finish - max(start, other_start), 0)
-
-
-@step
-def days_early(outages: Outages, outage: int, start: int, leader_start: int) -> int:
-    """By how many days an outage starts too soon after the one that it must follow."""
-    return max(leader_start + outages.duration[outages.after[outage]] + outages.gap[outage] - start, 0)
-
-
-@kernel
-def measure_all(fleet: Fleet, rules: Rules, starts: Ints, timelines: Timeline, ledger: Ledger, out: Floats) -> None:
-    """Fill `out[i]` for each schedule `starts[i]` and its timeline. The ledger is left as that of the last."""
-    for index in range(len(starts)):
-        measure(fleet, rules, starts[index], row_of(timelines, index), ledger, out[index])
-
-
-@step
-def measure(fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, ledger: Ledger, out: Floats) -> None:
-    """Fill the ledger and the columns of `out` for one schedule and its timeline."""
-    _fill_ledger(fleet, rules, starts, timeline, ledger)
-    least, squares, shortfall, limits = np.inf, 0.0, 0.0, 0.0
-    for first in range(rules.today - rules.today % rules.period, len(rules.peak_mw), rules.period):
-        least_mw = np.inf
-        for day in range(max(first, rules.today), min(first + rules.period, len(rules.peak_mw))):
-            reserve, peak = ledger.reserve_mw[day], rules.peak_mw[day]
-            least_mw = min(least_mw, reserve)
-            shortfall += excess(reserve - rules.required_mw[day])
-            if peak > 0:
-                least = min(least, 100 * reserve / peak)
-        squares += least_mw**2
-    for limit in range(len(rules.weight)):
-        for slack in ledger.slack[limit]:
-            limits += rules.weight[limit] * excess(slack)
-    out[MIN_RESERVE], out[RESERVE_SQ], out[FLOOR], out[LIMITS] = least, squares, rules.mw_weight * shortfall, limits
-    _measure_starts(rules, starts, out)
-
-
-@step
-def _measure_starts(rules: Rules, starts: Ints, out: Floats) -> None:
-    outages = rules.outages
-    out[OVERLAP], out[PRECEDENCE] = count_clashes(outages, starts)
-    shift, moved, misplaced = 0.0, 0, 0
-    for outage in range(len(starts)):
-        start = starts[outage]
-        outside = max(outages.first[outage] - start, start - outages.last[outage])
-        if outside > 0:
-            misplaced += outside
-        elif outages.is_movable[outage] and not rules.is_start_day[start]:
-            misplaced += 1
-        if not np.isnan(outages.requested[outage]):
-            shift += abs(start - outages.requested[outage])
-            moved += outages.is_movable[outage] and start != outages.requested[outage]
-    out[SHIFT], out[MOVED], out[WINDOW] = shift, moved, misplaced
-
-
-@step
-def count_clashes(outages: Outages, starts: Ints) -> tuple[int, int]:
-    """The days of overlap within units, and the days by which precedences are missed."""
-    overlap, early = 0, 0
-    for outage in range(len(starts)):
-        if outages.after[outage] >= 0:
-            early += days_early(outages, outage, starts[outage], starts[outages.after[outage]])
-        if outages.is_movable[outage]:
-            for other in items(outages.of_unit, outages.unit[outage]):
-                if other < outage or not outages.is_movable[other]:
-                    overlap += shared_days(outages, outage, starts[outage], other, starts[other])
-    return overlap, early
-
-
-@step
-def _fill_ledger(fleet: Fleet, rules: Rules, starts: Ints, timeline: Timeline, ledger: Ledger) -> None:
-    """`slack` first gathers each day's change in use, and is then summed up."""
-    n_days, lost = len(rules.peak_mw), 0.0
-    for limit in range(len(rules.weight)):
-        for day in range(n_days):
-            ledger.slack[limit, day] = 0.0
-    for day in range(n_days):
-        for change in range(timeline.first[day], timeline.first[day + 1]):
-            entered, left = timeline.entered[change], timeline.left[change]
-            unit, more_mw = fleet.unit[entered], fleet.lost_mw[entered] - fleet.lost_mw[left]
-            lost += more_mw
-            more_units = int(left == fleet.first_state[unit]) - int(entered == fleet.first_state[unit])
-            for limit in items(rules.limits_of_unit, unit):
-                if rules.measure[limit] != CREW:
-                    ledger.slack[limit, day] += more_mw if rules.measure[limit] == MW else more_units
-        # Rounded, so that schedules with the same units out tie exactly whatever came before.
-        ledger.reserve_mw[day] = rules.capacity_mw - np.rint(lost * 1e8) / 1e8 - rules.peak_mw[day]
-
-    for limit in range(len(rules.weight)):
-        used = 0.0
-        for day in range(n_days):
-            used += ledger.slack[limit, day]
-            ledger.slack[limit, day] = rules.allowance[limit, day] - used
-    if len(rules.outages.crew):
-        _book_crews(rules, starts, ledger)
-
-
-@step
-def _book_crews(rules: Rules, starts: Ints, ledger: Ledger) -> None:
-    outages, n_days = rules.outages, len(rules.peak_mw)
-    for outage in range(len(starts)):
-        start = starts[outage]
-        crew = outages.crew[outages.first_crew[outage] : outages.first_crew[outage + 1]]
-        for limit in items(rules.limits_of_unit, outages.unit[outage]):
-            if rules.measure[limit] == CREW:
-                for day in range(max(start, 0), min(start + len(crew), n_days)):
-                    ledger.slack[limit, day] -= crew[day - start]

@@ -7,27 +7,16 @@ from numpy.typing import ArrayLike
 
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Flags, Floats, Ints
-from gms_moo.engine.engines import Engine
 from gms_moo.engine.estimates import BLOCK_CYCLES, rule_cycles
 from gms_moo.engine.parallel import Workspaces, share_out
-from gms_moo.engine.simulator import Simulator
-from gms_moo.engine.timeline import timelines_of
+from gms_moo.engine.simulator import Engine, Simulator, alike
+from gms_moo.engine.timeline import AWAY, timelines_of
 from gms_moo.errors import InputError
 from gms_moo.problems.checker import Checker
-from gms_moo.problems.objectives import OBJECTIVES, Metric, minimised, probabilistic_totals
+from gms_moo.problems.measuring import FLOOR, MIN_RESERVE, MOVED, RESERVE_SQ, SHIFT, WINDOW, measure_all
+from gms_moo.problems.objectives import OBJECTIVES, PROBABILISTIC, Metric, minimised, probabilistic_totals
 from gms_moo.problems.requirements import requirements_of
-from gms_moo.problems.rules import (
-    FLOOR,
-    MIN_RESERVE,
-    MOVED,
-    RESERVE_SQ,
-    SHIFT,
-    WINDOW,
-    Ledger,
-    build_rules,
-    measure_all,
-    new_ledger,
-)
+from gms_moo.problems.rules import Ledger, Rules, build_rules, new_ledger, reserves_under
 
 _ENOUGH_BLOCKS = 16  # to share among threads; a larger batch takes larger blocks
 _LARGEST_BLOCK = 10  # in `BLOCK_CYCLES`
@@ -42,21 +31,40 @@ class Scorer:
         self.case, self.objectives = case, objectives
         self.simulator = Simulator(case)
         self.fleet = self.simulator.fleet
-        self.checker = Checker(case, self.simulator.peak_mw)
-        self.rules = rules = build_rules(self.simulator, self.checker)
+        self.checker = Checker(case)
+        self._uncorrected = rules = build_rules(self.simulator, self.checker)
+        self._workspaces = Workspaces(lambda: new_ledger(rules))
+        self.rules = self._corrected(self.simulator.fixed_only)
         self.movable: Ints = np.flatnonzero(rules.outages.is_movable)
         # pymoo's bounds as whole numbers
         self.lower, self.upper = self.variables(np.array([rules.outages.first, rules.outages.last]))
         self.requirements = requirements_of(case)
         # The metrics that a search must mind: the objectives, and then the others that are required.
         self.weighed = tuple(dict.fromkeys([*objectives, *(each.metric for each in self.requirements)]))
+        self.weighs_zones = OBJECTIVES["zone_lole"] in self.weighed
         self.is_probabilistic = any(metric.is_probabilistic for metric in self.weighed)
         self.local_search: object = None  # kept here by the operators, which share it
-        self._workspaces = Workspaces(lambda: new_ledger(rules))
+
+    def rules_at(self, starts: Ints) -> Rules:
+        """The rules under a schedule's own net load: exact for its outages of resources, and close for others."""
+        return self.rules if self.simulator.areas[0].is_usual(starts) else self._corrected(starts)
+
+    def _corrected(self, starts: Ints) -> Rules:
+        """The losses of resources are estimates. So the reserves start higher by them, and come out exact."""
+        rules, resources = self._uncorrected, self.simulator.resource_outages
+        if not len(resources):
+            return rules
+        only_resources = np.full_like(starts, AWAY)
+        only_resources[resources] = starts[resources]
+        estimated_mw = rules.free_mw - self._ledger(rules, only_resources).reserve_mw
+        peak_mw, free_mw, required_mw = reserves_under(self.simulator, self.checker, starts)
+        return rules._replace(peak_mw=peak_mw, free_mw=free_mw + estimated_mw, required_mw=required_mw)
 
     @property
     def engine(self) -> Engine | None:
         """The engine that the objectives need, if any."""
+        if self.weighs_zones:
+            return self.simulator.search_engine_with_zones
         return self.simulator.search_engine if self.is_probabilistic else None
 
     @cached_property
@@ -74,7 +82,8 @@ class Scorer:
     @cached_property
     def required_limits(self) -> list[tuple[Metric, float]]:
         """The worst value that each required metric may have, signed as in F."""
-        bounded = [each.tightened() for each in self.requirements if each.limits_the_worse_side]
+        is_rough = bool(self.engine and self.engine.is_rough)
+        bounded = [each.tightened(is_rough=is_rough) for each in self.requirements if each.limits_the_worse_side]
         return [(metric, -bound.limit if metric.is_maximised else bound.limit) for metric, bound in bounded]
 
     @property
@@ -136,8 +145,10 @@ class Scorer:
         """pymoo's F and G, by default from the search's engine. Where that is not exact, bounds have a margin."""
         engine = engine or self.engine
         columns, broken = self.metrics(starts, engine, n_jobs)
-        is_exact = engine is None or engine is self.simulator.exact
-        misses = [(each if is_exact else each.tightened()).miss(columns) for each in self.requirements]
+        requirements = self.requirements
+        if engine and not engine.is_exact:
+            requirements = tuple(each.tightened(is_rough=engine.is_rough) for each in requirements)
+        misses = [each.miss(columns) for each in requirements]
         return minimised(self.objectives, columns), np.column_stack([broken, *misses])
 
     def metrics(self, starts: Ints, engine: Engine | None, n_jobs: int = 1) -> tuple[dict[str, Floats], Floats]:
@@ -145,19 +156,25 @@ class Scorer:
         starts = np.require(starts, np.int64, ["C", "W"])
         cycles = self.cycles(engine)
         size = self._block_size(cycles, len(starts))
+        groups = alike(starts[:, self.simulator.resource_outages])
+        blocks = [rows[first : first + size] for rows in groups for first in range(0, len(rows), size)]
         measured = np.empty((len(starts), WINDOW + 1))
-        totals: list[dict[str, Floats]] = [{} for _ in range(0, max(len(starts), 1), size)]
+        columns = {name: np.empty(len(starts)) for name in PROBABILISTIC} if engine else {}
 
         def score(block: int) -> None:
-            rows = slice(block * size, (block + 1) * size)
-            timelines = timelines_of(self.fleet, starts[rows], self.case.n_days)
+            rows = blocks[block]
+            own, out = starts[rows], measured[rows]
+            timelines = timelines_of(self.fleet, own, self.case.n_days)
             with self._workspaces.borrow() as ledger:
-                measure_all(self.fleet, self.rules, starts[rows], timelines, ledger, measured[rows])
+                measure_all(self.fleet, self.rules_at(own[0]), own, timelines, ledger, out)
+            measured[rows] = out
             if engine is not None:
-                totals[block] = probabilistic_totals(self.case, self.simulator.scenarios, engine.days_along(timelines))
+                totals = probabilistic_totals(self.case, self.simulator.outlook, engine.days(own, timelines))
+                for name, values in totals.items():
+                    columns[name][rows] = values
 
-        share_out(score, len(totals), n_jobs if cycles * len(starts) > 2 * BLOCK_CYCLES else 1)
-        columns = {name: np.concatenate([block[name] for block in totals]) for name in totals[0]}
+        is_worth_sharing = (cycles + self.reloading_cycles(engine)) * len(starts) > 2 * BLOCK_CYCLES
+        share_out(score, len(blocks), n_jobs if is_worth_sharing else 1)
         columns["min_reserve_pct"] = measured[:, MIN_RESERVE]
         columns["reserve_sq_mw2"], columns["shift_days"] = measured[:, RESERVE_SQ], measured[:, SHIFT]
         columns["moved"] = measured[:, MOVED]
@@ -174,8 +191,15 @@ class Scorer:
         own = rule_cycles(len(self.fleet.duration), len(self.rules.weight), self.case.n_days)
         return own + engine.cycles if engine else own
 
+    def reloading_cycles(self, engine: Engine | None) -> float:
+        """And that for each new set of starts of the resources' outages."""
+        return engine.reloading_cycles if engine else self.simulator.reloading_cycles(1)
+
     def ledger(self, starts: Ints) -> Ledger:
         """What one schedule leaves over on each day."""
-        ledger, timelines = new_ledger(self.rules), timelines_of(self.fleet, starts[None], self.case.n_days)
-        measure_all(self.fleet, self.rules, np.array([starts]), timelines, ledger, np.empty((1, WINDOW + 1)))
+        return self._ledger(self.rules_at(starts), starts)
+
+    def _ledger(self, rules: Rules, starts: Ints) -> Ledger:
+        ledger, timelines = new_ledger(rules), timelines_of(self.fleet, starts[None], self.case.n_days)
+        measure_all(self.fleet, rules, np.array([starts]), timelines, ledger, np.empty((1, WINDOW + 1)))
         return ledger

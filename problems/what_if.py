@@ -135,7 +135,7 @@ def _metrics(scorer: Scorer, starts: Ints, row: int, tried: Ints) -> dict[str, F
     throughout = simulator.days_throughout(starts, row)
     days_out = np.arange(case.n_days) - tried[:, None]
     is_out = (days_out >= 0) & (days_out < scorer.checker.duration[row])
-    values = probabilistic_totals(case, simulator.scenarios, np.where(is_out[:, :, None], throughout, without))
+    values = probabilistic_totals(case, simulator.outlook, np.where(is_out[:, :, None], throughout, without))
     values |= scorer.metrics(np.array([moved(starts, row, day) for day in tried]), engine=None)[0]
     return {metric.column: values[metric.column] for metric in available_metrics(case)}
 
@@ -170,7 +170,7 @@ def _with_outage(case: Case, unit: str, days: int) -> Case:
         raise InputError(
             f"A new outage cannot last {days!r} days. Give a whole number from 1 to the {left} that are left."
         )
-    outages, names = case.outages, case.units["name"].tolist()
+    outages, names = case.outages, case.plants["name"].tolist()
     unit, ids = matched([str(unit)], names)[0], set(outages["id"])
     new_id = f"{unit}/new"
     while new_id in ids:

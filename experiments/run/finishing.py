@@ -12,7 +12,7 @@ import pandas as pd
 from gms_moo import __version__
 from gms_moo.case import schedule_table
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.engines import Engine
+from gms_moo.engine.simulator import Engine
 from gms_moo.experiments.fronts import non_dominated
 from gms_moo.experiments.run.budget import Budget
 from gms_moo.experiments.run.other_weather import try_other_weather
@@ -77,7 +77,9 @@ def _plans(
     starts, engine = scorer.starts(state.archive_X), None
     if needs_engine:
         engine = simulator.front_engine(starts[np.argsort(state.archive_F[:, 0])], yardsticks)
-    starts = starts[select(scorer, state.archive_F, budget.plans(problem, engine.cycles if engine else 0))]
+    starts = starts[
+        select(scorer, state.archive_F, budget.plans(problem, engine.cycles + engine.reloading_cycles if engine else 0))
+    ]
     if is_searched and scorer.has_requests:
         settle_front(scorer, starts, state.archive_F, _NEGLIGIBLE_SHARE, problem.n_jobs)
     return starts, engine

@@ -67,6 +67,7 @@ def _parts(case: Case) -> dict[str, Any]:
     """A further table of the case belongs here, as an empty list where the case has none."""
     tables = {"units": [case.units], "outages": [_used_columns(case.outages)], "series": [case.series]}
     tables["weather"] = [year.series.assign(weight=year.weight) for year in case.weather]
+    tables |= {name: [table] for name in ("resources", "changes") if len(table := getattr(case, name))}
     hashes = {name: _hash("".join(map(csv_text, frames))) for name, frames in tables.items()}
     return {"tables": hashes, "settings": dict(_flatten(case.settings.model_dump(mode="json")))}
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gms_moo.case import schedule_starts
+from gms_moo.engine.simulator import Simulator
 from gms_moo.experiments.run.result import Result
 from gms_moo.problems.objectives import probabilistic_totals
 from gms_moo.problems.scorer import Scorer
@@ -18,7 +19,7 @@ def try_other_weather(scorer: Scorer, result: Result) -> dict[str, Any] | None:
 
     None where the case has other weather already, has no risk to measure, or is too short to slide.
     """
-    case, simulator = scorer.case, scorer.simulator
+    case = scorer.case
     has_other_weather = case.settings.uncertainty.slide_weeks or any(year.weight for year in case.weather)
     if has_other_weather or "lole_h" not in result.front or case.n_days <= 7 * SLIDE_WEEKS:
         return None
@@ -26,8 +27,9 @@ def try_other_weather(scorer: Scorer, result: Result) -> dict[str, Any] | None:
     starts = [schedule_starts(case, result.schedule(plan)) for plan in plans]
     if scorer.requested is not None:
         starts.append(scorer.requested)
-    engine = simulator.slid(scorer.engine or simulator.exact, SLIDE_WEEKS)
-    totals = probabilistic_totals(case, simulator.scenarios.slid(SLIDE_WEEKS), engine.days(np.array(starts)))
+    slid = Simulator(case.with_settings({"uncertainty.slide_weeks": SLIDE_WEEKS}))
+    daily = slid.like(scorer.engine or scorer.simulator.exact).days(np.array(starts))
+    totals = probabilistic_totals(case, slid.outlook, daily)
     rows = [{name: float(totals[name][row]) for name in _COLUMNS if name in result.front} for row in range(len(starts))]
     record = {"slide_weeks": SLIDE_WEEKS, "plans": dict(zip(map(str, plans), rows, strict=False))}
     return record if scorer.requested is None else record | {"requested": rows[-1]}

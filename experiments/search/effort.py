@@ -41,7 +41,7 @@ def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | 
     scorer = problem.scorer
     sweep_cycles = local_search_of(scorer).sweep_cycles
     # In sweeps. Where scoring is dear, each child is swept for longer.
-    scoring = scorer.cycles(scorer.engine) / sweep_cycles
+    scoring = (scorer.cycles(scorer.engine) + scorer.reloading_cycles(scorer.engine)) / sweep_cycles
     if problem.n_obj == 1:
         sweeps = _MOST_SWEEPS
         population = most_offspring = _SINGLE_OBJECTIVE_POPULATION

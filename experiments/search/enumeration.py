@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.engines import Engine
 from gms_moo.engine.estimates import enumeration_seconds
+from gms_moo.engine.simulator import Engine
 from gms_moo.experiments.options import Options
 from gms_moo.experiments.search.state import SearchState
 from gms_moo.problems import MaintenanceProblem
@@ -29,7 +29,9 @@ def can_enumerate(problem: MaintenanceProblem, options: Options) -> bool:
         return False
     engine = scorer.simulator.exact if scorer.is_probabilistic else None
     allowed = min(_MOST_SECONDS, _MOST_SHARE_OF_TIME * (options.seconds or math.inf))
-    return enumeration_seconds(count, scorer.cycles(engine)) <= allowed
+    choices = (scorer.upper - scorer.lower + 1)[np.isin(scorer.movable, scorer.simulator.resource_outages)]
+    n_loads = min(math.prod(choices.tolist()) * math.ceil(count / _BATCH), count)
+    return enumeration_seconds(count, scorer.cycles(engine), n_loads * scorer.reloading_cycles(engine)) <= allowed
 
 
 def schedule_count(problem: MaintenanceProblem) -> int:

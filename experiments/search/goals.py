@@ -58,8 +58,8 @@ class GoalSetter:
         self._highest_floor = scorer.least_possible[self._is_reserve].sum()
         self._lowest_floor = self._highest_floor + _DEVIATIONS * self._spread[self._is_reserve].sum()
         rules = scorer.rules
-        if rules.has_floor and rules.peak_mw.any():
-            self._lowest_floor = -100 * (rules.required_mw / rules.peak_mw.max()).max()
+        if rules.has_floor[0] and rules.peak_mw.any():
+            self._lowest_floor = -100 * (rules.required_mw[0] / rules.peak_mw.max()).max()
         for metric, limit in scorer.required_limits:
             if metric.objective == "reserve":
                 self._lowest_floor = min(self._lowest_floor, limit)

@@ -19,6 +19,7 @@ OBJECTIVE_COLUMNS = {
     "reserve_sq": "reserve_sq_mw2",
     "shift": "shift_days",
     "moved": "moved",
+    "zone_lole": "zone_lole_h",
 }
 METRIC_COLUMNS = (*OBJECTIVE_COLUMNS.values(), "lole_d", "eir")
 

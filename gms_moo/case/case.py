@@ -12,20 +12,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gms_moo.case.bounds import read_bounds
+from gms_moo.case.changes import Seasons, seasons_of, warn_of_hiding
+from gms_moo.case.columns import column_key
 from gms_moo.case.limits import LimitGroup, limit_groups, without_idle_limits
 from gms_moo.case.log import Log, counted
 from gms_moo.case.outages import Horizon, Windows, clean_outages, outage_windows, windows_as_of
-from gms_moo.case.series import check_magnitudes, clean_series, reconcile
+from gms_moo.case.plants import clean_plants, with_largest_capacities
+from gms_moo.case.resources import check_profiles
+from gms_moo.case.series import check_magnitudes, clean_series, further_columns, reconcile
 from gms_moo.case.settings import WEEKDAYS, Settings, validate, with_overrides
-from gms_moo.case.units import clean_units
 from gms_moo.case.weather import WeatherYear, clean_weather
+from gms_moo.case.zones import ZoneGroup, zone_groups
 from gms_moo.errors import InputError
 
 
 class Case:
     """A validated, immutable scheduling problem. Two cases are equal when their content is.
 
-    The tables have the columns of `units.csv`, `outages.csv` and `series.csv`, and `settings` may be a dict shaped
+    The tables have the columns of the files of their names, such as `units.csv`, and `settings` may be a dict shaped
     like `case.toml`. All mistakes are raised together as one InputError. Rules that no schedule can keep are no
     mistake of input. Readers pass a `log`, so that findings name files and rows.
     """
@@ -38,33 +42,69 @@ class Case:
         settings: Settings | Mapping[str, Any] | None = None,
         weather: Sequence[WeatherYear] = (),
         *,
+        resources: pd.DataFrame | None = None,
+        changes: pd.DataFrame | None = None,
         log: Log | None = None,
     ) -> None:
         log = log or Log()
         self._settings = _checked_settings(settings, log)
-        all_units = clean_units(units, log)
-        self._units = all_units[all_units["capacity_mw"] != 0].reset_index(drop=True)
-        hours = clean_series(series, log)
+        plants = clean_plants(units, resources, changes, log)
+        self._units, self._resources, self._plants = plants.units, plants.resources, plants.kept
+        further = further_columns(self._resources, self._settings)
+        hours = clean_series(series, log, further=further)
         horizon = None if hours is None else _horizon_of(hours)
-        self._outages, self._dropped_ids = clean_outages(outages, all_units, horizon, self.period_days, log)
-        self._weather = clean_weather(weather, hours, log)
-        if hours is None or horizon is None:
+        seasons = None if horizon is None else seasons_of(plants.changes, self._plants, len(self._units), horizon, log)
+        largest = with_largest_capacities(plants, seasons)
+        self._outages, self._dropped_ids = clean_outages(outages, largest, horizon, self.period_days, log)
+        self._weather = clean_weather(weather, hours, further, log)
+        if hours is None or horizon is None or seasons is None:
             raise InputError(*dict.fromkeys(log.findings))
-        self._series = hours
-        self._settings = without_idle_limits(reconcile(self._settings, hours, log), all_units, log).in_oldest_format()
-        check_magnitudes(self._units, hours, log)
-        self._limit_groups = limit_groups(self._settings.limits, self._units, any(self._outages["crew"]), horizon, log)
+        self._series, self._seasons, self._changes = hours, seasons, plants.changes.reset_index(drop=True)
+
+        settings = without_idle_limits(reconcile(self._settings, hours, further, log), plants.given, log)
+        self._settings = settings.in_oldest_format(has_new_tables=len(self._resources) + len(self._changes) > 0)
+        columns = [column_key(name) for name in series.columns if column_key(name) != "time"]
+        check_profiles(resources, columns, log)
+        check_magnitudes(largest.iloc[: len(largest) - len(self._resources)], hours, log)
+        self._zone_groups = zone_groups(self._settings.zones, self._plants, columns, log)
+        self._limit_groups = limit_groups(self._settings.limits, self._plants, any(self._outages["crew"]), horizon, log)
         log.raise_findings()
-        self._windows = outage_windows(self._outages, self._units, horizon, self.period_days)
+        self._windows = outage_windows(self._outages, self._plants, horizon, self.period_days)
         self._today = 0
         if as_of := self._settings.as_of:
             self._today, self._windows = windows_as_of(as_of, self._windows, self._outages, horizon, self.period_days)
+        warn_of_hiding(self._outages, self._windows, seasons, log)
         self._notes, self._warnings = tuple(dict.fromkeys(log.notes)), tuple(dict.fromkeys(log.warnings))
 
     @property
     def units(self) -> pd.DataFrame:
         """The units that have capacity, in the order given. Optional columns are present only where given."""
         return self._units.copy()
+
+    @property
+    def resources(self) -> pd.DataFrame:
+        """The plants outside the merit order, with every column present. `[wind]` and the like are settings."""
+        return self._resources.copy()
+
+    @property
+    def plants(self) -> pd.DataFrame:
+        """The units and then the resources, with their labels. Windows, limits and zones refer to these rows."""
+        return self._plants.copy()
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """The changes in the order given, with every column present."""
+        return self._changes.copy()
+
+    @property
+    def seasons(self) -> Seasons:
+        """The plants' data under the changes. A case without any has one season."""
+        return Seasons(self._seasons.of_day.copy(), {name: each.copy() for name, each in self._seasons.values.items()})
+
+    @property
+    def zone_groups(self) -> tuple[ZoneGroup, ...]:
+        """The zones, resolved into plants."""
+        return self._zone_groups
 
     @property
     def outages(self) -> pd.DataFrame:
@@ -145,6 +185,7 @@ class Case:
             self._settings.content(),
             *map(_fingerprint, (self._units, self._outages, self._series)),
             *([year.name, year.weight, _fingerprint(year.series)] for year in self._weather),
+            *(_fingerprint(table) for table in (self._resources, self._changes) if len(table)),
         ]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
@@ -156,6 +197,8 @@ class Case:
         series: pd.DataFrame | None = None,
         settings: Settings | Mapping[str, Any] | None = None,
         weather: Sequence[WeatherYear] | None = None,
+        resources: pd.DataFrame | None = None,
+        changes: pd.DataFrame | None = None,
     ) -> "Case":
         """A new case with some parts exchanged, checked afresh. It keeps what was noted in reading this one."""
         changed = Case(
@@ -164,6 +207,8 @@ class Case:
             self._series if series is None else series,
             self._settings if settings is None else settings,
             self._weather if weather is None else weather,
+            resources=self._resources if resources is None else resources,
+            changes=self._changes if changes is None else changes,
         )
         changed._dropped_ids |= self._dropped_ids
         changed._notes = _merged(self._notes, changed._notes)

@@ -79,6 +79,38 @@ UNITS = Layout(
         "merit_order": "merit",
     },
 )
+RESOURCES = Layout(
+    "resources",
+    {
+        "name": "text",
+        "kind": "text",
+        "capacity_mw": "number",
+        "profile": "text",
+        "capacity_factor": "fraction",
+        "energy_mwh": "number",
+        "efficiency": "fraction",
+    },
+    required=("name", "kind", "capacity_mw"),
+    lookalikes={"capacity_mw": "capacity power_mw", "capacity_factor": "cf", "energy_mwh": "energy storage_mwh"},
+)
+CHANGES = Layout(
+    "changes",
+    {
+        "from": "date",
+        "to": "date",
+        "name": "text",
+        "capacity_mw": "number",
+        "forced_outage_rate": "fraction",
+        "cost_per_mwh": "number",
+        "no_load_cost_per_h": "number",
+        "co2_t_per_mwh": "number",
+        "scale_capacity": "number",
+        "scale_outage_rate": "number",
+        "scale_cost": "number",
+    },
+    required=(),
+    lookalikes={"from": "start begin first_day", "to": "end until last_day", "name": "unit resource"},
+)
 OUTAGES = Layout(
     "outages",
     {

@@ -1,18 +1,15 @@
 """Resolves each `[[limit]]` into plain groups of units and days."""
 
-import unicodedata
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from gms_moo.case.columns import squeezed
-from gms_moo.case.log import Log, listing, suggestion
-from gms_moo.case.names import matched
+from gms_moo.case.choice import chosen_rows, label_column, label_keys
+from gms_moo.case.log import Log, listing
 from gms_moo.case.outages import Horizon
 from gms_moo.case.settings import Limit, Settings
-from gms_moo.case.table import as_number, as_text
+from gms_moo.case.table import as_text
 
 Measure = Literal["units", "mw", "crew"]
 _MEASURES: tuple[Measure, ...] = ("units", "mw", "crew")
@@ -63,8 +60,8 @@ def without_idle_limits(settings: Settings, all_units: pd.DataFrame, log: Log) -
     """Drop the limits that concern only units of 0 MW, which are themselves dropped."""
     kept = []
     for limit in settings.limits:
-        rows = _chosen_rows(limit, all_units, "", Log())
-        if rows and not all_units["capacity_mw"].iloc[rows].any():
+        rows = chosen_rows(limit.where, all_units, "", Log(), "limit")
+        if rows and not all_units["is_kept"].iloc[rows].any():
             log.notes.append(f"Skipped the limit {limit.name!r}: all its units have 0 MW.")
         else:
             kept.append(limit)
@@ -74,13 +71,13 @@ def without_idle_limits(settings: Settings, all_units: pd.DataFrame, log: Log) -
 
 
 def _members(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> Iterator[tuple[str, tuple[int, ...]]]:
-    rows = _chosen_rows(limit, units, place, log)
+    rows = chosen_rows(limit.where, units, place, log, "limit")
     if limit.per is None:
         yield limit.name, tuple(rows)
-    elif (column := _column(limit.per, units, place, log)) is not None:
+    elif (column := label_column(limit.per, units, place, log)) is not None:
         by_value: dict[str, list[int]] = {}
         spelling: dict[str, str] = {}
-        for row, key, cell in zip(rows, _keys(column).iloc[rows], column.iloc[rows], strict=True):
+        for row, key, cell in zip(rows, label_keys(column).iloc[rows], column.iloc[rows], strict=True):
             first_spelling = spelling.setdefault(key, as_text(cell))
             by_value.setdefault(first_spelling, []).append(row)
         if blank := by_value.pop("", None):
@@ -89,47 +86,3 @@ def _members(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> Iterato
             )
         for value, members in by_value.items():
             yield f"{limit.name} ({column.name} {value})", tuple(members)
-
-
-def _chosen_rows(limit: Limit, units: pd.DataFrame, place: str, log: Log) -> list[int]:
-    chosen = np.ones(len(units), dtype=bool)
-    unmatched = []
-    for key, values in limit.where.items():
-        if (column := _column(key, units, place, log)) is None:
-            return []
-        keys = _keys(column)
-        wanted = matched([as_text(value) for value in values], column) if column.name == "name" else values
-        matches = {value: (keys == _key(column, value)).to_numpy(dtype=bool) for value in wanted}
-        chosen &= np.any([np.zeros_like(chosen), *matches.values()], axis=0)
-        unmatched += [
-            f" No unit has {column.name} {value!r}.{suggestion(value, map(as_text, column.unique()))}"
-            for value, found in matches.items()
-            if not found.any()
-        ]
-    if not chosen.any():
-        log.findings.append(f"{place}: where matches no unit.{''.join(unmatched)} Correct it or remove the limit.")
-    elif unmatched:
-        log.warnings.append(f"{place}:{''.join(unmatched)}")
-    return np.flatnonzero(chosen).tolist()
-
-
-def _key(column: pd.Series, value: object) -> str:
-    """Labels match whatever their case, so that a unit typed as "Coal" does not slip out of a limit on coal."""
-    if column.dtype.kind == "f":
-        return as_text(as_number(value))
-    if column.name == "name":
-        return as_text(value)
-    return unicodedata.normalize("NFKC", as_text(value)).casefold().removesuffix(".")
-
-
-def _keys(column: pd.Series) -> pd.Series:
-    return column.map({cell: _key(column, cell) for cell in column.unique()})
-
-
-def _column(key: str, units: pd.DataFrame, place: str, log: Log) -> pd.Series | None:
-    for name in (key, *units.columns):
-        if name in units and squeezed(name) == squeezed(key):
-            return units[name]
-    hint = suggestion(key, units.columns) or f" It has {listing(units.columns, most=20)}."
-    log.findings.append(f"{place}: {log.origin('units').name} has no column {key!r}.{hint}")
-    return None

@@ -1,5 +1,7 @@
 """Checks an hourly series, and its agreement with the settings and the fleet."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -8,27 +10,37 @@ from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.columns import FACTORS, SERIES
 from gms_moo.case.log import Log, counted, listing
 from gms_moo.case.settings import Settings
-from gms_moo.case.sizes import MAX_DAYS
+from gms_moo.case.sizes import MAX_DAYS, MAX_NUMBER
 from gms_moo.case.table import Table
 from gms_moo.errors import InputError
+
+Ranges = dict[str, tuple[float, float]]
 
 HOUR = np.timedelta64(1, "h")
 IMPLAUSIBLE_RATIO = 100  # between the fleet and the peak load; a slip between kW and MW gives about 1,000
 
 
-def clean_series(frame: pd.DataFrame, log: Log, key: str = "series") -> pd.DataFrame | None:
-    """The series in order of time, or None where its hours cannot be told. Mistakes go to the log."""
+def clean_series(
+    frame: pd.DataFrame, log: Log, key: str = "series", further: Ranges | None = None
+) -> pd.DataFrame | None:
+    """The series in order of time, or None where its hours cannot be told. Mistakes go to the log.
+
+    `further` are the columns that resources and zones name, which are kept where present.
+    """
     table = Table(frame, SERIES, log, key)
     if len(table) > HOURS_PER_DAY * MAX_DAYS:
         raise InputError(
             f"{table.origin.name}: {len(table):,} hours are more than the limit of 20 years ({MAX_DAYS:,} days)."
             " Choose a part with from and to under [series] in case.toml."
         )
+    further = {name: limits for name, limits in (further or {}).items() if name in table and name != "time"}
+    table.layout = replace(SERIES, kinds={**SERIES.kinds, **dict.fromkeys(further, "number")})
     table.check_columns()
     if table.other_columns:
         table.note(f"columns not used: {listing(table.other_columns)}.")
     columns = {"load_mw": table.numbers("load_mw", least=0)}
     columns |= {name: table.numbers(name, 0, 1) for name in FACTORS if not table.blank(name).all()}
+    columns |= {name: table.numbers(name, *limits) for name, limits in further.items()}
     for name in ("time", *columns):
         table.require(name)
     time = table.moments("time")
@@ -37,6 +49,12 @@ def clean_series(frame: pd.DataFrame, log: Log, key: str = "series") -> pd.DataF
     if not len(table) or np.isnat(time).any() or not _check_hours(table, time):
         return None
     return pd.DataFrame({"time": time, **columns}).sort_values("time", ignore_index=True)
+
+
+def further_columns(resources: pd.DataFrame, settings: Settings) -> Ranges:
+    """The columns of the series that resources and zones name, with the range of each."""
+    in_mw = {column: (0.0, MAX_NUMBER) for zone in settings.zones for column in zone.series_columns.values()}
+    return in_mw | {profile: (0.0, 1.0) for profile in resources["profile"] if profile}
 
 
 def stamp(time: np.datetime64) -> str:
@@ -63,7 +81,7 @@ def _check_hours(table: Table, time: NDArray[np.datetime64]) -> bool:
     return len(table.log.findings) == findings_before
 
 
-def reconcile(settings: Settings, series: pd.DataFrame, log: Log) -> Settings:
+def reconcile(settings: Settings, series: pd.DataFrame, further: Ranges, log: Log) -> Settings:
     """Check that each resource has both a capacity and a factor. A column of factors displaces the setting."""
     source, settings_source = log.origin("series").name, log.origin("settings").name
     for resource in ("wind", "solar", "hydro", "pumped"):
@@ -72,7 +90,7 @@ def reconcile(settings: Settings, series: pd.DataFrame, log: Log) -> Settings:
         if column in series and constant is not None:
             log.warnings.append(f"{source}: the column {column} is used, and {resource}.capacity_factor is not.")
             settings = settings.model_copy(update={resource: section.model_copy(update={"capacity_factor": None})})
-        if column in series and not section.capacity_mw:
+        if column in series and column not in further and not section.capacity_mw:
             log.notes.append(f"{source}: the column {column} has no effect, as {resource}.capacity_mw is 0.")
         if column not in series and constant is None and section.capacity_mw:
             other = f", or set {resource}.capacity_factor" if hasattr(section, "capacity_factor") else ""

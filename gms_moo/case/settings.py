@@ -1,5 +1,6 @@
 """The settings of a case: what `case.toml` says about the system, as opposed to how its files are read."""
 
+import math
 import unicodedata
 from collections.abc import Mapping
 from copy import deepcopy
@@ -19,9 +20,10 @@ from pydantic import (
 )
 
 from gms_moo.case.bounds import METRIC_COLUMNS, OBJECTIVE_COLUMNS, Bound, read_bounds
+from gms_moo.case.columns import column_key
 from gms_moo.case.log import quoted, suggestion
-from gms_moo.case.sizes import MAX_NUMBER, MAX_TOTAL_CAPACITY_MW
-from gms_moo.case.table import as_text
+from gms_moo.case.sizes import MAX_NUMBER, MAX_TOTAL_CAPACITY_MW, MAX_ZONES
+from gms_moo.case.table import as_number, as_text
 from gms_moo.errors import InputError
 
 FORMAT = 2  # the newest
@@ -29,7 +31,7 @@ OBJECTIVE_NAMES = tuple(OBJECTIVE_COLUMNS)
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 # What format 1 cannot hold. A case that uses none of it keeps that format, and its digest.
-_SINCE_FORMAT_2 = ("require", "as_of", "start_days", "reserve.minimum_mw", "uncertainty.slide_weeks")
+_SINCE_FORMAT_2 = ("require", "as_of", "start_days", "reserve.minimum_mw", "uncertainty.slide_weeks", "zones")
 _FORMAT_1_OBJECTIVES = OBJECTIVE_NAMES[:8]
 _MOST_SLIDE_WEEKS = 8
 
@@ -94,17 +96,11 @@ class Uncertainty(Section):
     slide_weeks: Annotated[int, BeforeValidator(_no_boolean), Field(ge=0, le=_MOST_SLIDE_WEEKS)] = 0
 
 
-class Limit(Section):
-    """A daily cap on the units, MW or crew on maintenance among the units that `where` chooses."""
+class _Choosing(Section):
+    """A table that chooses units and resources by their labels."""
 
     name: Annotated[str, AfterValidator(as_text)] = ""
     where: dict[str, tuple[str, ...]] = {}
-    per: Text | None = None
-    max_units: Annotated[int, BeforeValidator(_no_boolean), Field(ge=0, le=10**9)] | None = None
-    max_mw: Amount | None = None
-    max_crew: Amount | None = None
-    first_day: date | None = Field(default=None, alias="from")
-    last_day: date | None = Field(default=None, alias="to")
 
     @field_validator("where", mode="before")
     @classmethod
@@ -113,6 +109,50 @@ class Limit(Section):
             raise ValueError('write it as where = { fuel = "nuclear" }')
         lists = {key: value if isinstance(value, list | tuple) else [value] for key, value in where.items()}
         return {key: [str(value) for value in values] for key, values in lists.items()}
+
+
+class Zone(_Choosing):
+    """A part of the system behind an import limit: the plants that `where` chooses, their load, and a firm import."""
+
+    load: Annotated[str, AfterValidator(column_key)] | None = None
+    load_share: Fraction | None = None
+    import_mw: float | str = 0.0
+    minimum_reserve_pct: Annotated[Number, Field(ge=-100, le=MAX_NUMBER)] | None = None
+
+    @field_validator("import_mw", mode="before")
+    @classmethod
+    def _number_or_column(cls, given: Any) -> float | str:
+        number = as_number(given)
+        if isinstance(given, str) and given.strip() and math.isnan(number):
+            return column_key(given)
+        if not 0 <= number <= MAX_NUMBER:
+            raise ValueError("give the MW from 0 up, or the name of a column of the series")
+        return number
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.name:
+            raise ValueError('give the zone a name, as in name = "capital"')
+        if bool(self.load) == (self.load_share is not None):
+            raise ValueError("give either load, a column of the series, or load_share")
+        return self
+
+    @property
+    def series_columns(self) -> dict[str, str]:
+        """The columns of the series that it names, by key."""
+        named = {"load": self.load, "import_mw": self.import_mw}
+        return {key: column for key, column in named.items() if isinstance(column, str)}
+
+
+class Limit(_Choosing):
+    """A daily cap on the units, MW or crew on maintenance among the units that `where` chooses."""
+
+    per: Text | None = None
+    max_units: Annotated[int, BeforeValidator(_no_boolean), Field(ge=0, le=10**9)] | None = None
+    max_mw: Amount | None = None
+    max_crew: Amount | None = None
+    first_day: date | None = Field(default=None, alias="from")
+    last_day: date | None = Field(default=None, alias="to")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -143,6 +183,7 @@ class Settings(Section):
     cost: Cost = Cost()
     uncertainty: Uncertainty = Uncertainty()
     limits: tuple[Limit, ...] = Field(default=(), alias="limit")
+    zones: tuple[Zone, ...] = Field(default=(), alias="zone")
 
     @field_validator("require", mode="before")
     @classmethod
@@ -192,6 +233,15 @@ class Settings(Section):
             for number, limit in enumerate(limits, start=1)
         )
 
+    @field_validator("zones")
+    @classmethod
+    def _check_zones(cls, zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
+        if len(zones) > MAX_ZONES:
+            raise ValueError(f"{len(zones)} zones are more than the limit of {MAX_ZONES}")
+        if len({zone.name for zone in zones}) < len(zones):
+            raise ValueError("give each zone a name of its own")
+        return zones
+
     @property
     def requirements(self) -> list[Bound]:
         """The bounds in `require`."""
@@ -203,9 +253,9 @@ class Settings(Section):
         used = self._keys_of_format_2()
         return with_overrides(content, {key: None for key in _SINCE_FORMAT_2 if key not in used})
 
-    def in_oldest_format(self) -> Self:
+    def in_oldest_format(self, *, has_new_tables: bool) -> Self:
         """The same settings, marked with the oldest format that can hold them."""
-        is_new = self._keys_of_format_2() or set(self.objectives) - set(_FORMAT_1_OBJECTIVES)
+        is_new = has_new_tables or self._keys_of_format_2() or set(self.objectives) - set(_FORMAT_1_OBJECTIVES)
         return self.model_copy(update={"format": 2 if is_new else 1})
 
     def _keys_of_format_2(self) -> list[str]:

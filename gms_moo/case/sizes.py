@@ -7,3 +7,5 @@ MAX_WEATHER_YEARS = 200
 MAX_TOTAL_CAPACITY_MW = 20_000_000  # the exact engine holds one point per MW
 MAX_OUTAGE_DAYS = 100 * 366
 MAX_NUMBER = 1e15  # keeps every sum and square finite
+MAX_SEASONS = 1_100  # stretches between the dates of the changes: three years of daily prices
+MAX_ZONES = 30

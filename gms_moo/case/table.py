@@ -213,8 +213,8 @@ class Table:
 
 def _with_index_as_column(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Users of pandas keep names and times in the index."""
-    key = layout.required[0]
-    if any(layout.known(header) == key for header in frame.columns):
+    key = next(iter(layout.required), None)
+    if key is None or any(layout.known(header) == key for header in frame.columns):
         return frame
     if layout.known(frame.index.name) == key or (key == "time" and isinstance(frame.index, pd.DatetimeIndex)):
         return frame.assign(**{key: frame.index})

@@ -23,8 +23,8 @@ _ZERO_WHEN_BLANK = ("no_load_cost_per_h", "derated_mw", "derated_rate")
 _ROUNDING_OF_RATES = 1e-12
 
 
-def clean_units(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
-    """The units, those of 0 MW still among them. Mistakes go to the log."""
+def clean_units(frame: pd.DataFrame, log: Log, is_built: NDArray[np.bool_] | None = None) -> pd.DataFrame:
+    """The units, those of 0 MW still among them. Mistakes go to the log. `is_built` get capacity by a change."""
     table = Table(frame, UNITS, log)
     if len(table) > MAX_UNITS:
         raise InputError(f"{table.origin.name}: {len(table):,} units are more than the limit of {MAX_UNITS:,}.")
@@ -34,18 +34,21 @@ def clean_units(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     table.reject_repeats("name", names, "Give each unit a name of its own.")
     capacity = table.numbers("capacity_mw", least=0)
     table.require("capacity_mw", "Give the unit's capacity, or 0 to skip it.")
-    _check_fleet(table, names, capacity)
-    numbers = {column: _optional_numbers(table, column, capacity > 0) for column in _RANGES if column in table}
+    is_built = np.zeros(len(table), bool) if is_built is None else is_built
+    _check_fleet(table, names, capacity, is_skipped=(capacity == 0) & ~is_built)
+    numbers = {
+        column: _optional_numbers(table, column, (capacity > 0) | is_built) for column in _RANGES if column in table
+    }
     given = {column: values for column, values in numbers.items() if values is not None}
     _check_derated_states(table, capacity, given)
     labels = {column: text_column(table.texts(column)) for column in table.other_columns}
     return pd.DataFrame({"name": text_column(names), "capacity_mw": capacity, **given, **labels})
 
 
-def _check_fleet(table: Table, names: list[str], capacity: NDArray[np.float64]) -> None:
-    if (capacity == 0).all():
+def _check_fleet(table: Table, names: list[str], capacity: NDArray[np.float64], is_skipped: NDArray[np.bool_]) -> None:
+    if is_skipped.all():
         table.fault("there is no unit with any capacity. Add at least one.")
-    elif idle := [name for name, megawatts in zip(names, capacity, strict=True) if megawatts == 0]:
+    elif idle := [name for name, skipped in zip(names, is_skipped, strict=True) if skipped]:
         table.note(f"skipped {counted(len(idle), 'unit')} of 0 MW, with any outages: {listing(idle)}.")
     if (total := np.nansum(capacity)) > MAX_TOTAL_CAPACITY_MW:
         table.fault(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import Log, listing
-from gms_moo.case.series import clean_series
+from gms_moo.case.series import Ranges, clean_series
 from gms_moo.case.sizes import MAX_NUMBER, MAX_WEATHER_YEARS
 from gms_moo.case.table import as_number, as_text
 from gms_moo.errors import InputError
@@ -27,7 +27,9 @@ def check_weather_count(count: int) -> None:
         raise InputError(f"{count:,} weather years are more than the limit of {MAX_WEATHER_YEARS}.")
 
 
-def clean_weather(years: Sequence[WeatherYear], main: pd.DataFrame | None, log: Log) -> tuple[WeatherYear, ...]:
+def clean_weather(
+    years: Sequence[WeatherYear], main: pd.DataFrame | None, further: Ranges, log: Log
+) -> tuple[WeatherYear, ...]:
     """Each year on the main series' hours, with its columns. Mistakes go to the log."""
     check_weather_count(len(years))
     cleaned = []
@@ -36,7 +38,7 @@ def clean_weather(years: Sequence[WeatherYear], main: pd.DataFrame | None, log: 
         source = log.origin(key).name
         if not 0 <= as_number(weight) <= MAX_NUMBER:
             log.findings.append(f"{source}: the weight is {weight!r}. Give a number from 0 up.")
-        series = clean_series(frame, log, key)
+        series = clean_series(frame, log, key, further)
         if series is None or main is None:
             continue
         series = aligned(series, main, source, log)

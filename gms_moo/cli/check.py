@@ -30,7 +30,7 @@ def check(case: CaseArgument, settings: SetOption = None, plan: PlanOption = Non
         if note not in loaded.warnings:
             results.print(f"{'Note':<12}{note}")
     requirements_of(loaded)  # refuses one whose metric the case has no data for
-    checker = Checker(loaded, simulator.peak_mw)
+    checker = Checker(loaded)
     print_standing(loaded, checker.unavoidable)
     if proofs := find_impossibilities(checker):
         raise InfeasibleError(*proofs)
@@ -58,8 +58,8 @@ def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:
         yield "Other", ", ".join(used)
     if load.flat_days:
         yield "Flat days", f"{load.flat_days} days on which an hour both pumps and generates"
-    if simulator.scenarios.count > 1:
-        yield "Scenarios", f"{simulator.scenarios.count:,}: {_uncertainties(case)}"
+    if simulator.outlook.count > 1:
+        yield "Scenarios", f"{simulator.outlook.count:,}: {_uncertainties(case)}"
 
     precedences = int((case.outages["after"] != "").sum())
     limits = counted(len(case.limit_groups), "limit")

@@ -1,6 +1,7 @@
-"""The two engines behind one interface."""
+"""The two engines behind one interface, each for one area under given loads."""
 
 from abc import ABC, abstractmethod
+from copy import copy
 from dataclasses import asdict
 from typing import Any
 
@@ -13,12 +14,13 @@ from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.loads import Loads
 from gms_moo.engine.parallel import Workspaces
 from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
+from gms_moo.engine.spectral.lines import Lines, Resolution
 from gms_moo.engine.spectral.no_load import add_no_load
-from gms_moo.engine.spectral.spectrum import Lines, Resolution, build_spectrum
+from gms_moo.engine.spectral.spectrum import build_spectrum, with_loads
 from gms_moo.engine.timeline import Timeline, timelines_of
 
 
-class Engine(ABC):
+class AreaEngine(ABC):
     """Schedules in, each day's cost, CO2 and risk out.
 
     Attributes:
@@ -38,7 +40,7 @@ class Engine(ABC):
         """The same for a stack of timelines."""
 
     @abstractmethod
-    def under(self, loads: Loads) -> "Engine":
+    def under(self, loads: Loads) -> "AreaEngine":
         """The same engine for other loads of about the same range."""
 
     @abstractmethod
@@ -46,7 +48,7 @@ class Engine(ABC):
         """What `run.json` records."""
 
 
-class ExactEngine(Engine):
+class ExactEngine(AreaEngine):
     """Convolution on the capacity grid."""
 
     def __init__(self, fleet: Fleet, loads: Loads) -> None:
@@ -58,13 +60,14 @@ class ExactEngine(Engine):
         with self._workspaces.borrow() as work:
             return self._convolve(timelines, work)
 
-    def days_and_energy(self, starts: Ints, today: int = 0) -> tuple[Floats, Floats]:
-        """For one schedule: (day, quantity), and each unit's expected MWh from `today` on, in file order."""
+    def days_and_energy(self, starts: Ints, today: int = 0) -> tuple[Floats, Floats, Floats]:
+        """For one schedule: (day, quantity), and each unit's expected MWh and CO2 from `today` on, in file order."""
         with self._workspaces.borrow() as work:
             daily = self._convolve(
                 timelines_of(self.fleet, starts[None], len(self.loads.source)), work._replace(today=today)
             )
-            return daily[0], work.energy_mwh[np.argsort(self.fleet.file_row)]
+            in_file_order = np.argsort(self.fleet.file_row)
+            return daily[0], work.energy_mwh[in_file_order], work.co2_t[in_file_order]
 
     def _convolve(self, timelines: Timeline, work: ExactWork) -> Floats:
         daily = np.empty((len(timelines.first), len(self.loads.source), QUANTITIES))
@@ -72,13 +75,15 @@ class ExactEngine(Engine):
         return daily
 
     def under(self, loads: Loads) -> "ExactEngine":
-        return ExactEngine(self.fleet, loads)
+        engine = copy(self)
+        engine.loads = loads
+        return engine
 
     def describe(self) -> dict[str, Any]:
         return {"name": "exact", "step_mw": self.fleet.step_mw, "measured_error": {"cost": 0, "co2": 0, "risk": 0}}
 
 
-class SpectralEngine(Engine):
+class SpectralEngine(AreaEngine):
     """Fourier and Laplace series, cut at a resolution."""
 
     def __init__(self, fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution) -> None:
@@ -93,7 +98,7 @@ class SpectralEngine(Engine):
         )
 
     def days_along(self, timelines: Timeline) -> Floats:
-        daily = np.empty((len(timelines.first), len(self.loads.source), QUANTITIES))
+        daily = np.zeros((len(timelines.first), len(self.loads.source), QUANTITIES))
         with self._workspaces.borrow() as (work, head_work):
             transform_all(self.fleet, self.spectrum, timelines, work, daily)
             if head_work:
@@ -101,7 +106,10 @@ class SpectralEngine(Engine):
         return daily
 
     def under(self, loads: Loads) -> "SpectralEngine":
-        return SpectralEngine(self.fleet, loads, self.lines, self.resolution)
+        engine = copy(self)
+        engine.loads = loads
+        engine.spectrum = with_loads(self.spectrum, self.fleet, loads, self.lines, self.resolution)
+        return engine
 
     def describe(self) -> dict[str, Any]:
         return {"name": "spectral", **asdict(self.resolution), "measured_error": self.measured_error}

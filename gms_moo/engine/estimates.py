@@ -12,7 +12,7 @@ import numpy as np
 from gms_moo.case import Case
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.loads import Loads
-from gms_moo.engine.spectral.spectrum import Resolution
+from gms_moo.engine.spectral.lines import Resolution
 
 CYCLES_PER_SECOND = 2.5e9
 USUAL_PROBE_SECONDS = 1.3e-3  # `probe_seconds` on a machine that just keeps to these estimates
@@ -21,6 +21,7 @@ USUAL_PROBE_SECONDS = 1.3e-3  # `probe_seconds` on a machine that just keeps to 
 CHEAP_ENGINE_CYCLES = 3e5  # for a schedule; an engine this fast needs no faster one beside it
 LEAST_SURROGATE_CYCLES = 4e5  # for a schedule; what the sweep's surrogate may cost on any fleet
 CALIBRATION_CYCLES = 4e9  # for the exact results that a calibration compares with
+MOST_RELOADING_CYCLES = 6e7  # for a schedule in a search; past this, one scenario stands for all
 BLOCK_CYCLES = 1e7  # a block of a batch must be long enough to bury the cost of calling a kernel
 LEAST_SHARED_SWEEP_CYCLES = 5e7  # less is not worth a second thread
 LEAST_SHARED_REPAIR_OUTAGES = 2000  # likewise, summed over the schedules to repair
@@ -35,6 +36,12 @@ _PER_LOOK_UP = 3  # of one hour's load in a tail
 
 # The spectral engine, for each term of a series.
 _PER_JOIN, _PER_PRODUCT = 3, 2
+_PER_WALKED_TERM, _PER_WALKED_UNIT = 0.9, 10
+
+# A new net load, where the outages of resources move.
+_PER_RELOADING = 2.5e6  # mostly Python's
+_PER_SUMMED_TERM, _COMBINING_HOURS = 1.0, 40  # for an hour; and a day's further work, in hours
+_PER_RELOADED_DAY, _PER_STORE_DAY = 1e4, 1500  # in each scenario: its spectra, and one plant's dispatch
 
 # The rules.
 _PER_RULE_DAY, _PER_LIMIT_DAY = 20, 4
@@ -42,6 +49,7 @@ _PER_ENUMERATED_SCHEDULE = 2000
 
 # The local search.
 _PER_PASSED_DAY = 6  # of a unit, for each band of eight terms
+_PER_WALKED_DAY, _PER_STORED_DAY = 14, 20  # likewise, where seasons differ; the latter for a day of a window
 _PER_PRICED_DAY, _PER_PRICED_BAND = 25, 5
 _PER_VISIT = 2000  # of an outage
 _PER_SWEEP = 30_000
@@ -66,7 +74,7 @@ def probe_seconds() -> float:
 
 def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> float:
     """To convolve a schedule: exactly, or its first `head` units in single precision."""
-    in_service = fleet.first_state[:-1][:head]
+    in_service = fleet.in_service()[:head]
     top, chance = fleet.level[in_service, :1], fleet.chance[in_service]
     loss = np.where(chance > 0, top - fleet.level[in_service], 0).astype(float)
     mean = (chance * loss).sum(axis=1)
@@ -84,22 +92,36 @@ def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> f
     one_convolution = per_point * (points + loss.max(axis=1).sum()) * outcomes / 2
 
     outages = int((fleet.unit[fleet.outage_state] < len(in_service)).sum())
-    convolutions = min(len(loads.source), 2 * outages + 1)
-    look_ups = loads.source.size * loads.below.shape[1] * len(in_service)
+    convolutions = min(len(loads.source), 2 * outages + 1 + np.count_nonzero(np.diff(fleet.season)))
+    look_ups = loads.source.size * loads.below.shape[1] * (len(in_service) if fleet.has_costs else 1)
     return float(convolutions * (one_convolution + _OVERHEAD * len(in_service)) + _PER_LOOK_UP * look_ups)
 
 
 def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:
     """For the spectral engine to evaluate a schedule."""
-    chain_terms = resolution.cost_terms + resolution.no_load_terms
+    n_units, n_days = len(fleet.file_row), len(loads.source)
+    has_tree = fleet.has_costs and len(fleet.order) == 1
+    chain_terms = resolution.cost_terms + resolution.no_load_terms if has_tree else 0
     risk_terms = resolution.tilted_terms + resolution.fourier_terms
-    tree_depth = len(fleet.file_row).bit_length()
-    per_change = _PER_JOIN * tree_depth * chain_terms + _PER_PRODUCT * risk_terms + _OVERHEAD
+    per_change = _PER_JOIN * n_units.bit_length() * chain_terms + _PER_PRODUCT * risk_terms + _OVERHEAD
     per_day = _PER_PRODUCT * (chain_terms + risk_terms) + _OVERHEAD
-    cycles: float = 2 * len(fleet.duration) * per_change + len(loads.source) * per_day
+    cycles: float = 2 * len(fleet.duration) * per_change + n_days * per_day
+    if fleet.has_costs and not has_tree:
+        cycles += n_days * n_units * (_PER_WALKED_UNIT + _PER_WALKED_TERM * resolution.cost_terms)
     if resolution.convolved_units:
         cycles += convolution_cycles(fleet, loads, resolution.convolved_units)
     return cycles
+
+
+def spectra_cycles(loads: Loads, resolution: Resolution) -> float:
+    """To transform the loads."""
+    terms = max(resolution.cost_terms, resolution.fourier_terms) + resolution.tilted_terms
+    return _PER_SUMMED_TERM * terms * (loads.below.size + _COMBINING_HOURS * loads.source.size)
+
+
+def reloading_cycles(n_scenarios: int, n_days: int, n_stores: int) -> float:
+    """To work out an area's net load and its spectra anew."""
+    return _PER_RELOADING + n_scenarios * n_days * (_PER_RELOADED_DAY + _PER_STORE_DAY * n_stores)
 
 
 def rule_cycles(n_outages: int, n_limits: int, n_days: int) -> float:
@@ -107,17 +129,26 @@ def rule_cycles(n_outages: int, n_limits: int, n_days: int) -> float:
     return _OVERHEAD * n_outages + (_PER_RULE_DAY + _PER_LIMIT_DAY * n_limits) * n_days
 
 
-def enumeration_seconds(n_schedules: int, scoring_cycles: float) -> float:
-    """To make, score and sift so many schedules."""
-    return n_schedules * (scoring_cycles + _PER_ENUMERATED_SCHEDULE) / CYCLES_PER_SECOND
+def enumeration_seconds(n_schedules: int, scoring_cycles: float, reloading_cycles: float) -> float:
+    """To make, score and sift so many schedules, with so much work for all their different net loads."""
+    return (n_schedules * (scoring_cycles + _PER_ENUMERATED_SCHEDULE) + reloading_cycles) / CYCLES_PER_SECOND
 
 
 def sweep_cycles(
-    *, unit_days: int, window_days: float, n_visited: int, chain_bands: int, risk_bands: int, scoring_cycles: float
+    *,
+    unit_days: int,
+    window_days: float,
+    n_visited: int,
+    chain_bands: int,
+    risk_bands: int,
+    scoring_cycles: float,
+    has_seasons: bool,
 ) -> float:
     """For one sweep: a scoring, the pass down the merit order, and the prices of every start."""
-    passing = _PER_PASSED_DAY * chain_bands * unit_days
+    passing: float = _PER_PASSED_DAY * chain_bands * unit_days
     pricing = (_PER_PRICED_DAY + _PER_PRICED_BAND * (chain_bands + risk_bands)) * window_days
+    if has_seasons:
+        passing = chain_bands * (_PER_WALKED_DAY * unit_days + _PER_STORED_DAY * window_days)
     return passing + pricing + _PER_VISIT * n_visited + scoring_cycles + _PER_SWEEP
 
 

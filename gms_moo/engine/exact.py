@@ -31,17 +31,23 @@ class ExactWork(NamedTuple):
 
     tail: Floats  # (origin + margin): T
     origin: int  # the place of margin 0; the places before it hold negative margins
+    n_units: int  # how many are convolved, from the first in merit order
+    place: Ints  # (season, unit): in merit order
     state: Ints  # (unit)
     energy_mwh: Floats  # (unit), from `today` on
+    co2_t: Floats  # (unit), likewise
     today: int = 0
 
 
 def new_exact_work(fleet: Fleet, n_units: int | None = None, dtype: DTypeLike = np.float64) -> ExactWork:
     """Room for any schedule of the fleet, or of its first units."""
-    tops = np.maximum.reduceat(fleet.level[:, 0], fleet.first_state[:-1])[:n_units]
-    blocks_before = int(tops.max()) // _BLOCK + 1
-    tail = empty(blocks_before + tops.sum() // _BLOCK + 2, dtype=dtype).ravel()
-    return ExactWork(tail, blocks_before * _BLOCK, np.zeros_like(tops), np.zeros(len(tops)))
+    tops = np.maximum.reduceat(fleet.level[fleet.rating, 0], fleet.first_state[:-1], axis=1)
+    first_tops = np.take_along_axis(tops, fleet.order[:, :n_units], axis=1)
+    blocks_before = int(first_tops.max()) // _BLOCK + 1
+    tail = empty(blocks_before + first_tops.sum(axis=1).max() // _BLOCK + 2, dtype=dtype).ravel()
+    place = np.ascontiguousarray(np.argsort(fleet.order, axis=1))
+    state, energy_mwh = np.zeros(tops.shape[1], np.int64), np.zeros(tops.shape[1])
+    return ExactWork(tail, blocks_before * _BLOCK, first_tops.shape[1], place, state, energy_mwh, energy_mwh.copy())
 
 
 @kernel
@@ -49,45 +55,47 @@ def convolve(fleet: Fleet, loads: Loads, timelines: Timeline, work: ExactWork, d
     """Fill `daily[i]` for each timeline of a stack, and leave the energies of the last in `work`."""
     for index in range(len(daily)):
         for unit in range(len(work.state)):
-            work.energy_mwh[unit] = 0.0
+            work.energy_mwh[unit], work.co2_t[unit] = 0.0, 0.0
         day = ZERO
         while day < daily.shape[1]:
-            stop = follow_timeline(fleet, row_of(timelines, index), day, work.state)
+            stop = follow_timeline(fleet, row_of(timelines, index), day, work)
             _load_units(fleet, loads, day, stop, work, daily[index])
             day = stop
 
 
 @step
-def follow_timeline(fleet: Fleet, timeline: Timeline, day: int, state: Ints) -> int:
-    """Bring the states of the first `len(state)` units up to `day`. Returns the next day on which one changes."""
+def follow_timeline(fleet: Fleet, timeline: Timeline, day: int, work: ExactWork) -> int:
+    """Bring the states up to `day`. Returns the next day on which the season changes, or a unit that is convolved."""
     if day == 0:
-        for unit in range(len(state)):
-            state[unit] = fleet.first_state[unit]
+        for unit in range(len(work.state)):
+            work.state[unit] = fleet.first_state[unit]
+    season = fleet.season[day]
     for later in range(day, len(timeline.first) - 1):
+        if fleet.season[later] != season:
+            return later
         for entered in timeline.entered[timeline.first[later] : timeline.first[later + 1]]:
-            if fleet.unit[entered] < len(state):
-                if later > day:
-                    return later
-                state[fleet.unit[entered]] = entered
+            if later > day and work.place[season, fleet.unit[entered]] < work.n_units:
+                return later
+            work.state[fleet.unit[entered]] = entered
     return len(timeline.first) - 1
 
 
 @step
-def widest_margin(fleet: Fleet, loads: Loads, first: int, stop: int, state: Ints) -> int:
-    """One more than the largest margin that these units can have on these days."""
-    least = loads.least[first]
+def widest_margin(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWork) -> int:
+    """One more than the largest margin that the convolved units can have on these days."""
+    least, season = loads.least[first], fleet.season[first]
     for day in range(first, stop):
         least = min(least, loads.least[day])
     widest = 1 - least
-    for own in state:
-        widest += fleet.level[own, 0]
+    for unit in fleet.order[season, : work.n_units]:
+        widest += fleet.level[fleet.rating[season, work.state[unit]], 0]
     return widest
 
 
 @step
 def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWork, daily: Floats) -> None:
     """Load the units in merit order, on days that share `work.state`. LOLE and EENS hold `H_i` and `U_i` meanwhile."""
-    widest = widest_margin(fleet, loads, first, stop, work.state)
+    widest, season = widest_margin(fleet, loads, first, stop, work), fleet.season[first]
     length, capacity, mean = ZERO, ZERO, 0.0
     tail = work.tail[work.origin : work.origin]
     for day in range(first, stop):
@@ -95,39 +103,52 @@ def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWo
         daily[day, COST], daily[day, CO2] = 0, 0
         daily[day, LOLE], daily[day, EENS] = short, unserved * fleet.step_mw
 
-    for unit in range(len(work.state)):
+    for place in range(work.n_units):
+        unit = fleet.order[season, place]
         state = work.state[unit]
-        length = add_unit(fleet, state, work, length, widest, mean, 1.0, _NEGLIGIBLE)
-        capacity += fleet.level[state, 0]
+        rating = fleet.rating[season, state]
+        before, after = fleet.no_load_before[season, state], fleet.no_load_after[season, state]
+        length = add_unit(fleet, rating, work, length, widest, mean, 1.0, _NEGLIGIBLE)
+        capacity += fleet.level[rating, 0]
         for outcome in range(1, fleet.level.shape[1]):
-            mean += fleet.chance[state, outcome] * (fleet.level[state, 0] - fleet.level[state, outcome])
+            mean += fleet.chance[rating, outcome] * (fleet.level[rating, 0] - fleet.level[rating, outcome])
         tail = work.tail[work.origin : work.origin + length]
+        changes_nothing = fleet.level[rating, 0] == 0 and after == 0
+        if (changes_nothing or not fleet.has_costs) and place < work.n_units - 1:
+            continue
         for day in range(first, stop):
             short, unserved = _shortfall(tail, mean, capacity, loads, day, loads.weight)
             unserved *= fleet.step_mw
-            energy = daily[day, EENS] - unserved if fleet.level[state, 0] else 0.0
-            no_load = fleet.no_load_before[state] * daily[day, LOLE] + fleet.no_load_after[state] * short
-            daily[day, COST] += fleet.cost_per_mwh[unit] * energy + no_load
-            daily[day, CO2] += fleet.co2_per_mwh[unit] * energy
+            energy = daily[day, EENS] - unserved if fleet.level[rating, 0] else 0.0
+            daily[day, COST] += fleet.cost_per_mwh[season, unit] * energy + before * daily[day, LOLE] + after * short
+            daily[day, CO2] += fleet.co2_per_mwh[season, unit] * energy
             daily[day, LOLE], daily[day, EENS] = short, unserved
             if day >= work.today:
                 work.energy_mwh[unit] += energy
+                work.co2_t[unit] += fleet.co2_per_mwh[season, unit] * energy
     for day in range(first, stop):
         daily[day, PEAK_LOLP] = _shortfall(tail, mean, capacity, loads, day, loads.peak_weight)[0]
 
 
 @step
 def add_unit(
-    fleet: Fleet, state: int, work: ExactWork, length: int, widest: int, at_zero: float, slope: float, negligible: float
+    fleet: Fleet,
+    rating: int,
+    work: ExactWork,
+    length: int,
+    widest: int,
+    at_zero: float,
+    slope: float,
+    negligible: float,
 ) -> int:
     """Convolve a unit into a tail that is `at_zero - slope x y` for y < 0 and zero from `length`.
 
     Returns the new length. It runs downwards in place, which keeps most fleets within the processor's first cache.
     """
-    tail, origin, top, outcomes = work.tail, work.origin, fleet.level[state, 0], 1
-    while outcomes < fleet.level.shape[1] and fleet.chance[state, outcomes] > 0:
+    tail, origin, top, outcomes = work.tail, work.origin, fleet.level[rating, 0], 1
+    while outcomes < fleet.level.shape[1] and fleet.chance[rating, outcomes] > 0:
         outcomes += 1
-    deepest = top - fleet.level[state, outcomes - 1]
+    deepest = top - fleet.level[rating, outcomes - 1]
     grown = max(min(length + deepest, widest), 0)
     if deepest == 0 or grown == 0:
         return grown
@@ -138,7 +159,7 @@ def add_unit(
     for y in range(len(beyond)):
         beyond[y] = 0.0
 
-    p, q, loss = fleet.chance[state, 0], fleet.chance[state, 1], top - fleet.level[state, 1]
+    p, q, loss = fleet.chance[rating, 0], fleet.chance[rating, 1], top - fleet.level[rating, 1]
     if outcomes == 2:
         for at in range(last_block, origin - 1, -_BLOCK):
             store(tail, at, scaled(load(tail, at), p) + scaled(load(tail, at - loss), q))
@@ -146,7 +167,9 @@ def add_unit(
         for at in range(last_block, origin - 1, -_BLOCK):
             total = scaled(load(tail, at), p)
             for outcome in range(1, outcomes):
-                total = total + scaled(load(tail, at - top + fleet.level[state, outcome]), fleet.chance[state, outcome])
+                total = total + scaled(
+                    load(tail, at - top + fleet.level[rating, outcome]), fleet.chance[rating, outcome]
+                )
             store(tail, at, total)
     while grown > _BLOCK and tail[origin + grown - _BLOCK] < negligible:
         grown -= _BLOCK

@@ -1,7 +1,9 @@
-"""The case's units and outages as the arrays that kernels read.
+"""The case's plants and outages as the arrays that kernels read.
 
-Units are numbered in merit order. A *state* is one way a unit can spend a day: in service, or lacking the capacity that
-one of its outages takes. A unit's states are consecutive, from in service to the deepest outage.
+Units are numbered in the first season's merit order. The resources come before them, as units that never have any
+capacity, so that their outages are laid out and limited like all others. A *state* is one way a unit can spend a day:
+in service, or lacking the capacity that one of its outages takes. A unit's states are consecutive, from in service to
+the deepest outage. A *rating* is a state's distribution of capacity in some of the seasons.
 """
 
 from typing import NamedTuple
@@ -10,83 +12,144 @@ import numpy as np
 import pandas as pd
 
 from gms_moo.case import Case
+from gms_moo.case.changes import distinct_rows
+from gms_moo.case.zones import ZoneGroup
 from gms_moo.engine.arrays import Floats, Ints
 
 TIE_MW = 1e-6  # capacity within this of a load or a bound meets it
 _FINEST_STEP_MW = 1e-3
 _MOST_FINE_POINTS = 500_000
+_MERIT_DECIMALS = 9
+_COSTS = ("cost_per_mwh", "no_load_cost_per_h", "co2_t_per_mwh")
 
 
 class Fleet(NamedTuple):
-    """Per unit, per state and per outage."""
+    """Per unit, state, rating and outage. A fleet that never changes has one season, and a rating for each state."""
 
     step_mw: float  # the grid on which capacity is counted
-    file_row: Ints  # (unit)
-    cost_per_mwh: Floats  # (unit)
-    co2_per_mwh: Floats  # (unit)
+    has_costs: bool  # a zone's fleet serves for risk alone
+    n_resources: int
+    file_row: Ints  # (unit): in the case's plants
     first_state: Ints  # (unit + 1)
 
+    season: Ints  # (day)
+    order: Ints  # (season, place): the units in merit order
+    cost_per_mwh: Floats  # (season, unit)
+    co2_per_mwh: Floats  # (season, unit)
+
     unit: Ints  # (state)
-    lost_mw: Floats  # (state): on maintenance
-    no_load_before: Floats  # (state): cost per short hour of the units before this one
-    no_load_after: Floats  # (state): cost per short hour with this one loaded, the paper's form
-    level: Ints  # (state, outcome): available capacity in grid steps, highest first
-    chance: Floats  # (state, outcome): its probability; unused outcomes come last and have zero
+    depth_mw: Floats  # (state): what its outage asks for; infinite for the whole plant
+    rating: Ints  # (season, state)
+    no_load_before: Floats  # (season, state): cost per short hour of the units before this one
+    no_load_after: Floats  # (season, state): cost per short hour with this one loaded, the paper's form
+
+    level: Ints  # (rating, outcome): available capacity in grid steps, highest first
+    chance: Floats  # (rating, outcome): its probability; unused outcomes come last and have zero
+    full_rating: Ints  # (rating): that of its unit in service, in the same seasons
 
     outage_state: Ints  # (outage)
     duration: Ints  # (outage)
 
+    def on(self, days: Ints) -> "Fleet":
+        """The fleet of the given days, in that order."""
+        return self._replace(season=self.season[days])
 
-def build_fleet(case: Case) -> Fleet:
-    """Put the units in merit order and list their states."""
-    order = _merit_order(case.units)
-    units = case.units.iloc[order]
-    capacity = _column(units, "capacity_mw")
-    outage_unit = np.argsort(order)[case.windows.unit]
-    outage_mw = np.fmin(case.outages["derate_mw"].to_numpy(float), capacity[outage_unit])
+    def in_service(self) -> Ints:
+        """Each unit's rating in service, in the season with the most capacity and in its merit order."""
+        ratings = self.rating[:, self.first_state[:-1]]
+        season = self.level[ratings, 0].sum(axis=1).argmax()
+        return ratings[season, self.order[season]]
 
-    # An outage has a state of its own even where it takes 0 MW, since limits still count its unit.
-    pairs = np.column_stack([np.r_[np.arange(len(units)), outage_unit], np.r_[np.full(len(units), -1.0), outage_mw]])
-    states, state_of_pair = np.unique(pairs, axis=0, return_inverse=True)
-    unit, lost_mw = states[:, 0].astype(np.int64), np.maximum(states[:, 1], 0)
 
-    out, derated = _column(units, "forced_outage_rate")[unit], _column(units, "derated_rate")[unit]
-    full_mw = capacity[unit] - lost_mw
-    derated_mw = np.where(derated > 0, np.maximum(full_mw - _column(units, "derated_mw")[unit], 0), 0)
-    step_mw = _grid_step(np.r_[full_mw, derated_mw], capacity.sum())
-    level, chance = _outcomes(full_mw / step_mw, derated_mw / step_mw, out, derated)
+def build_fleet(case: Case, zone: ZoneGroup | None = None, step_mw: float = 0.0) -> Fleet:
+    """Put the system's or a zone's plants in merit order, and list their states. A zone takes the system's step."""
+    plants, n_units = case.plants, len(case.units)
+    rows = np.array(zone.plants if zone else range(len(plants)), np.int64)
+    values = {name: table[:, rows] * (rows < n_units) for name, table in case.seasons.values.items()}
+    if zone:
+        values |= {name: np.zeros_like(values[name]) for name in _COSTS}
+    seasons, of_season = distinct_rows(np.hstack(list(values.values())))
+    values = {name: table[seasons] for name, table in values.items()}
 
-    no_load = np.where(full_mw > 0, _column(units, "no_load_cost_per_h")[unit], 0)
+    order = _merit_order(plants.iloc[rows], values, is_resource=rows >= n_units, has_costs=zone is None)
+    file_row, number = rows[order[0]], np.argsort(order[0])
+    values = {name: np.ascontiguousarray(table[:, order[0]]) for name, table in values.items()}
+    unit, depth_mw, outage_state, outages = _states(case, file_row)
+    first_state = np.searchsorted(unit, np.arange(len(rows) + 1))
+
+    capacity, out = values["capacity_mw"][:, unit], values["forced_outage_rate"][:, unit]
+    full_mw = np.maximum(capacity - depth_mw, 0)
+    rating, season, state = _ratings(capacity, out)
+    rated_mw, derated_rate = full_mw[season, state], _column(plants, "derated_rate")[file_row[unit[state]]]
+    lacking_mw = _column(plants, "derated_mw")[file_row[unit[state]]]
+    derated_mw = np.where(derated_rate > 0, np.maximum(rated_mw - lacking_mw, 0), 0)
+    step_mw = step_mw or _grid_step(np.r_[rated_mw, derated_mw], values["capacity_mw"].sum(axis=1).max())
+    level, chance = _outcomes(rated_mw / step_mw, derated_mw / step_mw, out[season, state], derated_rate)
+
+    no_load = np.ascontiguousarray(np.where(full_mw > 0, values["no_load_cost_per_h"][:, unit], 0))
     as_printed = case.settings.cost.no_load == "paper"
     return Fleet(
         step_mw=step_mw,
-        file_row=order,
-        cost_per_mwh=_column(units, "cost_per_mwh"),
-        co2_per_mwh=_column(units, "co2_t_per_mwh"),
-        first_state=np.searchsorted(unit, np.arange(len(units) + 1)),
+        has_costs=zone is None,
+        n_resources=int((rows >= n_units).sum()),
+        file_row=file_row,
+        first_state=first_state,
+        season=of_season[case.seasons.of_day],
+        order=np.ascontiguousarray(number[order]),
+        cost_per_mwh=values["cost_per_mwh"],
+        co2_per_mwh=values["co2_t_per_mwh"],
         unit=unit,
-        lost_mw=lost_mw,
-        no_load_before=0 * no_load if as_printed else no_load * (1 - out),
+        depth_mw=depth_mw,
+        rating=rating,
+        no_load_before=np.ascontiguousarray(0 * no_load if as_printed else no_load * (1 - out)),
         no_load_after=no_load if as_printed else 0 * no_load,
         level=level,
         chance=chance,
-        outage_state=state_of_pair.ravel()[len(units) :].astype(np.int64),
-        duration=np.array(case.outages["duration_days"], np.int64),
+        full_rating=rating[season, first_state[unit[state]]],
+        outage_state=outage_state,
+        duration=np.array(case.outages["duration_days"], np.int64)[outages],
     )
 
 
-def _column(units: pd.DataFrame, name: str) -> Floats:
+def _column(plants: pd.DataFrame, name: str) -> Floats:
     """A numeric column, or zeros. Metrics that would rest on those zeros are withheld by the layer above."""
-    return np.array(units[name], float) if name in units else np.zeros(len(units))
+    return np.nan_to_num(np.array(plants[name], float)) if name in plants else np.zeros(len(plants))
 
 
-def _merit_order(units: pd.DataFrame) -> Ints:
-    if "merit_order" in units:
-        key = _column(units, "merit_order")
+def _merit_order(plants: pd.DataFrame, values: dict[str, Floats], *, is_resource: np.ndarray, has_costs: bool) -> Ints:
+    """(season, place): the plants, by that season's costs and capacity before maintenance."""
+    capacity = values["capacity_mw"]
+    if "merit_order" in plants and has_costs:
+        key = np.broadcast_to(_column(plants, "merit_order"), capacity.shape)
     else:
-        no_load_per_mwh = _column(units, "no_load_cost_per_h") / _column(units, "capacity_mw")
-        key = np.round(_column(units, "cost_per_mwh") + no_load_per_mwh, 9)
-    return np.argsort(key, kind="stable")
+        no_load_per_mwh = values["no_load_cost_per_h"] / np.where(capacity > 0, capacity, np.inf)
+        key = np.round(values["cost_per_mwh"] + no_load_per_mwh, _MERIT_DECIMALS)
+    return np.argsort(np.where(is_resource, -np.inf, key), axis=1, kind="stable")
+
+
+def _states(case: Case, file_row: Ints) -> tuple[Ints, Floats, Ints, Ints]:
+    """Each state's unit and depth, and the state and the row of each outage of these plants."""
+    outages = np.flatnonzero(np.isin(case.windows.unit, file_row))
+    outage_unit = pd.Index(file_row).get_indexer(pd.Index(case.windows.unit[outages]))
+    outage_mw = np.nan_to_num(case.outages["derate_mw"].to_numpy(float)[outages], nan=np.inf)
+    # An outage has a state of its own even where it takes 0 MW, since limits still count its unit.
+    units = np.arange(len(file_row))
+    pairs = np.column_stack([np.r_[units, outage_unit], np.r_[np.full(len(units), -1.0), outage_mw]])
+    states, state_of_pair = np.unique(pairs, axis=0, return_inverse=True)
+    outage_state = state_of_pair.ravel()[len(units) :].astype(np.int64)
+    return states[:, 0].astype(np.int64), np.maximum(states[:, 1], 0), outage_state, outages
+
+
+def _ratings(capacity: Floats, out_rate: Floats) -> tuple[Ints, Ints, Ints]:
+    """The rating of each (season, state), and one season and the state of each rating."""
+    state = np.broadcast_to(np.arange(capacity.shape[1]), capacity.shape).ravel()
+    keys = np.array([out_rate.ravel(), capacity.ravel(), state])
+    order = np.lexsort(keys)
+    is_new = np.r_[True, (np.diff(keys[:, order]) != 0).any(axis=0)]
+    rating = np.empty(len(order), np.int64)
+    rating[order] = is_new.cumsum() - 1
+    season, state = np.divmod(order[is_new], capacity.shape[1])
+    return rating.reshape(capacity.shape), season, state
 
 
 def _grid_step(capacities: Floats, total_mw: float) -> float:
@@ -100,7 +163,7 @@ def _grid_step(capacities: Floats, total_mw: float) -> float:
 
 
 def _outcomes(full: Floats, derated: Floats, out_rate: Floats, derated_rate: Floats) -> tuple[Ints, Floats]:
-    """Each state's distribution on the grid. A capacity between two points is split between them, keeping its mean."""
+    """Each rating's distribution on the grid. A capacity between two points is split between them, keeping its mean."""
     levels, chances = [np.zeros_like(full)], [np.where(full > 0, out_rate, 1)]
     for capacity, chance in ((full, np.maximum(1 - out_rate - derated_rate, 0)), (derated, derated_rate)):
         lower = np.floor(capacity + 1e-9)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.fleet import TIE_MW
-from gms_moo.engine.netload import Scenarios
+from gms_moo.engine.scenarios import Scenarios
 
 
 class Loads(NamedTuple):

@@ -1,117 +1,241 @@
-"""A case made ready for computing: its arrays, its net load and its engines, each built when first needed."""
+"""A case made ready for computing: its areas, and engines that span them all."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from gms_moo.case import Case
+from gms_moo.engine import estimates
+from gms_moo.engine.area import Area
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine
-from gms_moo.engine.estimates import LEAST_SURROGATE_CYCLES, spectral_cycles
-from gms_moo.engine.fleet import build_fleet
+from gms_moo.engine.engines import AreaEngine, ExactEngine, SpectralEngine
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, QUANTITIES
 from gms_moo.engine.loads import build_loads, interleaved
-from gms_moo.engine.netload import NetLoad, Scenarios, net_load, scenarios
-from gms_moo.engine.spectral.calibration import FRONT, FRONT_CHECK, SEARCH, Calibration
-from gms_moo.engine.spectral.spectrum import Resolution
-from gms_moo.engine.timeline import AWAY
+from gms_moo.engine.netload import NetLoad
+from gms_moo.engine.scenarios import Outlook
+from gms_moo.engine.spectral.calibration import FRONT, FRONT_CHECK, SEARCH, USUAL_FRONT, USUAL_SURROGATE
+from gms_moo.engine.spectral.lines import Resolution
+from gms_moo.engine.timeline import AWAY, Timeline, fixed_starts
 
-_USUAL_SURROGATE, _USUAL_FRONT = Resolution(48, 32, 96), Resolution(96, 24, 64)  # for a few hundred units
 _CHECKED_PLANS = 6
-_PILED_ON_PEAK = (0, 0, 0.1, 0.3, 1)  # the share of a random probe's outages that lie on the peak day
+_MOST_RISK = {LOLE: 24.0, EENS: np.inf, PEAK_LOLP: 1.0}  # in a day
+_NO_RISK = 1e-15
+_REMEMBERED = 8  # engines under the loads of recent schedules
+
+
+class Engine:
+    """Schedules in, each day's cost, CO2 and risk out. After the system's quantities come each zone's LOLE and EENS.
+
+    Attributes:
+        parts: an engine for the system, and perhaps for each zone, under the usual load.
+        is_rough: whether the outages of resources act through each day's riskiest scenario alone, and not through all.
+    """
+
+    def __init__(self, simulator: "Simulator", parts: list[AreaEngine], *, is_rough: bool = False) -> None:
+        self._simulator, self.parts, self.is_rough = simulator, parts, is_rough
+        self._reloaded = lru_cache(_REMEMBERED)(self._reload)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it defines the truth."""
+        return not self.is_rough and all(isinstance(part, ExactEngine) for part in self.parts)
+
+    @property
+    def cycles(self) -> float:
+        """An estimate of the work in one schedule, apart from `reloading_cycles`."""
+        return sum(part.cycles for part in self.parts)
+
+    @property
+    def reloading_cycles(self) -> float:
+        """An estimate of the work for each new set of starts of the resources' outages."""
+        return self._simulator.reloading_cycles(1 if self.is_rough else self._simulator.outlook.count, len(self.parts))
+
+    def days(self, starts: Ints, timelines: Timeline | None = None) -> Floats:
+        """(schedule, day, quantity) for starts given as (schedule, outage). `timelines` are theirs, if at hand."""
+        simulator = self._simulator
+        if timelines is not None and len(self.parts) == 1 and not len(simulator.resource_outages):
+            return self.parts[0].days_along(timelines)
+        results = []
+        for number, area in enumerate(simulator.areas[: len(self.parts)]):
+            daily = np.empty((len(starts), simulator.case.n_days, QUANTITIES))
+            for rows in alike(starts[:, area.supply.outages]):
+                daily[rows] = self._days_of_alike(number, starts[rows])
+            results.append(daily[:, :, [LOLE, EENS]] if number else daily)
+        return np.concatenate(results, axis=2)
+
+    def _days_of_alike(self, number: int, starts: Ints) -> Floats:
+        area, part = self._simulator.areas[number], self.parts[number]
+        own = starts[:, area.outages]
+        if area.is_usual(starts[0]):
+            return part.days(own)
+        after = self._reloaded(number, starts[0, area.supply.outages].tobytes()).days(own)
+        if not self.is_rough:
+            return after
+        daily, before = part.days(own), self._riskiest_parts[number].days(own)
+        daily[..., [COST, CO2]] += (after - before)[..., [COST, CO2]]
+        for risk, most in _MOST_RISK.items():
+            ratio = (after[..., risk] + _NO_RISK) / (before[..., risk] + _NO_RISK)
+            daily[..., risk] = np.minimum(daily[..., risk] * ratio, most)
+        return daily
+
+    def _reload(self, number: int, resource_starts: bytes) -> AreaEngine:
+        area = self._simulator.areas[number]
+        starts = area.with_resource_starts(resource_starts)
+        return self.parts[number].under(area.riskiest_loads(starts) if self.is_rough else area.loads(starts))
+
+    @cached_property
+    def _riskiest_parts(self) -> list[AreaEngine]:
+        simulator = self._simulator
+        pairs = zip(simulator.areas, self.parts, strict=False)
+        return [part.under(area.riskiest_loads(simulator.fixed_only)) for area, part in pairs]
+
+    def describe(self) -> dict[str, Any]:
+        """What `run.json` records."""
+        zones = zip(self._simulator.case.zone_groups, self.parts[1:], strict=False)
+        by_zone = {zone.settings.name: part.describe() for zone, part in zones}
+        return self.parts[0].describe() | ({"zones": by_zone} if by_zone else {})
 
 
 class Simulator:
-    """Everything about a case that no schedule changes."""
+    """Everything about a case that no schedule changes; with `year`, in that weather year alone.
 
-    def __init__(self, case: Case) -> None:
-        self.case = case
-        self.fleet = build_fleet(case)
-        self.net_load: NetLoad = net_load(case)
+    Attributes:
+        areas: the whole system, and then the zones.
+        resource_outages: the rows of the outages that change the net load.
+        net_load: the system's, with only the fixed outages.
+    """
+
+    def __init__(self, case: Case, year: int | None = None) -> None:
+        self.case, self.outlook = case, Outlook(case, year)
+        system = Area(case, self.outlook)
+        self.fleet = system.fleet
+        self.areas = [system, *(Area(case, self.outlook, zone, self.fleet.step_mw) for zone in case.zone_groups)]
+        self.resource_outages: Ints = system.supply.outages
+        self.net_load: NetLoad = system.net_load
         self.peak_mw: Floats = self.net_load.net.max(axis=1)
-        windows = case.windows
-        self.no_maintenance: Ints = np.full(len(windows.first), AWAY)
-        self.fixed_only: Ints = np.where(windows.fixed, windows.first, AWAY)
+        self.fixed_only = fixed_starts(case)
+        self.no_maintenance: Ints = np.full(len(self.fixed_only), AWAY)
+        self.do_resources_move = bool((self.fixed_only[self.resource_outages] == AWAY).any())
 
     @cached_property
-    def scenarios(self) -> Scenarios:
-        """The net load under every weather year and step of load uncertainty."""
-        return scenarios(self.case)
-
-    @cached_property
-    def exact(self) -> ExactEngine:
+    def exact(self) -> Engine:
         """The engine that defines the truth."""
-        return ExactEngine(self.fleet, build_loads(self.scenarios, self.fleet.step_mw))
+        return Engine(self, [area.exact for area in self.areas])
 
     @cached_property
     def search_engine(self) -> Engine:
-        """The fastest engine that is accurate enough to search with, on good and bad schedules alike."""
-        return self._calibration.engine(SEARCH.over(self.case.n_days - self.case.today))
+        """The fastest engine that is accurate enough to search with, on good and bad schedules alike.
+
+        It leaves out the zones.
+        """
+        is_dear = self.reloading_cycles(self.outlook.count) > estimates.MOST_RELOADING_CYCLES
+        return Engine(self, [self._search_part(self.areas[0])], is_rough=is_dear and self.outlook.count > 1)
+
+    @cached_property
+    def search_engine_with_zones(self) -> Engine:
+        """The same with the zones' risks."""
+        system = self.search_engine
+        return Engine(self, [*system.parts, *map(self._search_part, self.areas[1:])], is_rough=system.is_rough)
+
+    def _search_part(self, area: Area) -> AreaEngine:
+        return area.calibration.engine(SEARCH.over(self.case.n_days - self.case.today))
 
     @cached_property
     def surrogate(self) -> SpectralEngine:
         """The tables that steer the local search. They need only rank starts, so they serve lumpy fleets too."""
-        usual = spectral_cycles(self.fleet, self.exact.loads, _USUAL_SURROGATE)
-        return self._calibration.surrogate(most_cycles=max(usual, LEAST_SURROGATE_CYCLES))
+        system = self.areas[0]
+        usual = estimates.spectral_cycles(self.fleet, system.exact.loads, USUAL_SURROGATE)
+        return system.calibration.surrogate(most_cycles=max(usual, estimates.LEAST_SURROGATE_CYCLES))
 
-    def slid(self, engine: Engine, weeks: int) -> Engine:
-        """One of the engines, as if the case had this `slide_weeks`."""
-        return engine.under(build_loads(self.scenarios.slid(weeks), self.fleet.step_mw))
+    def front_engine(self, plans: Ints, others: Ints) -> Engine:
+        """An engine as good as exact on these schedules, checked on all the `others` and on a spread of the plans."""
+        probes = np.vstack([plans[np.unique(np.linspace(0, len(plans) - 1, _CHECKED_PLANS).astype(int))], others])
+        parts = [
+            area.calibrate(probes).engine(FRONT_CHECK, first_try=resolution) if resolution else area.exact
+            for area, resolution in zip(self.areas, self._front_resolutions, strict=True)
+        ]
+        return Engine(self, parts)
+
+    @property
+    def front_cycles(self) -> float:
+        """The cycles that `front_engine` is likely to need for each plan."""
+        return self.reloading_cycles(self.outlook.count) + sum(
+            estimates.spectral_cycles(area.fleet, area.exact.loads, resolution) if resolution else area.exact.cycles
+            for area, resolution in zip(self.areas, self._front_resolutions, strict=True)
+        )
+
+    @cached_property
+    def _front_resolutions(self) -> list[Resolution | None]:
+        first_tries = [USUAL_FRONT, *[Resolution()] * len(self.case.zone_groups)]
+        found = (area.calibration.resolution(FRONT, each) for area, each in zip(self.areas, first_tries, strict=True))
+        return [each[0] if each else None for each in found]
+
+    def reloading_cycles(self, n_scenarios: int, n_areas: int | None = None) -> float:
+        """An estimate of the work in taking new starts of the resources' outages through so many scenarios."""
+        if not self.do_resources_move:
+            return 0.0
+        supplies = [area.supply for area in self.areas[:n_areas] if len(area.supply.outages)]
+        return sum(estimates.reloading_cycles(n_scenarios, self.case.n_days, each.n_stores) for each in supplies)
+
+    def like(self, engine: Engine) -> Engine:
+        """Another simulator's engine for the same plants, under this one's weather."""
+        parts = [part.under(area.exact.loads) for area, part in zip(self.areas, engine.parts, strict=False)]
+        return Engine(self, parts)
+
+    def days_and_energy(self, starts: Ints) -> tuple[Floats, Floats, Floats]:
+        """For one schedule: the exact (day, quantity), and each unit's expected MWh and CO2 from today on."""
+        engines = [area.exact if area.is_usual(starts) else area.exact.under(area.loads(starts)) for area in self.areas]
+        daily, energy_mwh, co2_t = engines[0].days_and_energy(starts, self.case.today)
+        zones = zip(self.areas[1:], engines[1:], strict=True)
+        risks = [engine.days(starts[None, area.outages])[0][:, [LOLE, EENS]] for area, engine in zones]
+        n_units = len(self.case.units)
+        return np.hstack([daily, *risks]), energy_mwh[:n_units], co2_t[:n_units]
+
+    def days_throughout(self, starts: Ints, outage: int) -> Floats:
+        """One schedule's exact (day, quantity), if one of its outages lasted the whole horizon."""
+        outages, starts = self.case.outages, starts.copy()
+        outages.loc[outage, ["earliest_start", "latest_start", "requested_start"]] = self.case.days[0]
+        outages.loc[outage, "duration_days"] = self.case.n_days
+        starts[outage] = 0
+        return Simulator(self.case.replace(outages=outages.drop(columns="crew"))).exact.days(starts[None])[0]
+
+    def under_more_load(self, starts: Ints) -> Callable[[Floats], Floats]:
+        """For one schedule, the system's exact risk by day, given the MW added to each day's load."""
+        system = self.areas[0]
+        scenarios = self.outlook.scenarios(system.supply, system.supply.in_service_mw(starts))
+        source, engine = scenarios.source, ExactEngine(self.fleet._replace(has_costs=False), system.exact.loads)
+
+        def days(more_mw: Floats) -> Floats:
+            net = scenarios.net[:, source.ravel()] + np.repeat(more_mw, source.shape[1])[:, None]
+            raised = replace(scenarios, net=net, source=np.arange(source.size).reshape(source.shape))
+            return engine.under(build_loads(raised, self.fleet.step_mw)).days(starts[None])[0]
+
+        return days
 
     def days_by_year(self, starts: Ints) -> dict[int, Floats]:
         """One schedule's exact (day, quantity) in each weather year that has any weight. Zero is the main series.
 
         Each day is repeated once for each year, so that the years share its convolution.
         """
-        years = np.unique(self.scenarios.year).tolist()
-        loads = interleaved([build_loads(self.scenarios.of_year(year), self.fleet.step_mw) for year in years])
-        stretched = self.fleet._replace(duration=len(years) * self.fleet.duration)
-        daily = ExactEngine(stretched, loads).days(len(years) * starts[None])[0]
-        return {year: daily[number :: len(years)] for number, year in enumerate(years)}
+        years = list(self.outlook.year_weights)
+        simulators, results = [Simulator(self.case, year) for year in years], []
+        for number, area in enumerate(self.areas):
+            loads = interleaved([each.areas[number].loads(starts) for each in simulators])
+            fleet = area.fleet._replace(duration=len(years) * area.fleet.duration)
+            engine = ExactEngine(fleet.on(np.arange(self.case.n_days).repeat(len(years))), loads)
+            daily = engine.days(len(years) * starts[None, area.outages])[0]
+            results.append(daily[:, [LOLE, EENS]] if number else daily)
+        return {year: np.hstack(results)[number :: len(years)] for number, year in enumerate(years)}
 
-    def days_throughout(self, starts: Ints, outage: int) -> Floats:
-        """One schedule's exact (day, quantity), if one of its outages lasted the whole horizon."""
-        starts, duration = starts.copy(), self.fleet.duration.copy()
-        starts[outage], duration[outage] = 0, self.case.n_days
-        return ExactEngine(self.fleet._replace(duration=duration), self.exact.loads).days(starts[None])[0]
 
-    def days_with_more_load(self, starts: Ints, more_mw: Floats) -> Floats:
-        """One schedule's exact (day, quantity), if each day's load were so much higher in all its hours."""
-        source = self.scenarios.source
-        net = self.scenarios.net[:, source.ravel()] + np.repeat(more_mw, source.shape[1])[:, None]
-        raised = replace(self.scenarios, net=net, source=np.arange(source.size).reshape(source.shape))
-        return self.exact.under(build_loads(raised, self.fleet.step_mw)).days(starts[None])[0]
-
-    def front_engine(self, plans: Ints, others: Ints) -> Engine:
-        """An engine as good as exact on these schedules, checked on all the `others` and on a spread of the plans."""
-        if self._front_resolution is None:
-            return self.exact
-        probes = np.vstack([plans[np.unique(np.linspace(0, len(plans) - 1, _CHECKED_PLANS).astype(int))], others])
-        return self._calibrate(probes).engine(FRONT_CHECK, first_try=self._front_resolution)
-
-    @property
-    def front_cycles(self) -> float:
-        """The cycles that `front_engine` is likely to need for each plan."""
-        resolution = self._front_resolution
-        return self.exact.cycles if resolution is None else spectral_cycles(self.fleet, self.exact.loads, resolution)
-
-    @cached_property
-    def _front_resolution(self) -> Resolution | None:
-        found = self._calibration.resolution(FRONT, _USUAL_FRONT)
-        return found[0] if found else None
-
-    @cached_property
-    def _calibration(self) -> Calibration:
-        """Probes from the safest schedule there could be, through random ones, to all outages piled together."""
-        windows, random, peak = self.case.windows, np.random.default_rng(0), int(self.peak_mw.argmax())
-        probes = [self.fixed_only, windows.first, windows.last]
-        piles = [(peak, share) for share in _PILED_ON_PEAK]
-        piles.append((self.case.n_days // 3, 0.5))
-        for day, share in piles:
-            piled = np.clip(day - self.fleet.duration // 2, windows.first, windows.last)
-            drawn = random.integers(windows.first, windows.last + 1)
-            probes.append(np.where(random.random(len(piled)) < share, piled, drawn))
-        return self._calibrate(np.array(probes))
-
-    def _calibrate(self, probes: Ints) -> Calibration:
-        return Calibration(self.exact, probes, self.case.settings.cost.unserved_per_mwh, self.case.today)
+def alike(starts: Ints) -> Iterator[Ints]:
+    """The sets of rows that are equal."""
+    if not starts.size:
+        yield from [np.arange(len(starts))] if len(starts) else []
+        return
+    of_row = np.unique(starts, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(of_row, kind="stable")
+    yield from np.split(order, np.flatnonzero(np.diff(of_row[order])) + 1)

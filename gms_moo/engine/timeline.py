@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gms_moo.case import Case
 from gms_moo.engine.arrays import Ints
 from gms_moo.engine.compiler.jit import inlined, kernel, step
 from gms_moo.engine.fleet import Fleet
@@ -29,6 +30,12 @@ class TimelineWork(NamedTuple):
     previous: Ints  # (2 x outage): the links; even entries are starts, odd ones finishes
     running: Ints  # (state): outages under way
     state: Ints  # (unit)
+
+
+def fixed_starts(case: Case) -> Ints:
+    """The schedule that has only the fixed outages."""
+    windows = case.windows
+    return np.where(windows.fixed, windows.first, AWAY)
 
 
 def new_timeline(fleet: Fleet, n_days: int) -> tuple[Timeline, TimelineWork]:

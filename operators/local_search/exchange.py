@@ -15,7 +15,8 @@ from gms_moo.operators.local_search.draws import Stream, below, uniform
 from gms_moo.operators.local_search.penalties import clash
 from gms_moo.operators.local_search.scalarising import DAILY_TERMS, Aim
 from gms_moo.operators.local_search.start_prices import StartPrices
-from gms_moo.problems.rules import CREW, MW, Outages, count_clashes, excess
+from gms_moo.problems.measuring import count_clashes, excess
+from gms_moo.problems.rules import CREW, MW, Outages
 from gms_moo.problems.scorer import Scorer
 
 _LONGEST_CHAIN = 4
@@ -77,6 +78,10 @@ def by_weeks(scorer: Scorer) -> Weeks | None:
         or scorer.case.n_days % _WEEK
         or (days.duration[scorer.movable] % _WEEK).any()
     ):
+        return None
+    takes_mw = rules.losses.mw[rules.losses.first[days.state]]
+    is_steady = (takes_mw == days.mw[:, None])[scorer.movable].all() and not scorer.simulator.do_resources_move
+    if len(rules.free_mw) > 1 or not is_steady:
         return None
     has_ties = len(days.followers.items) > 0 or np.bincount(days.unit, minlength=1).max() > 1
     if has_ties and ((days.first % _WEEK).any() or (days.duration % _WEEK).any()):

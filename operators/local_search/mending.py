@@ -20,11 +20,13 @@ from gms_moo.operators.local_search.penalties import (
     update_pressure,
     window_of,
 )
-from gms_moo.problems.rules import FLOOR, WINDOW, Ledger, Rules, measure, new_ledger
+from gms_moo.problems.measuring import FLOOR, WINDOW, measure
+from gms_moo.problems.rules import Ledger, Rules, new_ledger
 from gms_moo.problems.scorer import Scorer
 
 PASSES = 100  # a tightly packed site can take dozens, while the breach is handed from outage to outage
 _BLOCK = 8  # schedules for each call of the kernel
+_ROUNDS = 3
 _DISTANCE_RATE = 1e-7  # for a day's move: enough to break ties, too little to excuse a breach
 _GROWTH, _DECAY = 1.6, 0.97  # of the pressure on a rule, each pass
 
@@ -48,16 +50,21 @@ def mend(scorer: Scorer, starts: Ints, random: np.random.Generator, n_jobs: int,
     broken = np.flatnonzero(scorer.metrics(starts, engine=None)[1].any(axis=1))
 
     def mend_block(block: int) -> None:
-        rows = broken[block * _BLOCK : (block + 1) * _BLOCK]
-        starts[rows] = mended(scorer, starts[rows], streams[rows], passes)
+        rows = broken[block * size : (block + 1) * size]
+        for _ in range(rounds):
+            starts[rows] = mended(scorer, starts[rows], streams[rows], passes)
+            if rounds == 1 or not scorer.metrics(starts[rows], engine=None)[1].any():
+                break
 
+    # Where resources move, each schedule has a net load of its own, and mending changes that.
+    size, rounds = (1, _ROUNDS) if scorer.simulator.do_resources_move else (_BLOCK, 1)
     is_worth_sharing = len(broken) * starts.shape[1] > LEAST_SHARED_REPAIR_OUTAGES
-    share_out(mend_block, math.ceil(len(broken) / _BLOCK), n_jobs if is_worth_sharing else 1)
+    share_out(mend_block, math.ceil(len(broken) / size), n_jobs if is_worth_sharing else 1)
 
 
 def mended(scorer: Scorer, starts: Ints, streams: Stream, passes: int) -> Ints:
-    """Repaired copies of schedules, each made with its own stream."""
-    fleet, rules, n_days = scorer.fleet, scorer.rules, scorer.case.n_days
+    """Repaired copies of schedules that share a net load, each made with its own stream."""
+    fleet, rules, n_days = scorer.fleet, scorer.rules_at(starts[0]), scorer.case.n_days
     work = RepairWork(
         *new_timeline(fleet, n_days),
         ledger=new_ledger(rules),

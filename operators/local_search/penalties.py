@@ -10,7 +10,8 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import inlined, step
-from gms_moo.problems.rules import CREW, MW, Ledger, Outages, Rules, days_early, excess, items, shared_days
+from gms_moo.problems.measuring import add_losses, days_early, excess, shared_days
+from gms_moo.problems.rules import CREW, MW, Ledger, Outages, Rules, items
 
 _MOST_PRESSURE = 1e4
 
@@ -18,14 +19,14 @@ _MOST_PRESSURE = 1e4
 class Pressure(NamedTuple):
     """Multipliers on the rules' weights, from one upwards."""
 
-    reserve: Floats  # (day)
+    reserve: Floats  # (area, day)
     limit: Floats  # (limit, day)
     outage: Floats  # (outage): for overlap and precedence
 
 
 def new_pressure(rules: Rules) -> Pressure:
     """Room for the pressures of one search."""
-    return Pressure(np.ones_like(rules.peak_mw), np.ones_like(rules.allowance), np.ones_like(rules.outages.mw))
+    return Pressure(np.ones_like(rules.free_mw), np.ones_like(rules.allowance), np.ones_like(rules.outages.mw))
 
 
 @step
@@ -33,9 +34,10 @@ def update_pressure(
     rules: Rules, ledger: Ledger, starts: Ints, needed_mw: Floats, pressure: Pressure, growth: float, decay: float
 ) -> None:
     """Raise the pressure on what is broken and ease the rest. Zero for both factors resets it."""
-    for day in range(len(rules.peak_mw)):
-        is_broken = excess(ledger.reserve_mw[day] - needed_mw[day]) > 0
-        pressure.reserve[day] = _bounded(pressure.reserve[day] * (growth if is_broken else decay))
+    for area in range(len(needed_mw)):
+        for day in range(len(rules.peak_mw)):
+            is_broken = excess(ledger.reserve_mw[area, day] - needed_mw[area, day]) > 0
+            pressure.reserve[area, day] = _bounded(pressure.reserve[area, day] * (growth if is_broken else decay))
     for limit in range(len(rules.weight)):
         for day in range(len(rules.peak_mw)):
             is_broken = excess(ledger.slack[limit, day]) > 0
@@ -54,9 +56,7 @@ def _bounded(pressure: float) -> float:
 def book(rules: Rules, ledger: Ledger, outage: int, start: int, sign: float) -> None:
     """Enter a movable outage in the ledger (`sign` 1), or strike it out (-1)."""
     outages = rules.outages
-    reserve = ledger.reserve_mw[start : start + outages.duration[outage]]
-    for day in range(len(reserve)):
-        reserve[day] -= sign * outages.mw[outage]
+    add_losses(rules, ledger, outages.state[outage], start, start + outages.duration[outage], -sign)
     crew = _crew(outages, outage)
     for limit in items(rules.limits_of_unit, outages.unit[outage]):
         slack = ledger.slack[limit, start:]
@@ -64,7 +64,7 @@ def book(rules: Rules, ledger: Ledger, outage: int, start: int, sign: float) -> 
             for day in range(len(crew)):
                 slack[day] -= sign * crew[day]
         else:
-            for day in range(len(reserve)):
+            for day in range(outages.duration[outage]):
                 slack[day] -= sign * (outages.mw[outage] if rules.measure[limit] == MW else 1.0)
 
 
@@ -93,14 +93,22 @@ def _days_out_of_order(outages: Outages, starts: Ints, outage: int, start: int) 
 
 @step
 def charge_floor(
-    rules: Rules, ledger: Ledger, pressure: Pressure, outage: int, needed_mw: Floats, rate: float, by_day: Floats
+    rules: Rules,
+    ledger: Ledger,
+    pressure: Pressure,
+    first: int,
+    loss: int,
+    needed_mw: Floats,
+    rate: float,
+    by_day: Floats,
 ) -> None:
-    """Add to `by_day`, which spans the outage's window, what it would deepen the shortfall below a reserve floor."""
-    first, mw = rules.outages.first[outage], rules.outages.mw[outage]
-    reserve, needed, multiplier = ledger.reserve_mw[first:], needed_mw[first:], pressure.reserve[first:]
+    """Add to `by_day`, from day `first`, what one of the losses would deepen its area's shortfall below a floor."""
+    area, mw = rules.losses.area[loss], rules.losses.mw[loss, first:]
+    reserve, needed = ledger.reserve_mw[area, first:], needed_mw[area, first:]
+    multiplier = pressure.reserve[area, first:]
     rate *= rules.mw_weight
     for day in range(len(by_day)):
-        by_day[day] += rate * multiplier[day] * _added_excess(reserve[day] - needed[day], mw)
+        by_day[day] += rate * multiplier[day] * _added_excess(reserve[day] - needed[day], mw[day])
 
 
 @step
@@ -129,8 +137,9 @@ def charge_rules(
     for number in crew:
         is_crew_steady &= number == crew[0]
 
-    if rules.has_floor:
-        charge_floor(rules, ledger, pressure, outage, rules.required_mw, rate, by_day)
+    for loss in range(rules.losses.first[outages.state[outage]], rules.losses.first[outages.state[outage] + 1]):
+        if rules.has_floor[rules.losses.area[loss]]:
+            charge_floor(rules, ledger, pressure, first, loss, rules.required_mw, rate, by_day)
     for limit in items(rules.limits_of_unit, outages.unit[outage]):
         demand = outages.mw[outage] if rules.measure[limit] == MW else 1.0
         if rules.measure[limit] == CREW:

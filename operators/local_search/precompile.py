@@ -3,18 +3,23 @@
 import sys
 
 import numpy as np
+import pandas as pd
 
 from gms_moo.engine.compiler.cache import awaits_caching
 from gms_moo.engine.compiler.jit import compiling_aside
-from gms_moo.engine.spectral.spectrum import Resolution, build_spectrum, choose_lines
+from gms_moo.engine.compiler.lanes import WIDTH
+from gms_moo.engine.spectral.lines import Resolution, choose_lines
+from gms_moo.engine.spectral.spectrum import build_spectrum
 from gms_moo.io import load_case
 from gms_moo.operators.local_search.cooling import Cooling
 from gms_moo.operators.local_search.draws import Stream, new_streams
-from gms_moo.operators.local_search.effects import build_surrogate
+from gms_moo.operators.local_search.effects.resources import tabulate_resources
+from gms_moo.operators.local_search.effects.tables import build_surrogate
+from gms_moo.operators.local_search.effects.zones import tabulate_zones
 from gms_moo.operators.local_search.exchange import by_weeks, exchange, prices_of
 from gms_moo.operators.local_search.mending import mend_all, mended
 from gms_moo.operators.local_search.searcher import local_search_of
-from gms_moo.operators.local_search.sweep import ANY_START, anneal, new_sweep_work
+from gms_moo.operators.local_search.sweep import ANY_START, SweepTables, anneal, new_sweep_work
 from gms_moo.operators.local_search.terms import Terms
 from gms_moo.problems.scorer import Scorer
 
@@ -23,7 +28,7 @@ def compile_on_two_cores(scorer: Scorer) -> None:
     """Compile what a search will call, unless its largest kernel is cached."""
     weeks = None if scorer.is_probabilistic else by_weeks(scorer)
     if awaits_caching(mend_all if weeks else anneal):
-        with compiling_aside(__name__, "repair" if weeks else "sweep"):
+        with compiling_aside(__name__, "repair" if weeks else "sweep", str(len(scorer.fleet.order))):
             local_search_of(scorer)
             _ = scorer.simulator.front_cycles
             if weeks:
@@ -41,15 +46,22 @@ def compile_repair(scorer: Scorer) -> None:
 
 def compile_sweep(scorer: Scorer) -> None:
     """Call the sweep with no work to do, and without the calibration, which would compile the engines."""
-    fleet, rules, loads = scorer.fleet, scorer.rules, scorer.simulator.exact.loads
-    surrogate = build_surrogate(fleet, build_spectrum(fleet, loads, choose_lines(fleet, loads), Resolution(8, 8, 8)))
-    terms = Terms(scorer, spreads={})
-    aim, work = (
-        terms.linear_aim(np.ones(len(terms.columns))),
-        new_sweep_work(fleet, rules, surrogate, terms.start_prices),
-    )
+    fleet, rules, simulator = scorer.fleet, scorer.rules, scorer.simulator
+    loads, terms = simulator.areas[0].exact.loads, Terms(scorer, spreads={})
+    spectrum = build_spectrum(fleet, loads, choose_lines(fleet, loads), Resolution(WIDTH, WIDTH, WIDTH))
+    unused = tabulate_resources(simulator, rules, None), tabulate_zones([], rules)
+    tables = SweepTables(build_surrogate(fleet, spectrum), terms.start_prices, *unused)
+    aim, work = terms.linear_aim(np.ones(len(terms.columns))), new_sweep_work(fleet, rules, tables)
     no_sweeps = Cooling._make(np.zeros(0) for _ in Cooling._fields)
-    anneal(fleet, rules, surrogate, aim, no_sweeps, ANY_START, rules.outages.first, _streams()[0], work)
+    anneal(fleet, rules, tables, aim, no_sweeps, ANY_START, rules.outages.first, _streams()[0], work)
+
+
+def stand_in(*, has_seasons: bool) -> Scorer:
+    """A small case whose kernels have the same types as those of any other with or without seasons."""
+    case = load_case("gms-21")
+    if has_seasons:
+        case = case.replace(changes=pd.DataFrame({"to": case.days[:1], "scale_capacity": 0.5}))
+    return Scorer(case, objectives=())
 
 
 def _streams() -> Stream:
@@ -57,4 +69,4 @@ def _streams() -> Stream:
 
 
 if __name__ == "__main__":
-    {"repair": compile_repair, "sweep": compile_sweep}[sys.argv[1]](Scorer(load_case("rts-79"), objectives=()))
+    {"repair": compile_repair, "sweep": compile_sweep}[sys.argv[1]](stand_in(has_seasons=sys.argv[2] != "1"))

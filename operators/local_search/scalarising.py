@@ -11,12 +11,13 @@ import numpy as np
 from gms_moo.engine.arrays import Flags, Floats
 from gms_moo.engine.compiler.jit import inlined, step
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
-from gms_moo.operators.local_search.effects import Rates
-from gms_moo.problems.rules import RESERVE_SQ, Ledger, Rules
+from gms_moo.operators.local_search.effects.tables import Rates
+from gms_moo.problems.measuring import RESERVE_SQ
+from gms_moo.problems.rules import Ledger, Rules
 
 # The terms that are sums over days; those priced by start follow. Reserve is no term: it is aimed at as a floor.
-DAILY_TERMS = ("cost", "co2_t", "lole_h", "worst_lole_h", "eens_mwh", "lole_d", "reserve_sq_mw2")
-_COST, _CO2, _LOLE, _WORST_LOLE, _EENS, _LOLE_D, _RESERVE_SQ = range(len(DAILY_TERMS))
+DAILY_TERMS = ("cost", "co2_t", "lole_h", "worst_lole_h", "eens_mwh", "lole_d", "reserve_sq_mw2", "zone_lole_h")
+_COST, _CO2, _LOLE, _WORST_LOLE, _EENS, _LOLE_D, _RESERVE_SQ, ZONE_LOLE = range(len(DAILY_TERMS))
 FIRST_BY_START = len(DAILY_TERMS)
 
 LEAST_WEIGHT = 1e-3  # so that no chosen objective is let go for nothing
@@ -45,7 +46,7 @@ class Aim(NamedTuple):
 
 @step
 def is_probabilistic(aim: Aim) -> bool:
-    """Whether any weighed term needs an engine."""
+    """Whether any weighed term needs the surrogate."""
     total = 0.0
     for term in range(_RESERVE_SQ):
         total += aim.weights[term]
@@ -177,12 +178,13 @@ def add_squares(rules: Rules, ledger: Ledger, outage: int, rates: Floats, by_day
     rate = rates[_RESERVE_SQ]
     if rate == 0:
         return
-    reserve, mw = ledger.reserve_mw[rules.outages.first[outage] :], rules.outages.mw[outage]
+    origin, loss = rules.outages.first[outage], rules.losses.first[rules.outages.state[outage]]
+    reserve, mw = ledger.reserve_mw[0, origin:], rules.losses.mw[loss, origin:]
     for first in range(0, len(by_day), rules.period):
         least = np.inf
         for day in range(first, min(first + rules.period, len(reserve))):
             least = min(least, reserve[day])
         for day in range(first, min(first + rules.period, len(by_day))):
-            lower = min(least, reserve[day] - mw)
+            lower = min(least, reserve[day] - mw[day])
             by_day[day] += rate * (lower - least) * (lower + least)
             least = lower

@@ -8,12 +8,15 @@ import numpy as np
 from gms_moo.engine import estimates
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.parallel import Workspaces, share_out
+from gms_moo.engine.simulator import Engine
 from gms_moo.operators.local_search.cooling import COLDEST, Cooler, Cooling
 from gms_moo.operators.local_search.draws import Stream, new_streams
-from gms_moo.operators.local_search.effects import build_surrogate
+from gms_moo.operators.local_search.effects.resources import tabulate_resources
+from gms_moo.operators.local_search.effects.tables import build_surrogate
+from gms_moo.operators.local_search.effects.zones import tabulate_zones
 from gms_moo.operators.local_search.exchange import by_weeks, exchange, prices_of
 from gms_moo.operators.local_search.scalarising import Aim
-from gms_moo.operators.local_search.sweep import ANY_START, Choice, anneal, new_sweep_work
+from gms_moo.operators.local_search.sweep import ANY_START, Choice, SweepTables, anneal, new_sweep_work
 from gms_moo.operators.local_search.terms import Terms
 from gms_moo.problems.objectives import METRICS, Metric, comparable, minimised
 from gms_moo.problems.scorer import Scorer
@@ -51,19 +54,30 @@ class LocalSearch:
         """`also_priced` are metrics that get a term, though the problem does not weigh them."""
         fleet, rules = scorer.fleet, scorer.rules
         self._scorer = scorer
-        self._surrogate = build_surrogate(fleet, scorer.simulator.surrogate.spectrum)
-        self._engine = scorer.simulator.surrogate if scorer.is_probabilistic else None
-        self._workspaces = Workspaces(lambda: new_sweep_work(fleet, rules, self._surrogate, self.terms.start_prices))
+        simulator = scorer.simulator
+        of_zones = simulator.search_engine_with_zones.parts[1:] if scorer.weighs_zones else []
+        self._engine = Engine(simulator, [simulator.surrogate, *of_zones]) if scorer.is_probabilistic else None
         self.cooler = Cooler(rules.outages)
 
         choices = (rules.outages.last - rules.outages.first) // rules.period + 1
         drawn = np.random.default_rng(0).integers(0, choices, (_RANDOM_SCHEDULES, len(choices)))
-        columns = scorer.metrics(rules.outages.first + rules.period * drawn, self._engine)[0]
+        schedules = rules.outages.first + rules.period * drawn
+        schedules[:, simulator.resource_outages] = simulator.fixed_only[simulator.resource_outages]  # one net load
+        columns = scorer.metrics(schedules, self._engine)[0]
         measured = [metric for metric in METRICS if metric.column in columns]
         deviations = _deviation(comparable(measured, minimised(measured, columns)))
         spreads = {metric.column: float(each) for metric, each in zip(measured, deviations, strict=True)}
         self.spread = np.array([spreads[metric.column] for metric in scorer.objectives])
         self.terms = Terms(scorer, spreads, also_priced)
+
+        typical = schedules[0] if scorer.requested is None else scorer.requested
+        self._tables = SweepTables(
+            surrogate=build_surrogate(fleet, simulator.surrogate.spectrum),
+            by_start=self.terms.start_prices,
+            of_resources=tabulate_resources(simulator, rules, typical if self._engine else None),
+            of_zones=tabulate_zones(simulator.areas[1:] if scorer.weighs_zones else [], rules),
+        )
+        self._workspaces = Workspaces(lambda: new_sweep_work(fleet, rules, self._tables))
 
         is_linear = not scorer.is_probabilistic and len(scorer.weighed) == len(scorer.objectives)
         self._weeks = by_weeks(scorer) if is_linear and (choices > 1).any() else None
@@ -73,16 +87,17 @@ class LocalSearch:
     def _estimate_sweep(self) -> float:
         if self._weeks:
             return estimates.exchange_cycles(self._moves_per_sweep)
-        scorer, spectrum = self._scorer, self._surrogate.spectrum
+        scorer, surrogate = self._scorer, self._tables.surrogate
         outages = scorer.rules.outages
         window_days = outages.last - outages.first + outages.duration
         return estimates.sweep_cycles(
             unit_days=len(scorer.fleet.file_row) * scorer.case.n_days,
             window_days=float(window_days[outages.first < outages.last].sum()),
             n_visited=self.cooler.n_free,
-            chain_bands=spectrum.chain.load.shape[1] + 1 if self._engine else 0,
-            risk_bands=spectrum.risk.tilted_chunks if self._engine else 0,
-            scoring_cycles=scorer.cycles(self._engine),
+            chain_bands=surrogate.factor.shape[1] + 1 if self._engine else 0,
+            risk_bands=surrogate.spectrum.risk.tilted_chunks if self._engine else 0,
+            scoring_cycles=scorer.cycles(None) + (scorer.simulator.surrogate.cycles if self._engine else 0),
+            has_seasons=surrogate.spectrum.walk is not None,
         )
 
     def goals_near(self, starts: Ints, sweeps: int, random: np.random.Generator, n_jobs: int) -> Goals:
@@ -139,7 +154,9 @@ class LocalSearch:
         """Run sweeps on one schedule in place. Returns the change in the objective that the last predicted."""
         scorer = self._scorer
         with self._workspaces.borrow() as work:
-            return anneal(scorer.fleet, scorer.rules, self._surrogate, aim, cooling, choice, starts, stream, work)
+            return anneal(
+                scorer.fleet, scorer.rules_at(starts), self._tables, aim, cooling, choice, starts, stream, work
+            )
 
     def _threads(self, sweeps: int, n_jobs: int) -> int:
         return n_jobs if sweeps * self.sweep_cycles > estimates.LEAST_SHARED_SWEEP_CYCLES else 1

@@ -4,6 +4,8 @@ The sweep quotes what each return would cost alone. A greedy choice spends the a
 and what the quotes understated is taken back.
 """
 
+import math
+
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
@@ -12,12 +14,15 @@ from gms_moo.engine.parallel import share_out
 from gms_moo.operators.local_search.draws import new_streams
 from gms_moo.operators.local_search.penalties import book, clash
 from gms_moo.operators.local_search.searcher import LocalSearch, local_search_of
+from gms_moo.problems.measuring import excess
 from gms_moo.problems.objectives import OBJECTIVES, comparable, minimised
-from gms_moo.problems.rules import Ledger, Rules, excess, items
+from gms_moo.problems.rules import Ledger, Rules, items
 from gms_moo.problems.scorer import Scorer
 
 _ROUNDS = 2  # of quoting and choosing, for each plan of a front
 _SPENT = 0.95  # of what is left of an allowance, in one round; the rest is for the quotes' error
+_SPENT_ON_RESOURCES = 0.3
+_SHARES_TRIED = (1, 0.85, 0.7, 0.5, 0.25, 0.05)  # of the chosen returns, until the schedule is within its allowances
 _ROUNDING = 1e-12  # a relative loss that is no loss
 _CAUTION = 2.0  # how much more a return counts against an allowance that is nearly spent
 _MOST_LOSS = 50.0  # in allowances; keeps the exponentials finite
@@ -103,38 +108,40 @@ class _Settler:
         return bool((worst >= F).all() and not G.any())
 
     def return_some(self, starts: Ints, worst: Floats) -> bool:
-        """One round, in place. Returns whether any outage went back."""
+        """One round, in place. Returns whether any outage went back.
+
+        Resources go apart from units, since each trial with them needs a new net load.
+        """
         moved = self.returnable(starts)
-        if not len(moved):
-            return False
-        order = self._order_of_returns(starts, moved, worst)
+        is_resource = np.isin(moved, self._scorer.simulator.resource_outages)
+        groups = [(moved[is_resource], _SPENT_ON_RESOURCES), (moved[~is_resource], _SPENT)]
+        return sum(self._return_among(starts, group, worst, spent) for group, spent in groups if len(group)) > 0
+
+    def _return_among(self, starts: Ints, moved: Ints, worst: Floats, spent: float) -> bool:
+        order = self._order_of_returns(starts, moved, worst, spent)
 
         def after(count: int) -> Ints:
             settled = starts.copy()
             settled[order[:count]] = self._home[order[:count]]
             return settled
 
-        affordable, too_many, count = 0, len(order) + 1, len(order)
-        while count > affordable:
+        for count in dict.fromkeys(math.ceil(share * len(order)) for share in _SHARES_TRIED if len(order)):
             if self.is_within(after(count), worst):
-                affordable = count
-            else:
-                too_many = count
-            count = (affordable + too_many) // 2
-        starts[:] = after(affordable)
-        return affordable > 0
+                starts[:] = after(count)
+                return True
+        return False
 
-    def _order_of_returns(self, starts: Ints, moved: Ints, worst: Floats) -> Ints:
-        scorer, rules = self._scorer, self._scorer.rules
+    def _order_of_returns(self, starts: Ints, moved: Ints, worst: Floats, share: float) -> Ints:
+        scorer, rules = self._scorer, self._scorer.rules_at(starts)
         columns = scorer.metrics(starts[None], scorer.engine)[0]
         homeward = starts.copy()
         homeward[moved] = self._home[moved]
-        needed_mw, losses = rules.required_mw, [np.zeros(len(moved))]
+        needed_mw, losses = rules.required_mw.copy(), [np.zeros(len(moved))]
         for metric, limit in [*zip(scorer.objectives, worst, strict=True), *scorer.required_limits]:
             if metric.objective == "reserve":
-                needed_mw = np.maximum(needed_mw, -limit / 100 * rules.peak_mw)
+                needed_mw[0] = np.maximum(needed_mw[0], -limit / 100 * rules.peak_mw)
             elif metric.column in self._search.terms.columns:
-                left = _SPENT * (limit - minimised([metric], columns).item())
+                left = share * (limit - minimised([metric], columns).item())
                 loss = self._search.quote(starts, homeward, metric.column)[moved]
                 losses.append(loss / max(left, _ROUNDING * abs(limit), _ROUNDING**2))
         factors = np.exp(_CAUTION * np.column_stack(losses).clip(-_MOST_LOSS, _MOST_LOSS))
@@ -198,7 +205,8 @@ def _try_start(rules: Rules, ledger: Ledger, needed_mw: Floats, starts: Ints, ou
     book(rules, ledger, outage, start, 1.0)
     breach = float(clash(rules.outages, starts, outage, start))
     for day in range(start, start + rules.outages.duration[outage]):
-        breach += excess(ledger.reserve_mw[day] - needed_mw[day])
+        for area in range(len(needed_mw)):
+            breach += excess(ledger.reserve_mw[area, day] - needed_mw[area, day])
         for limit in items(rules.limits_of_unit, rules.outages.unit[outage]):
             breach += excess(ledger.slack[limit, day])
     if breach == 0:

@@ -5,23 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gms_moo.engine.arrays import Flags, Floats, Ints
-from gms_moo.engine.compiler.jit import inlined, kernel, step
+from gms_moo.engine.compiler.jit import ZERO, inlined, kernel, step
 from gms_moo.engine.exact import QUANTITIES
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.kernels import SpectralWork, new_spectral_work, transform
 from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timeline
 from gms_moo.operators.local_search.cooling import Cooling
 from gms_moo.operators.local_search.draws import Stream, boltzmann
-from gms_moo.operators.local_search.effects import (
-    Pass,
-    Surrogate,
-    begin_pass,
-    change_unit,
-    find_effects,
-    find_runs,
-    new_pass,
-    pass_unit,
-)
+from gms_moo.operators.local_search.effects import many_orders, one_order, resources, risk, zones
+from gms_moo.operators.local_search.effects.tables import FIRST, RATING, STOP, Rates, Runs, Surrogate, find_runs
 from gms_moo.operators.local_search.penalties import (
     Pressure,
     book,
@@ -34,6 +26,7 @@ from gms_moo.operators.local_search.penalties import (
 )
 from gms_moo.operators.local_search.scalarising import (
     FIRST_BY_START,
+    ZONE_LOLE,
     Aim,
     add_squares,
     hold_balance,
@@ -43,7 +36,8 @@ from gms_moo.operators.local_search.scalarising import (
     total_terms,
 )
 from gms_moo.operators.local_search.start_prices import StartPrices, add_start_prices, total_prices
-from gms_moo.problems.rules import WINDOW, Ledger, Rules, items, measure, new_ledger
+from gms_moo.problems.measuring import WINDOW, measure
+from gms_moo.problems.rules import Ledger, Rules, items, new_ledger
 
 _GROWTH, _DECAY = 1.3, 0.9  # of the pressure on a rule, each sweep
 _MEMORY = 0.3  # the part of a correction that the weights keep
@@ -60,48 +54,62 @@ class Choice(NamedTuple):
 ANY_START = Choice(np.zeros(0, bool), np.zeros((0, 0), np.int64), np.zeros(0))
 
 
+class SweepTables(NamedTuple):
+    """The tables that a sweep prices starts by."""
+
+    surrogate: Surrogate
+    by_start: StartPrices
+    of_resources: resources.ResourceEffects
+    of_zones: zones.ZoneRisk
+
+
 class SweepWork(NamedTuple):
-    """Scratch space for `anneal`, and the table that it prices starts by."""
+    """Scratch space for `anneal`."""
 
     timeline: Timeline
     scratch: TimelineWork
     ledger: Ledger
     pressure: Pressure
     spectral: SpectralWork
-    state: Pass
-    start_prices: StartPrices
-    needed_mw: Floats  # (day): the reserve that the floors and the target ask for
+    chain: one_order.Pass | None
+    stored: many_orders.Stored | None
+    risk_pass: risk.RiskPass
+    multiple: Floats  # (day): of its risk, by the outages of resources
+    needed_mw: Floats  # (area, day): the reserve that the floors and the target ask for
     daily: Floats  # (day, quantity)
     measured: Floats
     value: Floats  # (term)
     rate: Floats  # (term): the scalarised objective per natural unit in the last sweep
     lole_rate: Floats  # (day)
     runs: Ints  # (run, 3): the current unit's
-    former_runs: Ints  # and those before its last move
+    moved_runs: Ints  # and those after its moves
     by_day: Floats  # (day): what the current outage would add to the scalarised objective
     prices: Floats  # (start): the same, summed over its days
     balances: Floats  # (day): what it would add to the imbalance of cost and CO2
     swings: Floats  # (start): the same, summed over its days
 
 
-def new_sweep_work(fleet: Fleet, rules: Rules, surrogate: Surrogate, start_prices: StartPrices) -> SweepWork:
+def new_sweep_work(fleet: Fleet, rules: Rules, tables: SweepTables) -> SweepWork:
     """Room for any run of sweeps."""
-    n_days = len(rules.peak_mw)
+    surrogate, n_days, n_terms = tables.surrogate, len(rules.peak_mw), FIRST_BY_START + len(tables.by_start.price)
+    chain, walk, _ = surrogate.spectrum
     return SweepWork(
         *new_timeline(fleet, n_days),
         ledger=new_ledger(rules),
         pressure=new_pressure(rules),
         spectral=new_spectral_work(fleet, surrogate.spectrum, traced=True),
-        state=new_pass(surrogate),
-        start_prices=start_prices,
-        needed_mw=np.zeros(n_days),
+        chain=one_order.new_pass(chain) if chain else None,
+        stored=many_orders.new_stored(fleet, rules.outages, surrogate, walk) if walk else None,
+        risk_pass=risk.new_risk_pass(surrogate),
+        multiple=np.ones(n_days),
+        needed_mw=np.zeros_like(rules.required_mw),
         daily=np.zeros((n_days, QUANTITIES)),
         measured=np.zeros(WINDOW + 1),
-        value=np.zeros(FIRST_BY_START + len(start_prices.price)),
-        rate=np.zeros(FIRST_BY_START + len(start_prices.price)),
+        value=np.zeros(n_terms),
+        rate=np.zeros(n_terms),
         lole_rate=np.zeros(n_days),
         runs=np.zeros((n_days, 3), np.int64),
-        former_runs=np.zeros((n_days, 3), np.int64),
+        moved_runs=np.zeros((n_days, 3), np.int64),
         by_day=np.zeros(n_days),
         prices=np.zeros(n_days),
         balances=np.zeros(n_days),
@@ -113,7 +121,7 @@ def new_sweep_work(fleet: Fleet, rules: Rules, surrogate: Surrogate, start_price
 def anneal(
     fleet: Fleet,
     rules: Rules,
-    surrogate: Surrogate,
+    tables: SweepTables,
     aim: Aim,
     cooling: Cooling,
     choice: Choice,
@@ -122,30 +130,39 @@ def anneal(
     work: SweepWork,
 ) -> float:
     """Run the sweeps on `starts`. Returns the change in the objective and the penalties that the last predicted."""
-    predicted, n_days = 0.0, len(work.daily)
+    predicted, surrogate, needs_effects = 0.0, tables.surrogate, is_probabilistic(aim)
     for sweep in range(len(cooling.temperature)):
         predicted = 0.0
-        imbalance = _take_stock(fleet, rules, surrogate, aim, cooling, starts, sweep, work)
+        imbalance = _take_stock(fleet, rules, tables, aim, cooling, starts, sweep, work)
         rates = rates_of(aim, work.value, work.rate, work.lole_rate)
-        if is_probabilistic(aim):
-            begin_pass(surrogate, work.spectral.trace, rates, work.state)
         for unit in range(len(fleet.file_row)):
-            own = items(rules.outages.of_unit, unit)
-            runs = work.runs[: find_runs(fleet, own, starts, unit, n_days, work.runs)]
-            pass_unit(surrogate, rates, runs, work.state)
+            is_resource = unit < fleet.n_resources
+            if needs_effects and unit == fleet.n_resources:
+                one_order.begin(surrogate, work.spectral.trace, rates, work.chain)
+                many_orders.begin(fleet, surrogate, work.timeline, rates, work.stored)
+                risk.begin(surrogate, work.spectral.trace, rates, work.multiple, work.risk_pass)
+            own, has_moved = items(rules.outages.of_unit, unit), False
+            runs = work.runs[: find_runs(fleet, surrogate, own, starts, unit, work.runs)]
+            if not is_resource:
+                one_order.pass_unit(surrogate, rates, runs, work.chain)
+
             for outage in own:
                 if not _has_choice(rules, choice, outage):
                     continue
                 first = rules.outages.first[outage]
                 current = (starts[outage] - first) // rules.period
-                book(rules, work.ledger, outage, starts[outage], -1.0)
+                _book(rules, tables, outage, starts[outage], -1.0, work)
 
                 by_day, prices = window_of(rules, outage, work.by_day, work.prices)
                 balances, swings = work.balances[: len(by_day)], work.swings[: len(prices)]
-                if is_probabilistic(aim):
+                if needs_effects and is_resource:
+                    resources.add_effects(tables.of_resources, rates, outage, work.daily, first, by_day, balances)
+                elif needs_effects:
                     full, taken = fleet.first_state[unit], fleet.outage_state[outage]
-                    find_effects(surrogate, rates, runs, full, taken, work.state, first, by_day, balances)
-                _price_starts(rules, aim, cooling, sweep, starts, outage, work, by_day, prices)
+                    one_order.add_effects(surrogate, rates, runs, full, taken, work.chain, first, by_day, balances)
+                    many_orders.add_effects(fleet, surrogate, rates, outage, work.stored, by_day, balances)
+                    risk.add_effects(fleet, surrogate, rates, runs, outage, work.risk_pass, first, by_day)
+                _price_starts(rules, tables, aim, cooling, sweep, starts, outage, work, by_day, prices)
                 if rates.balance_cost:
                     sum_windows(balances, fleet.duration[outage], rules.period, swings)
                     hold_balance(aim, imbalance - swings[current], swings, prices)
@@ -158,12 +175,36 @@ def anneal(
                 if rates.balance_cost:
                     imbalance += swings[chosen] - swings[current]
                 starts[outage] = first + chosen * rules.period
-                book(rules, work.ledger, outage, starts[outage], 1.0)
-                if chosen != current and is_probabilistic(aim):
-                    former = work.former_runs[: _copy_runs(runs, work.former_runs)]
-                    runs = work.runs[: find_runs(fleet, own, starts, unit, n_days, work.runs)]
-                    change_unit(surrogate, former, runs, work.state)
+                _book(rules, tables, outage, starts[outage], 1.0, work)
+                has_moved |= chosen != current
+
+            if has_moved and needs_effects and not is_resource:
+                moved_runs = work.moved_runs[: find_runs(fleet, surrogate, own, starts, unit, work.moved_runs)]
+                _change_unit(surrogate, rates, runs, moved_runs, work)
     return predicted
+
+
+@inlined
+def _book(rules: Rules, tables: SweepTables, outage: int, start: int, sign: float, work: SweepWork) -> None:
+    book(rules, work.ledger, outage, start, sign)
+    if tables.of_resources.row[outage] >= 0:
+        stop = start + rules.outages.duration[outage]
+        resources.book(tables.of_resources, outage, start, stop, sign, work.daily, work.multiple)
+
+
+@inlined
+def _change_unit(surrogate: Surrogate, rates: Rates, old: Runs, new: Runs, work: SweepWork) -> None:
+    """Let the unit just visited spend its days as `new` says instead of `old`."""
+    one, other = ZERO, ZERO
+    while one < len(old):
+        first, stop = max(old[one, FIRST], new[other, FIRST]), min(old[one, STOP], new[other, STOP])
+        left, entered = old[one, RATING], new[other, RATING]
+        if left != entered:
+            one_order.change_rating(surrogate, rates, left, entered, first, stop, work.chain)
+            many_orders.change_rating(surrogate, rates, left, entered, first, stop, work.stored)
+            risk.change_rating(surrogate, left, entered, first, stop, work.risk_pass)
+        one += old[one, STOP] == stop
+        other += new[other, STOP] == stop
 
 
 @step
@@ -187,19 +228,11 @@ def _narrow_to_pair(rules: Rules, choice: Choice, outage: int, current: int, pri
             prices[index] = np.inf
 
 
-@step
-def _copy_runs(source: Ints, target: Ints) -> int:
-    for run in range(len(source)):
-        for field in range(source.shape[1]):
-            target[run, field] = source[run, field]
-    return len(source)
-
-
 @inlined
 def _take_stock(
     fleet: Fleet,
     rules: Rules,
-    surrogate: Surrogate,
+    tables: SweepTables,
     aim: Aim,
     cooling: Cooling,
     starts: Ints,
@@ -210,19 +243,32 @@ def _take_stock(
     growth, decay, memory = (_GROWTH, _DECAY, _MEMORY) if sweep else (0.0, 0.0, 0.0)
     lay_out(fleet, starts, work.timeline, work.scratch)
     measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
-    for day in range(len(work.needed_mw)):
-        work.needed_mw[day] = max(aim.floor * rules.peak_mw[day], rules.required_mw[day])
+    for day in range(len(rules.peak_mw)):
+        for area in range(len(work.needed_mw)):
+            work.needed_mw[area, day] = rules.required_mw[area, day]
+        work.needed_mw[0, day] = max(aim.floor * rules.peak_mw[day], rules.required_mw[0, day])
+        work.multiple[day] = 1.0
     update_pressure(rules, work.ledger, starts, work.needed_mw, work.pressure, growth, decay)
     if is_probabilistic(aim):
-        transform(fleet, surrogate.spectrum, work.timeline, work.spectral, work.daily)
+        transform(fleet, tables.surrogate.spectrum, work.timeline, work.spectral, work.daily)
+    else:  # whatever an earlier run left here would grow with every outage of a resource
+        for day in range(len(work.daily)):
+            for quantity in range(QUANTITIES):
+                work.daily[day, quantity] = 0.0
+    for outage in range(len(starts)):
+        if tables.of_resources.row[outage] >= 0:
+            stop = starts[outage] + fleet.duration[outage]
+            resources.book(tables.of_resources, outage, starts[outage], stop, 1.0, work.daily, work.multiple)
     total_terms(aim, rules, work.daily, work.measured, work.value, work.lole_rate)
-    total_prices(rules, work.start_prices, starts, work.value[FIRST_BY_START:])
+    work.value[ZONE_LOLE] = zones.total_lole(tables.of_zones, rules, work.ledger)
+    total_prices(rules, tables.by_start, starts, work.value[FIRST_BY_START:])
     return linearise(aim, memory, cooling.bound_gain[sweep], work.value, work.rate)
 
 
 @inlined
 def _price_starts(
     rules: Rules,
+    tables: SweepTables,
     aim: Aim,
     cooling: Cooling,
     sweep: int,
@@ -234,7 +280,9 @@ def _price_starts(
 ) -> None:
     """Turn an outage's effects by day into a price for each start, with the other terms and the rules added."""
     add_squares(rules, work.ledger, outage, work.rate, by_day)
+    zones.add_effects(tables.of_zones, rules, work.ledger, outage, work.rate[ZONE_LOLE], by_day)
     if aim.floor > -1:
-        charge_floor(rules, work.ledger, work.pressure, outage, work.needed_mw, cooling.floor_rate[sweep], by_day)
+        first, loss = rules.outages.first[outage], rules.losses.first[rules.outages.state[outage]]
+        charge_floor(rules, work.ledger, work.pressure, first, loss, work.needed_mw, cooling.floor_rate[sweep], by_day)
     charge_rules(rules, work.ledger, work.pressure, starts, outage, cooling.rule_rate[sweep], by_day, prices)
-    add_start_prices(work.start_prices, outage, work.rate[FIRST_BY_START:], prices)
+    add_start_prices(tables.by_start, outage, work.rate[FIRST_BY_START:], prices)

@@ -52,7 +52,7 @@ class Terms:
             self._least_floor = max(self._least_floor, min(limit, self._scorer.most_reserve_pct) / 100)
             return
         if metric.column == "eir":
-            metric, limit = _stand_in(metric), (1 - limit) * self._scorer.simulator.scenarios.gross_energy_mwh
+            metric, limit = _stand_in(metric), (1 - limit) * self._scorer.simulator.outlook.gross_energy_mwh
         if metric.column not in self.columns:
             return
         if metric.log_floor:

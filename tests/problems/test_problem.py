@@ -9,7 +9,7 @@ from pymoo.optimize import minimize
 
 from gms_moo import InputError, evaluate, load_case
 from gms_moo.problems import MaintenanceProblem
-from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.problems.objectives import available_metrics
 from gms_moo.problems.problem import scorer_of
 from gms_moo.problems.rules import CONSTRAINTS
 from support.systems import day, make_case, outage, random_case
@@ -36,7 +36,8 @@ def test_fixed_outages_are_no_variables_and_weekly_variables_count_weeks():
 @given(st.integers(0, 10**6))
 def test_the_kernels_agree_with_the_plain_checker(seed):
     case = random_case(seed)
-    problem = MaintenanceProblem(case, list(OBJECTIVES))
+    objectives = [metric for metric in available_metrics(case) if metric.objective]
+    problem = MaintenanceProblem(case, [metric.objective for metric in objectives])
     rules = scorer_of(problem).rules
     weights = {group.name: weight for group, weight in zip(case.limit_groups, rules.weight, strict=True)}
     X = np.random.default_rng(seed).integers(problem.xl - seed % 2, problem.xu + 1, (4, problem.n_var))
@@ -46,7 +47,7 @@ def test_the_kernels_agree_with_the_plain_checker(seed):
             weight = rules.mw_weight if broken.kind == "reserve" else weights.get(broken.rule, 1)
             expected[broken.kind] += weight * broken.total_excess
         assert g == pytest.approx(list(expected.values()), abs=1e-9)
-        signed = [found[metric.column] * (-1 if metric.is_maximised else 1) for metric in OBJECTIVES.values()]
+        signed = [found[metric.column] * (-1 if metric.is_maximised else 1) for metric in objectives]
         assert f == pytest.approx(
             signed, rel=1e-3 if scorer_of(problem).engine.describe()["name"] == "spectral" else 1e-9, abs=1e-6
         )

@@ -3,7 +3,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gms_moo import load_case
-from gms_moo.engine.simulator import Simulator
 from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.checker import Checker
 from gms_moo.problems.proofs import find_impossibilities
@@ -11,7 +10,7 @@ from support.systems import day, every_schedule, korea_with_site_rules, make_cas
 
 
 def proofs(case):
-    return "\n".join(find_impossibilities(Checker(case, Simulator(case).peak_mw)))
+    return "\n".join(find_impossibilities(Checker(case)))
 
 
 BLACKOUT = {"name": "holidays", "max_units": 0, "from": day(2).date(), "to": day(5).date()}

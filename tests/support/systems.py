@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gms_moo import Case, load_case
-from gms_moo.engine.netload import scenarios
+from gms_moo.engine.scenarios import scenarios
 
 DAY_ONE = pd.Timestamp("2030-01-07")
 

@@ -136,15 +136,18 @@ def _describe_code(code: CodeType, names: dict[str, Any], seen: set[int]) -> Ite
     yield repr((code.co_code, code.co_names))
     for constant in code.co_consts:
         yield from _describe_code(constant, names, seen) if isinstance(constant, CodeType) else [repr(constant)]
-    for value in (names[name] for name in code.co_names if name in names):
+    values = [names[name] for name in code.co_names if name in names]
+    ours = [value for value in values if isinstance(value, ModuleType) and value.__name__.startswith("gms_moo.")]
+    values += [vars(module)[name] for module in ours for name in code.co_names if name in vars(module)]
+    for value in (value for value in values if not isinstance(value, ModuleType)):
         yield from _describe_function(value, seen) if is_jitted(value) else [_describe_global(value)]
 
 
 def _describe_global(value: Any) -> str:
     if isinstance(value, type) and issubclass(value, tuple):
         return repr((value, getattr(value, "_fields", ())))
-    if isinstance(value, ModuleType) or callable(value):  # such as an intrinsic, which its whole module defines
-        home = value.__name__ if isinstance(value, ModuleType) else str(value.__module__)
+    if callable(value):  # such as an intrinsic, which its whole module defines
+        home = str(value.__module__)
         return _source_hash(home) if home.startswith("gms_moo.") else home
     return _hash(repr(pickle.dumps(value)))
 

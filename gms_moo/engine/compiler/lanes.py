@@ -4,6 +4,7 @@ In memory a chunk of lanes is 16 reals on an array's last axis: eight real parts
 the vectors to whatever registers the processor has. Its own vectoriser does not take loops this short.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -27,9 +28,22 @@ def pack(values: NDArray[Any], dtype: DTypeLike = np.float64) -> NDArray[Any]:
     return packed
 
 
+def unpack(chunks: NDArray[Any]) -> NDArray[Any]:
+    """The reverse of `pack`."""
+    values = chunks[..., :WIDTH] + 1j * chunks[..., WIDTH:]
+    return values.reshape(*chunks.shape[:-2], chunks.shape[-2] * WIDTH)
+
+
+def aligned(chunks: NDArray[Any], dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """A copy of chunks that kernels can read."""
+    copy = empty(*chunks.shape[:-1], dtype=dtype)
+    copy[...] = chunks
+    return copy
+
+
 def empty(*shape: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """An array of chunks that starts on a cache line, so that no load straddles two."""
-    size = int(np.prod(shape)) * 2 * WIDTH * np.dtype(dtype).itemsize
+    size = math.prod(shape) * 2 * WIDTH * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
     offset = -raw.ctypes.data % 64
     return raw[offset : offset + size].view(dtype).reshape(*shape, 2 * WIDTH)

@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.engines import Engine, ExactEngine, SpectralEngine
-from gms_moo.engine.estimates import CALIBRATION_CYCLES, CHEAP_ENGINE_CYCLES, spectral_cycles
+from gms_moo.engine.engines import AreaEngine, ExactEngine, SpectralEngine
+from gms_moo.engine.estimates import CALIBRATION_CYCLES, CHEAP_ENGINE_CYCLES, spectra_cycles, spectral_cycles
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, new_exact_work
 from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
+from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND, Resolution, choose_lines
 from gms_moo.engine.spectral.no_load import add_no_load
-from gms_moo.engine.spectral.spectrum import LARGEST_LOG_BOUND, Resolution, build_spectrum, choose_lines
+from gms_moo.engine.spectral.spectrum import build_spectrum
 from gms_moo.engine.timeline import states_on, timeline_through
 
 _LADDER = (16, 24, 32, 40, 48, 56, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
@@ -52,6 +53,9 @@ FRONT_CHECK = Tolerance(cost=8e-8, risk=8e-5, negligible_risk=5e-10)  # looser, 
 SURROGATE = Tolerance(cost=3e-5, risk=3e-2, negligible_risk=1e-7)
 
 
+USUAL_SURROGATE, USUAL_FRONT = Resolution(48, 32, 96), Resolution(96, 24, 64)  # for a few hundred units
+
+
 @dataclass(frozen=True)
 class _Errors:
     """Estimated relative errors of a schedule's totals, by the series that causes them."""
@@ -73,18 +77,22 @@ class _Errors:
 class Calibration:
     """Exact results on sample days of the `probes`, against which resolutions are tried."""
 
-    def __init__(self, exact: ExactEngine, probes: Ints, unserved_per_mwh: float, today: int) -> None:
+    def __init__(
+        self, exact: ExactEngine, probes: Ints, unserved_per_mwh: float, today: int, *, is_reloaded: bool
+    ) -> None:
+        """`is_reloaded` says that each schedule brings its own loads, whose spectra then count in its cost."""
+        self._is_reloaded = is_reloaded
         self._days = np.arange(today, len(exact.loads.source))  # those that count
         self._exact, self._price = exact, unserved_per_mwh
         self._lines = choose_lines(exact.fleet, exact.loads)
         self._probe, days, self._stands_for = self._draw_days(probes)
-        fleet = exact.fleet
+        self._fleet = fleet = exact.fleet.on(days)
         patterns = [states_on(fleet, probes[probe], day) for probe, day in zip(self._probe, days, strict=True)]
         self._timeline, self._loads = timeline_through(fleet, np.array(patterns)), exact.loads.on(days)
         self._convolved: dict[int, Floats] = {}
         self._truth = ExactEngine(fleet, self._loads).days_along(self._timeline)[0]
 
-    def engine(self, tolerance: Tolerance, first_try: Resolution | None = None) -> Engine:
+    def engine(self, tolerance: Tolerance, first_try: Resolution | None = None) -> AreaEngine:
         """The cheaper of the two engines among those that meet the tolerance."""
         found = self.resolution(tolerance, first_try)
         return self._spectral(*found) if found else self._exact
@@ -101,10 +109,9 @@ class Calibration:
             return None
         if resolution.convolved_units and not first_try.convolved_units:
             resolution, errors = self._convolve_fewer(resolution, errors, tolerance)
-        if (
-            tolerance.cost > _SINGLE_PRECISION_ERROR
-            and len(self._exact.fleet.unit) * resolution.cost_terms > _MOST_DOUBLE_LANES
-        ):
+        has_tree = self._fleet.has_costs and len(self._fleet.order) == 1
+        is_large = len(self._fleet.unit) * resolution.cost_terms > _MOST_DOUBLE_LANES
+        if has_tree and is_large and tolerance.cost > _SINGLE_PRECISION_ERROR:
             single = replace(resolution, single_precision=True)
             found = self._climb(single, tolerance, _LEAST_GAIN * self.cycles(resolution), may_convolve=False)
             resolution, errors = found if found[1].are_within(tolerance) else (resolution, errors)
@@ -113,6 +120,7 @@ class Calibration:
     def surrogate(self, most_cycles: float) -> SpectralEngine:
         """Tables to steer the local search: complete if that is cheap, else as near `SURROGATE` as the cycles allow."""
         complete = self._lines.complete
+        most_cycles += self._is_reloaded * spectra_cycles(self._exact.loads, USUAL_SURROGATE)
         if self.cycles(complete) <= CHEAP_ENGINE_CYCLES:
             return self._spectral(complete, self._measure(complete, SURROGATE))
         return self._spectral(*self._climb(Resolution(), SURROGATE, most_cycles, may_convolve=False))
@@ -127,8 +135,12 @@ class Calibration:
         fleet, n_days = self._exact.fleet, len(self._exact.loads.source)
         chain = resolution.cost_terms + resolution.no_load_terms
         risk = resolution.tilted_terms + resolution.fourier_terms
-        table_bytes = _BYTES_PER_TERM * (chain * 4 * len(fleet.unit) + risk * (len(fleet.unit) + 3 * n_days))
-        return spectral_cycles(fleet, self._exact.loads, resolution) if table_bytes <= _MOST_TABLE_BYTES else np.inf
+        chain_rows = 4 * len(fleet.unit) if len(fleet.order) == 1 else len(fleet.level) // 3 + n_days
+        table_bytes = _BYTES_PER_TERM * (chain * chain_rows + risk * (len(fleet.level) + 3 * n_days))
+        if table_bytes > _MOST_TABLE_BYTES:
+            return np.inf
+        loads = self._exact.loads
+        return spectral_cycles(fleet, loads, resolution) + self._is_reloaded * spectra_cycles(loads, resolution)
 
     def _climb(
         self, resolution: Resolution, tolerance: Tolerance, most_cycles: float, *, may_convolve: bool
@@ -175,15 +187,15 @@ class Calibration:
 
     def _convolved_cost(self, head: int) -> Floats:
         if head not in self._convolved:
-            daily, work = np.zeros_like(self._truth), new_exact_work(self._exact.fleet, head, np.float32)
-            add_no_load(self._exact.fleet, self._loads, self._timeline, work, daily[None])
+            daily, work = np.zeros_like(self._truth), new_exact_work(self._fleet, head, np.float32)
+            add_no_load(self._fleet, self._loads, self._timeline, work, daily[None])
             self._convolved[head] = daily[:, COST]
         return self._convolved[head]
 
     def _measure(self, resolution: Resolution, tolerance: Tolerance) -> _Errors:
-        fleet = self._exact.fleet
+        fleet = self._fleet
         spectrum = build_spectrum(fleet, self._loads, self._lines, resolution)
-        work, daily = new_spectral_work(fleet, spectrum, traced=True), np.empty_like(self._truth)
+        work, daily = new_spectral_work(fleet, spectrum, traced=True), np.zeros_like(self._truth)
         transform_all(fleet, spectrum, self._timeline, work, daily[None])
         if resolution.convolved_units:
             daily[:, COST] += self._convolved_cost(resolution.convolved_units)
@@ -228,12 +240,15 @@ class Calibration:
         n_tight = min(_TIGHT_DAYS, n_days)
         by_load = self._days[np.argsort(loads.least[self._days], kind="stable")]
         edges = n_days * np.linspace(0, 1, n_random + 1) ** _LOW_LOAD_BIAS
+        rating = fleet.rating[0, fleet.outage_state]
+        lost_mw = fleet.step_mw * (fleet.level[fleet.full_rating[rating], 0] - fleet.level[rating, 0])
+        capacity_mw = fleet.step_mw * fleet.level[fleet.rating[:, fleet.first_state[:-1]], 0].sum(axis=1)[fleet.season]
         days = []
         for starts in probes:
             change = np.zeros(len(loads.source) + 1)
             for ends, sign in ((starts, 1), (starts + fleet.duration, -1)):
-                np.add.at(change, np.clip(ends, 0, len(loads.source)), sign * fleet.lost_mw[fleet.outage_state])
-            strain = change.cumsum()[:-1] + fleet.step_mw * loads.highest
+                np.add.at(change, np.clip(ends, 0, len(loads.source)), sign * lost_mw)
+            strain = change.cumsum()[:-1] + fleet.step_mw * loads.highest - capacity_mw
             drawn = by_load[random.uniform(edges[:-1], edges[1:]).astype(np.int64)]
             tightest = self._days[np.argsort(-strain[self._days], kind="stable")]
             days.append(np.r_[tightest[:n_tight], drawn])

@@ -1,6 +1,7 @@
 """The spectral engine: a few dozen complex multiplications for each change in a schedule.
 
-Cost and CO2 follow the merit order. Two stretches of it join as `(m, g) = (m_1 m_2, g_1 + m_1 g_2)`, which is
+Cost and CO2 follow the merit order; where seasons differ, `walk.py` has them.
+Two stretches of the order join as `(m, g) = (m_1 m_2, g_1 + m_1 g_2)`, which is
 associative, so the units are the leaves of a binary tree and a change renews one path to the root. LOLE and EENS need
 only the product of all units, which a change multiplies by one ratio.
 """
@@ -11,21 +12,13 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import ZERO, inlined, kernel, step
-from gms_moo.engine.compiler.lanes import WIDTH, empty, load, real_sum, store, zero
+from gms_moo.engine.compiler.lanes import WIDTH, empty, load, pack, real_sum, store, unpack, zero
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.fleet import Fleet
-from gms_moo.engine.spectral.spectrum import (
-    CO2_SUM,
-    COST_SUM,
-    LARGEST_LOG_BOUND,
-    PEAK,
-    PRODUCT,
-    SHORT,
-    UNSERVED,
-    Chain,
-    Risk,
-    Spectrum,
-)
+from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND
+from gms_moo.engine.spectral.load_spectra import PEAK, SHORT, UNSERVED
+from gms_moo.engine.spectral.spectrum import CO2_SUM, COST_SUM, PRODUCT, Chain, Risk, Spectrum
+from gms_moo.engine.spectral.walk import WalkWork, new_walk_work, walk_days
 from gms_moo.engine.timeline import Timeline, row_of
 
 _NOTHING = 0  # the row of an empty stretch: m = 1, g = 0
@@ -58,25 +51,36 @@ class Products(NamedTuple):
     """The product of all units' transforms on the two risk lines."""
 
     product: Floats  # (1, chunk, lane)
+    first_product: Floats  # (1, chunk, lane): that of every unit in service on the first day
     state: Ints  # (unit)
-    fourier_state: Ints  # (unit): the states that the Fourier line's chunks have caught up with
+    rating: Ints  # (unit)
+    fourier_rating: Ints  # (unit): those that the Fourier line's chunks have caught up with
+    behind: Ints  # the units that have changed since they last did
+    is_behind: Ints  # (unit)
 
 
 class SpectralWork(NamedTuple):
     """Scratch space for `transform`."""
 
-    tree: Tree
+    tree: Tree | None
+    walk: WalkWork | None
     products: Products
     trace: Trace
 
 
 def new_spectral_work(fleet: Fleet, spectrum: Spectrum, *, traced: bool = False) -> SpectralWork:
     """Room for any schedule of the fleet."""
-    link, chunks = spectrum.chain.link, spectrum.risk.full.shape[1]
-    n_days = len(spectrum.chain.load) if traced else 0
-    trace = Trace(empty(n_days, *link.shape[1:-1], dtype=link.dtype), empty(n_days, chunks), np.zeros(n_days))
+    chain, walk, risk = spectrum
+    n_days, chunks = len(fleet.season) if traced else 0, risk.factor.shape[1]
+    links = empty(n_days, *chain.link.shape[1:-1], dtype=chain.link.dtype) if chain else empty(0, 0, 0)
+    in_service = risk.factor[fleet.rating[fleet.season[0], fleet.first_state[:-1]]]
+    first_product = pack(unpack(in_service).prod(axis=0, keepdims=True))
+    state, rating, fourier_rating, behind, is_behind = np.zeros((5, len(fleet.file_row)), np.int64)
     return SpectralWork(
-        _new_tree(fleet, link), Products(empty(1, chunks), fleet.file_row * 0, fleet.file_row * 0), trace
+        tree=_new_tree(fleet, chain.link) if chain else None,
+        walk=new_walk_work(fleet) if walk else None,
+        products=Products(empty(1, chunks), first_product, state, rating, fourier_rating, behind, is_behind),
+        trace=Trace(links, empty(n_days, chunks), np.zeros(n_days)),
     )
 
 
@@ -114,11 +118,17 @@ def transform_all(fleet: Fleet, spectrum: Spectrum, timelines: Timeline, work: S
 def transform(fleet: Fleet, spectrum: Spectrum, timeline: Timeline, work: SpectralWork, daily: Floats) -> None:
     """Fill `daily` for one timeline."""
     _price_days(fleet, spectrum.chain, timeline, work.tree, work.trace, daily)
+    walk_days(fleet, spectrum.walk, timeline, work.walk, daily)
     _assess_days(fleet, spectrum.risk, timeline, work.products, work.trace, daily)
 
 
 @step
-def _price_days(fleet: Fleet, chain: Chain, timeline: Timeline, tree: Tree, trace: Trace, daily: Floats) -> None:
+def _price_days(
+    fleet: Fleet, chain: Chain | None, timeline: Timeline, tree: Tree | None, trace: Trace, daily: Floats
+) -> None:
+    """Without a chain, this compiles to nothing."""
+    if chain is None or tree is None:
+        return
     for node in range(len(tree.row)):
         tree.row[node] = tree.ready_row[node]
     linear_cost, linear_co2 = 0.0, 0.0
@@ -188,30 +198,41 @@ def _assess_days(fleet: Fleet, risk: Risk, timeline: Timeline, work: Products, t
     """The tilted line's product follows every change. Few days need the Fourier line's, so it catches up on those."""
     product, tilted, chunks = work.product, risk.tilted_chunks, work.product.shape[1]
     for chunk in range(chunks):
-        store(product, (0, chunk), load(risk.full, (0, chunk)))
-    log_scale, mean_mw, caught_up = 0.0, 0.0, timeline.first[0]
+        store(product, (0, chunk), load(work.first_product, (0, chunk)))
+    log_scale, mean_mw, n_behind, season = 0.0, 0.0, 0, fleet.season[0]
     for unit in range(len(work.state)):
-        work.state[unit] = work.fourier_state[unit] = fleet.first_state[unit]
-        log_scale += risk.log_scale[fleet.first_state[unit]]
-        mean_mw += risk.mean_mw[fleet.first_state[unit]]
+        rating = fleet.rating[season, fleet.first_state[unit]]
+        work.state[unit], work.is_behind[unit] = fleet.first_state[unit], 0
+        work.rating[unit] = work.fourier_rating[unit] = rating
+        log_scale += risk.log_scale[rating]
+        mean_mw += risk.mean_mw[rating]
 
     for day in range(len(daily)):
-        for change in range(timeline.first[day], timeline.first[day + 1]):
-            entered, left = timeline.entered[change], timeline.left[change]
-            log_scale += risk.log_scale[entered] - risk.log_scale[left]
-            mean_mw += risk.mean_mw[entered] - risk.mean_mw[left]
-            work.state[fleet.unit[entered]] = entered
-            _exchange(risk.factor, risk.inverse, entered, left, ZERO, tilted, product)
+        entering = timeline.entered[timeline.first[day] : timeline.first[day + 1]]
+        for state in entering:
+            work.state[fleet.unit[state]] = state
+        is_new_season, season = fleet.season[day] != season, fleet.season[day]
+        for index in range(len(work.state) if is_new_season else len(entering)):
+            state = work.state[index] if is_new_season else entering[index]
+            unit = fleet.unit[state]
+            entered, left = fleet.rating[season, state], work.rating[unit]
+            if entered != left:
+                log_scale += risk.log_scale[entered] - risk.log_scale[left]
+                mean_mw += risk.mean_mw[entered] - risk.mean_mw[left]
+                _exchange(risk.factor, risk.inverse, entered, left, ZERO, tilted, product)
+                work.rating[unit] = entered
+                if not work.is_behind[unit]:
+                    work.behind[n_behind], work.is_behind[unit] = unit, 1
+                    n_behind += 1
         log_bound = risk.log_peak[day] + log_scale
         is_tilted = log_bound <= LARGEST_LOG_BOUND
-        while not is_tilted and caught_up < timeline.first[day + 1]:
-            unit = fleet.unit[timeline.entered[caught_up]]
-            caught_up += 1
-            if work.state[unit] != work.fourier_state[unit]:
-                _exchange(
-                    risk.factor, risk.inverse, work.state[unit], work.fourier_state[unit], tilted, chunks, product
-                )
-                work.fourier_state[unit] = work.state[unit]
+        while not is_tilted and n_behind:
+            n_behind -= 1
+            unit = work.behind[n_behind]
+            entered, left = work.rating[unit], work.fourier_rating[unit]
+            if entered != left:
+                _exchange(risk.factor, risk.inverse, entered, left, tilted, chunks, product)
+            work.fourier_rating[unit], work.is_behind[unit] = entered, 0
 
         short, unserved, peak = zero(product), zero(product), zero(product)
         first_chunk, stop_chunk = (ZERO, tilted) if is_tilted else (tilted, chunks)

@@ -21,19 +21,23 @@ def add_no_load(fleet: Fleet, loads: Loads, timelines: Timeline, work: ExactWork
     for index in range(len(daily)):
         first = ZERO
         while first < daily.shape[1]:
-            stop = follow_timeline(fleet, row_of(timelines, index), first, work.state)
-            widest = widest_margin(fleet, loads, first, stop, work.state)
+            stop = follow_timeline(fleet, row_of(timelines, index), first, work)
+            widest, season = widest_margin(fleet, loads, first, stop, work), fleet.season[first]
             length, capacity, rate = ZERO, ZERO, 0.0
-            for unit in range(len(work.state) + 1):  # short hours are charged between each unit and the next
-                is_past_last, state = unit == len(work.state), work.state[min(unit, len(work.state) - 1)]
-                rate += 0.0 if is_past_last else fleet.no_load_before[state]
+            for place in range(work.n_units + 1):  # short hours are charged between each unit and the next
+                is_past_last = place == work.n_units
+                state = work.state[fleet.order[season, min(place, work.n_units - 1)]]
+                if not is_past_last:
+                    rate += fleet.no_load_before[season, state]
                 tail = work.tail[work.origin : work.origin + length]
                 if rate:
                     for day in range(first, stop):
                         daily[index, day, COST] += rate * _short_hours(tail, capacity, loads, day)
                 if not is_past_last:
-                    length = add_unit(fleet, state, work, length, widest, 1.0, 0.0, _NEGLIGIBLE)
-                    capacity, rate = capacity + fleet.level[state, 0], fleet.no_load_after[state]
+                    rating = fleet.rating[season, state]
+                    length = add_unit(fleet, rating, work, length, widest, 1.0, 0.0, _NEGLIGIBLE)
+                    capacity += fleet.level[rating, 0]
+                    rate = fleet.no_load_after[season, state]
             first = stop
 
 

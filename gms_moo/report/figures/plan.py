@@ -106,16 +106,16 @@ def _draw_capacity(ax: Axes, case: Case, evaluation: Evaluation, groups: Groups)
     peak_mw = evaluation.days["peak_net_load_mw"].to_numpy()
     if len(evaluation.schedule):
         case = with_durations(case, evaluation.schedule)
-    checker = Checker(case, peak_mw)
+    checker = Checker(case)
     edges = day_edges(case)
     lost_mw = np.zeros((len(groups.of_unit), case.n_days))
     if len(evaluation.schedule):
         lost_mw = checker.maintenance(schedule_starts(case, evaluation.schedule))[1]
-    unit, divisor = readable_unit("MW", checker.capacity_mw.sum())
+    unit, divisor = readable_unit("MW", checker.floors[0].installed_mw.max())
     layers = [peak_mw, *(lost_mw[groups.of_unit == group].sum(axis=0) for group in range(len(groups.names)))]
     stack = np.column_stack([layers, np.array(layers)[:, -1]]) / divisor
     ax.stackplot(edges, stack, colors=[FAINT, *groups.colours], step="post", linewidth=0)
-    installed = checker.capacity_mw.sum() / divisor
+    installed = checker.floors[0].installed_mw.max() / divisor
     handles: list[Artist] = [ax.axhline(installed, color=INK, linestyle="--", linewidth=1, label="Installed capacity")]
     handles += swatches(groups.names, groups.colours)[::-1]
     handles += ax.plot(edges, stack[0], color=INK, linewidth=0.8, drawstyle="steps-post", label="Peak net load")

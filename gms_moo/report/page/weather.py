@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from gms_moo.engine.arrays import Ints
-from gms_moo.engine.loads import build_loads
 from gms_moo.engine.simulator import Simulator
+from gms_moo.problems.evaluation import year_names
 from gms_moo.problems.objectives import available_metrics, probabilistic_totals
 
 
@@ -17,16 +15,12 @@ def weather_years(simulator: Simulator, starts: Ints) -> list[dict[str, Any]]:
     """
     case = simulator.case
     columns = [metric.column for metric in available_metrics(case) if metric.is_probabilistic]
-    if not columns or not simulator.scenarios.year.any():
+    if not columns or len(simulator.outlook.year_weights) < 2:
         return []
-    scenarios = simulator.scenarios
-    names = ["main", *(year.name for year in case.weather)]
-    years = []
-    for year in np.unique(scenarios.year).tolist():
-        own = scenarios.of_year(year)
-        engine = simulator.search_engine.under(build_loads(own, simulator.fleet.step_mw))
-        totals = probabilistic_totals(case, own, engine.days(starts))
-        weight = float(scenarios.weight[scenarios.year == year].sum())
+    names, years = year_names(case), []
+    for year, weight in simulator.outlook.year_weights.items():
+        own = Simulator(case, year)
+        totals = probabilistic_totals(case, own.outlook, own.like(simulator.search_engine_with_zones).days(starts))
         years.append(
             {"name": names[year], "weight": weight, "values": {each: totals[each].tolist() for each in columns}}
         )

@@ -7,7 +7,7 @@ from gms_moo import load_case
 from gms_moo.engine.engines import SpectralEngine
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE
 from gms_moo.engine.simulator import Simulator
-from gms_moo.engine.spectral.spectrum import choose_lines
+from gms_moo.engine.spectral.lines import choose_lines
 from support import shared_data
 from support.systems import random_case
 
@@ -46,7 +46,7 @@ def test_both_grades_keep_their_promise_on_safe_random_and_hopeless_schedules(na
         (simulator.search_engine, 5e-6, 1e-3),
         (simulator.front_engine(starts, starts[:0]), 1e-7, 1e-4),
     ):
-        if engine is not simulator.exact:
+        if not engine.is_exact:
             found = totals(simulator, engine, starts)
             assert found[:, [COST, CO2]] == pytest.approx(truth[:, [COST, CO2]], rel=in_cost)
             assert found[:, LOLE] == pytest.approx(truth[:, LOLE], rel=in_risk, abs=1e-9)
@@ -60,7 +60,7 @@ def test_a_large_mixed_fleet_is_served_by_the_spectral_engine_and_a_lumpy_one_is
 @given(st.integers(0, 10**6))
 def test_the_complete_series_are_exact(seed):
     simulator = Simulator(random_case(seed))
-    exact, windows = simulator.exact, simulator.case.windows
+    exact, windows = simulator.areas[0].exact, simulator.case.windows
     lines = choose_lines(exact.fleet, exact.loads)
     starts = np.random.default_rng(seed).integers(windows.first, windows.last + 1, (3, len(windows.first)))
     found = SpectralEngine(exact.fleet, exact.loads, lines, lines.complete).days(starts)

@@ -18,8 +18,8 @@ from support.systems import day, make_case, outage, random_case, schedule_of
 def left_over(checker, starts):
     """What the floor and each limit leave on each day."""
     is_out, lost_mw = checker.maintenance(starts)
-    limits = [checker.slack(number, starts, is_out, lost_mw) for number in range(len(checker.case.limit_groups))]
-    return np.array([checker.spare_mw(lost_mw), *limits])
+    limits = [checker.slack(number, starts, is_out) for number in range(len(checker.case.limit_groups))]
+    return np.array([checker.floors[0].spare_mw(lost_mw), *limits])
 
 
 def allowed_schedules(case, planned, is_settled, today):

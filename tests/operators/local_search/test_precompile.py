@@ -8,14 +8,13 @@ from gms_moo.engine.compiler.cache import awaits_caching
 from gms_moo.engine.compiler.jit import compile_seconds, compiling_aside
 from gms_moo.operators import BestStartSweep, ScheduleRepair, StartSampling
 from gms_moo.operators.local_search.mending import mend_all
-from gms_moo.operators.local_search.precompile import compile_repair, compile_sweep
+from gms_moo.operators.local_search.precompile import compile_repair, compile_sweep, stand_in
 from gms_moo.operators.local_search.sweep import anneal
 from gms_moo.problems import MaintenanceProblem
-from gms_moo.problems.scorer import Scorer
 
 
 def test_the_second_process_compiles_the_sweep_that_a_search_calls():
-    compile_sweep(Scorer(gms_moo.load_case("rts-79"), objectives=()))
+    compile_sweep(stand_in(has_seasons=False))
     problem, random = MaintenanceProblem(gms_moo.load_case("korea-226")), np.random.default_rng(0)
     BestStartSweep(1).do(problem, StartSampling().do(problem, 2, random_state=random), random_state=random)
     assert len(anneal.signatures) == 1
@@ -23,7 +22,7 @@ def test_the_second_process_compiles_the_sweep_that_a_search_calls():
 
 
 def test_the_second_process_compiles_the_repair_that_a_weekly_search_calls():
-    compile_repair(Scorer(gms_moo.load_case("rts-79"), objectives=()))
+    compile_repair(stand_in(has_seasons=False))
     problem, random = MaintenanceProblem(gms_moo.load_case("gms-21")), np.random.default_rng(0)
     ScheduleRepair().do(problem, StartSampling().do(problem, 8, random_state=random), random_state=random)
     assert len(mend_all.signatures) == 1

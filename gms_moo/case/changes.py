@@ -1,0 +1,184 @@
+"""Checks the table of changes, and works out the seasons in which every plant's data stay the same."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gms_moo.case.choice import chosen_rows
+from gms_moo.case.columns import CHANGES
+from gms_moo.case.log import Log, counted, listing
+from gms_moo.case.outages import Horizon, Windows
+from gms_moo.case.sizes import MAX_NUMBER, MAX_SEASONS, MAX_TOTAL_CAPACITY_MW
+from gms_moo.case.table import DATETIME, Table, text_column
+from gms_moo.errors import InputError
+
+SET = ("capacity_mw", "forced_outage_rate", "cost_per_mwh", "no_load_cost_per_h", "co2_t_per_mwh")
+_SCALED = {
+    "scale_capacity": ("capacity_mw",),
+    "scale_outage_rate": ("forced_outage_rate",),
+    "scale_cost": ("cost_per_mwh", "no_load_cost_per_h"),
+}
+_RANGES = {"capacity_mw": (0, MAX_TOTAL_CAPACITY_MW), "forced_outage_rate": (0, 1)}
+_REMARKS = ("note", "notes", "comment", "comments", "reason", "source")
+_ROUNDING_OF_RATES = 1e-12
+
+
+class Seasons(NamedTuple):
+    """A season is a set of days, in one stretch or several, on which no plant's data differ."""
+
+    of_day: NDArray[np.int64]
+    values: dict[str, NDArray[np.float64]]  # each column that can be set, as (season, plant); zero where it is absent
+
+    def by_day(self, column: str) -> NDArray[np.float64]:
+        """A column as (plant, day)."""
+        return np.ascontiguousarray(self.values[column][self.of_day].T)
+
+
+class _Change(NamedTuple):
+    position: int
+    row: dict[Any, Any]
+    plants: NDArray[np.int64]
+
+
+def clean_changes(frame: pd.DataFrame | None, plants: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """The changes with every known column present, indexed as given. Mistakes go to the log."""
+    table = Table(pd.DataFrame() if frame is None else frame, CHANGES, log)
+    labels = [name for name in table.other_columns if len(table) and (name in plants or name not in _REMARKS)]
+    if remarks := [name for name in table.other_columns if len(table) and name not in labels]:
+        table.note(f"columns not used: {listing(remarks)}.")
+    table.frame = table.frame.drop(columns=remarks)
+    columns: dict[str, Any] = {name: table.dates(name).astype(DATETIME) for name in ("from", "to")}
+    columns |= {name: text_column(table.texts(name)) for name in ("name", *labels)}
+    columns |= {name: table.numbers(name, *_RANGES.get(name, (-MAX_NUMBER, MAX_NUMBER))) for name in SET}
+    columns |= {name: table.numbers(name, least=0) for name in _SCALED}
+    changes = pd.DataFrame(columns).set_axis(table.frame.index)
+    if len(table):
+        _check_rows(table, changes, plants)
+    return changes
+
+
+def _check_rows(table: Table, changes: pd.DataFrame, plants: pd.DataFrame) -> None:
+    for name in (name for name in table.other_columns if name not in plants):
+        meant = CHANGES.nearly(name, table.frame.columns)
+        hint = f" Did you mean {meant!r}?" if meant else ""
+        table.fault(f"the column {name!r} is nothing to change, and no label of a unit or resource.{hint} Remove it.")
+    table.reject(changes["from"] > changes["to"], "to", lambda _: "this is before the date in from. Correct one.")
+    table.reject(
+        np.all([table.blank(name) for name in (*SET, *_SCALED)], axis=0),
+        "from",
+        lambda _: f"this row changes nothing. Fill in one of {', '.join((*SET, *_SCALED))}, or remove it.",
+    )
+    needs = {name: name for name in SET if name != "no_load_cost_per_h"} | {key: to[0] for key, to in _SCALED.items()}
+    for column, needed in needs.items():
+        if needed not in plants and changes[column].notna().any():
+            table.fault(f"{column} changes {needed}, which {table.log.origin('units').name} lacks. Add it there.")
+
+
+def built_later(changes: pd.DataFrame, plants: pd.DataFrame) -> NDArray[np.bool_]:
+    """Which plants a change gives capacity to. One of 0 MW is skipped unless it is among them."""
+    is_built = np.zeros(len(plants), bool)
+    for change in _resolved(changes[changes["capacity_mw"] > 0], plants, Log()):
+        is_built[change.plants] = True
+    return is_built
+
+
+def seasons_of(changes: pd.DataFrame, plants: pd.DataFrame, n_units: int, horizon: Horizon, log: Log) -> Seasons:
+    """Apply the changes in their order, and gather the days that come out the same."""
+    firsts = np.nan_to_num(horizon.day_index(changes["from"]), nan=0).clip(0, horizon.n_days).astype(np.int64)
+    stops = np.nan_to_num(horizon.day_index(changes["to"]) + 1, nan=np.inf).clip(0, horizon.n_days).astype(np.int64)
+    edges = np.unique(np.r_[0, firsts, stops, horizon.n_days])
+    origin = log.origin("changes")
+    if len(edges) - 1 > MAX_SEASONS:
+        raise InputError(
+            f"{origin.name}: its dates cut the horizon into {len(edges) - 1:,} seasons, more than the limit of"
+            f" {MAX_SEASONS:,}. Give prices by the week or the month, or shorten the horizon."
+        )
+    if outside := changes.index[firsts >= stops].tolist():
+        log.warnings.append(f"{origin.name}: no effect within the horizon ({horizon}): rows {listing(outside)}.")
+
+    values = {name: np.tile(_numbers(plants, name), (len(edges) - 1, 1)) for name in SET}
+    most_rate = 1 - _numbers(plants, "derated_rate") + _ROUNDING_OF_RATES
+    last_rated = np.zeros(values["forced_outage_rate"].shape, np.int64)  # the position of the last change of each rate
+    for change in _resolved(changes, plants, log):
+        stretches = slice(*np.searchsorted(edges, [firsts[change.position], stops[change.position]]))
+        changed = _apply(change, stretches, values, n_units)
+        if "forced_outage_rate" in changed:
+            last_rated[stretches, change.plants] = change.position
+        if not changed:
+            place = origin.place(changes.index[change.position])
+            log.warnings.append(f"{place}: no effect, as resources have no costs and no forced outages.")
+    _reject_rates_past_one(changes, plants, values["forced_outage_rate"] > most_rate, last_rated, log)
+    if values["capacity_mw"].sum(axis=1).max() > MAX_TOTAL_CAPACITY_MW:
+        log.findings.append(
+            f"{origin.name}: the capacities come to more than the limit of {MAX_TOTAL_CAPACITY_MW:,} MW."
+        )
+
+    kept, of_stretch = distinct_rows(np.hstack(list(values.values())))
+    return Seasons(np.repeat(of_stretch, np.diff(edges)), {name: table[kept] for name, table in values.items()})
+
+
+def distinct_rows(table: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The first of each set of equal rows, in their order, and the number of every row's set."""
+    numbers: dict[bytes, int] = {}
+    of_row = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in table], np.int64)
+    return np.unique(of_row, return_index=True)[1], of_row
+
+
+def _numbers(plants: pd.DataFrame, column: str) -> NDArray[np.float64]:
+    return np.nan_to_num(plants[column].to_numpy(float)) if column in plants else np.zeros(len(plants))
+
+
+def _resolved(changes: pd.DataFrame, plants: pd.DataFrame, log: Log) -> Iterator[_Change]:
+    choosers = [name for name in changes.columns if name == "name" or (name not in CHANGES.kinds and name in plants)]
+    known: dict[tuple[str, ...], NDArray[np.int64]] = {}
+    for position, row in enumerate(changes.to_dict("records")):
+        key = tuple(row[name] for name in choosers)
+        if key not in known:
+            where = {name: (row[name],) for name in choosers if row[name]}
+            place = log.origin("changes").place(changes.index[position])
+            known[key] = np.array(chosen_rows(where, plants, place, log, "change"), np.int64)
+        if len(known[key]):
+            yield _Change(position, row, known[key])
+
+
+def _apply(change: _Change, stretches: slice, values: dict[str, NDArray[np.float64]], n_units: int) -> set[str]:
+    """Sets come before scales, and a resource has only its capacity to change. Returns the columns that changed."""
+    steps = [(name, change.row[name], False) for name in SET]
+    steps += [(name, change.row[scale], True) for scale, names in _SCALED.items() for name in names]
+    changed = set()
+    for name, number, is_scale in steps:
+        plants = change.plants if name == "capacity_mw" else change.plants[change.plants < n_units]
+        if not np.isnan(number) and len(plants):
+            values[name][stretches, plants] = number * values[name][stretches, plants] if is_scale else number
+            changed.add(name)
+    return changed
+
+
+def _reject_rates_past_one(
+    changes: pd.DataFrame, plants: pd.DataFrame, is_past: NDArray[np.bool_], last_rated: NDArray[np.int64], log: Log
+) -> None:
+    for position in np.unique(last_rated[is_past]).tolist() if len(changes) else []:
+        names = plants["name"][(is_past & (last_rated == position)).any(axis=0)]
+        log.findings.append(
+            f"{log.origin('changes').place(changes.index[position])}: this takes the outage rate of {listing(names)}"
+            " past 1, with any derated_rate. Lower it, or set capacity_mw = 0 to take the unit out."
+        )
+
+
+def warn_of_hiding(outages: pd.DataFrame, windows: Windows, seasons: Seasons, log: Log) -> None:
+    """An outage costs nothing while its plant is absent, so the search would put it there."""
+    is_absent = seasons.values["capacity_mw"] == 0
+    stops = windows.last + outages["duration_days"].to_numpy()
+    hiding = [
+        outages["id"].iloc[row]
+        for row in np.flatnonzero(~windows.fixed & is_absent.any(axis=0)[windows.unit]).tolist()
+        if is_absent[seasons.of_day[windows.first[row] : stops[row]], windows.unit[row]].any()
+    ]
+    if hiding:
+        log.warnings.append(
+            f"{log.origin('outages').name}: {counted(len(hiding), 'outage')} can hide on days when the plant is not yet"
+            f" built or has retired: {listing(hiding)}. Narrow the window with earliest_start and latest_start."
+        )

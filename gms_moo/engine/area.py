@@ -1,0 +1,115 @@
+"""The whole system, or one zone: a fleet and its loads, each part built when first needed."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from gms_moo.case import Case
+from gms_moo.case.zones import ZoneGroup
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.engines import ExactEngine
+from gms_moo.engine.fleet import build_fleet
+from gms_moo.engine.loads import Loads, build_loads
+from gms_moo.engine.netload import NetLoad, Supply, Weather
+from gms_moo.engine.scenarios import Outlook, Scenarios
+from gms_moo.engine.spectral.calibration import Calibration
+from gms_moo.engine.spectral.lines import choose_lines
+from gms_moo.engine.timeline import fixed_starts
+
+_REMEMBERED = 200  # net loads, by the starts of the resources' outages
+_PILED_ON_PEAK = (0, 0, 0.1, 0.3, 1)  # the share of a random probe's outages that lie on the peak day
+
+
+class Area:
+    """Its *usual* load is that with only the fixed outages of its resources. Starts are of all the case's outages.
+
+    Attributes:
+        outages: the rows of the case's outages that are its plants'; its fleet has only those.
+    """
+
+    def __init__(self, case: Case, outlook: Outlook, zone: ZoneGroup | None = None, step_mw: float = 0.0) -> None:
+        self.case, self.outlook = case, outlook
+        self.supply = Supply(case, zone)
+        self.fleet = build_fleet(case, zone, step_mw)
+        windows = case.windows
+        self.outages: Ints = np.flatnonzero(np.isin(windows.unit, self.fleet.file_row))
+        self._usual = fixed_starts(case)
+        self._main_load = lru_cache(_REMEMBERED)(self._find_main_load)
+
+    def is_usual(self, starts: Ints) -> bool:
+        """Whether a schedule leaves the load as it is with the fixed outages."""
+        return bool((starts[self.supply.outages] == self._usual[self.supply.outages]).all())
+
+    @cached_property
+    def net_load(self) -> NetLoad:
+        """The usual stages of the main series."""
+        return self.supply.net_load(self.supply.in_service_mw(self._usual))
+
+    def peaks_mw(self, starts: Ints) -> tuple[Floats, Floats]:
+        """Each day's peak of the net load under a schedule, and that of the net load less the import."""
+        return self._main_load(starts[self.supply.outages].tobytes())[:2]
+
+    def with_resource_starts(self, key: bytes) -> Ints:
+        """The fixed outages, and its resources' outages at the starts whose bytes are given."""
+        starts = self._usual.copy()
+        starts[self.supply.outages] = np.frombuffer(key, np.int64)
+        return starts
+
+    def _find_main_load(self, key: bytes) -> tuple[Floats, Floats, Floats]:
+        starts = self.with_resource_starts(key)
+        load = self.net_load if self.is_usual(starts) else self.supply.net_load(self.supply.in_service_mw(starts))
+        return load.net.max(axis=1), load.own.max(axis=1), np.maximum(load.own, 0)
+
+    def loads(self, starts: Ints) -> Loads:
+        """All scenarios under a schedule."""
+        if self.outlook.count == 1 and 0 in self.outlook.year_weights:
+            return self._as_only_scenario(self._main_load(starts[self.supply.outages].tobytes())[2])
+        return build_loads(self.outlook.scenarios(self.supply, self.supply.in_service_mw(starts)), self.fleet.step_mw)
+
+    def main_loads(self, in_service_mw: Floats) -> Loads:
+        """The main series alone, with so much of each resource."""
+        return self._as_only_scenario(np.maximum(self.supply.net_load(in_service_mw).own, 0))
+
+    def riskiest_loads(self, starts: Ints) -> Loads:
+        """One scenario for each day under a schedule: the one that adds most to that day's risk."""
+        if self.outlook.count == 1:
+            return self.loads(starts)
+        load = self.supply.net_load(self.supply.in_service_mw(starts), *self._riskiest)
+        return self._as_only_scenario(np.maximum(load.own, 0))
+
+    @cached_property
+    def _riskiest(self) -> tuple[Weather, Floats]:
+        return self.outlook.riskiest(self.supply, self.supply.in_service_mw(self._usual), self.risk_slope_per_mw)
+
+    def _as_only_scenario(self, net: Floats) -> Loads:
+        return build_loads(Scenarios(net[None], np.ones(1), np.arange(len(net))[:, None]), self.fleet.step_mw)
+
+    @cached_property
+    def risk_slope_per_mw(self) -> float:
+        """About how fast the logarithm of a tight day's risk grows with its load."""
+        return choose_lines(self.fleet, self.exact.loads).tilt / self.fleet.step_mw
+
+    @cached_property
+    def exact(self) -> ExactEngine:
+        """The exact engine under the usual load."""
+        return ExactEngine(self.fleet, self.loads(self._usual))
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        """Probes from the safest schedule there could be, through random ones, to all outages piled together."""
+        windows, duration = self.case.windows, self.case.outages["duration_days"].to_numpy()
+        random, peak = np.random.default_rng(0), int(self.net_load.net.max(axis=1).argmax())
+        probes = [self._usual, windows.first, windows.last]
+        piles = [(peak, share) for share in _PILED_ON_PEAK]
+        piles.append((self.case.n_days // 3, 0.5))
+        for day, share in piles:
+            piled = np.clip(day - duration // 2, windows.first, windows.last)
+            drawn = random.integers(windows.first, windows.last + 1)
+            probes.append(np.where(random.random(len(piled)) < share, piled, drawn))
+        return self.calibrate(np.array(probes))
+
+    def calibrate(self, probes: Ints) -> Calibration:
+        """Exact results on sample days of these schedules."""
+        price = self.case.settings.cost.unserved_per_mwh if self.fleet.has_costs else 0.0
+        is_reloaded = not self.case.windows.fixed[self.supply.outages].all()
+        return Calibration(self.exact, probes[:, self.outages], price, self.case.today, is_reloaded=is_reloaded)

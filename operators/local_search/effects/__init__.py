@@ -1,0 +1,1 @@
+"""What taking one plant out would do on every day. The sweep sums these over each start's days."""

@@ -1,0 +1,97 @@
+"""The surrogate's tables, and the rates at which their quantities count."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.compiler.jit import step
+from gms_moo.engine.compiler.lanes import WIDTH, aligned, empty, pack, unpack
+from gms_moo.engine.fleet import Fleet
+from gms_moo.engine.spectral.spectrum import PRODUCT, Spectrum
+
+_SMALLEST_FACTOR = 1e-3  # a pass divides by m, which an outage rate near one half can bring to zero
+_LARGEST_LOG_RATIO = 30.0  # keeps single precision finite
+
+Runs = Ints  # (run, 3): stretches of days in which a unit keeps one rating
+FIRST, STOP, RATING = range(3)
+
+
+class Surrogate(NamedTuple):
+    """A spectrum, with the ratios that a pass needs."""
+
+    spectrum: Spectrum
+    factor: Floats  # (rating, chunk, lane): m, for cost and CO2
+    inverse: Floats
+    risk_factor: Floats  # (rating, chunk, lane): m of the risk lines, with the tilt's scale
+    risk_inverse: Floats
+    next_rerating: Ints  # (day): the next day on which the season changes any unit's ratings
+
+
+class Rates(NamedTuple):
+    """What one unit of each quantity adds to the scalarised objective."""
+
+    cost: float
+    co2: float
+    eens: float
+    lole: Floats  # (day)
+    balance_cost: float  # and what they add to the balance, cost less CO2; zero where there is none
+    balance_co2: float
+
+
+def build_surrogate(fleet: Fleet, spectrum: Spectrum) -> Surrogate:
+    """Add the ratios to a spectrum."""
+    chain, walk, risk = spectrum
+    m = unpack(chain.link[:, :, PRODUCT] if chain else walk.factor if walk else empty(0, 0)).astype(complex)
+    m[np.abs(m) < _SMALLEST_FACTOR] = _SMALLEST_FACTOR
+    if chain:
+        link = aligned(chain.link)
+        link[:, :, PRODUCT] = pack(m)
+        chain = chain._replace(link=link)
+
+    factor = unpack(risk.factor)
+    log_ratio = risk.log_scale - risk.log_scale[fleet.full_rating]
+    factor[:, : risk.tilted_chunks * WIDTH] *= np.exp(np.minimum(log_ratio, _LARGEST_LOG_RATIO))[:, None]
+
+    days = np.arange(len(fleet.season))
+    reratings = np.r_[1 + np.flatnonzero(np.diff(fleet.rating[fleet.season], axis=0).any(axis=1)), len(days)]
+    next_rerating = reratings[np.searchsorted(reratings, days, side="right")]
+    return Surrogate(Spectrum(chain, walk, risk), pack(m), pack(1 / m), pack(factor), pack(1 / factor), next_rerating)
+
+
+@step
+def count_bands(surrogate: Surrogate, rates: Rates) -> int:
+    """How many bands of lanes the rates call for: one for each chunk, and a last, coarse one for the balance."""
+    if rates.cost == 0 and rates.co2 == 0:
+        return 0
+    return surrogate.factor.shape[1] + 1 if rates.balance_cost else surrogate.factor.shape[1]
+
+
+@step
+def chunk_of(surrogate: Surrogate, band: int) -> int:
+    """The balance's band repeats the lowest harmonics."""
+    return band if band < surrogate.factor.shape[1] else 0
+
+
+@step
+def rates_in(surrogate: Surrogate, rates: Rates, band: int) -> tuple[float, float]:
+    """What cost and CO2 count for in a band."""
+    return (rates.cost, rates.co2) if band < surrogate.factor.shape[1] else (rates.balance_cost, rates.balance_co2)
+
+
+@step
+def find_runs(fleet: Fleet, surrogate: Surrogate, own: Ints, starts: Ints, unit: int, runs: Runs) -> int:
+    """Divide the horizon into runs over which a unit, whose outages are `own`, keeps one rating. Returns how many."""
+    count, day = 0, 0
+    while day < len(fleet.season):
+        state, stop = fleet.first_state[unit], surrogate.next_rerating[day]
+        for outage in own:
+            start, finish = starts[outage], starts[outage] + fleet.duration[outage]
+            if start > day:
+                stop = min(stop, start)
+            elif finish > day:
+                state, stop = max(state, fleet.outage_state[outage]), min(stop, finish)
+        runs[count, FIRST], runs[count, STOP], runs[count, RATING] = day, stop, fleet.rating[fleet.season[day], state]
+        count += 1
+        day = stop
+    return count
