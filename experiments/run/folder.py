@@ -201,7 +201,9 @@ def _case_files(case: Case, destination: Path) -> dict[str, bytes]:
     """Empty stand-ins for the user's files make `case.toml` say which of two like-named tables is meant."""
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
+        manifest = Manifest(destination.parent)
         for path in destination.glob("*"):
-            (scratch / path.name).touch()
+            if f"case/{path.name}" not in manifest.entries():  # the others are replaced or go
+                (scratch / path.name).touch()
         save_case(case, scratch)
         return {f"case/{path.name}": data for path in sorted(scratch.iterdir()) if (data := path.read_bytes())}

@@ -19,7 +19,7 @@ from gms_moo.case.log import Log, counted
 from gms_moo.case.outages import Horizon, Windows, clean_outages, outage_windows, windows_as_of
 from gms_moo.case.plants import clean_plants, with_largest_capacities
 from gms_moo.case.resources import check_profiles
-from gms_moo.case.series import check_magnitudes, clean_series, further_columns, reconcile
+from gms_moo.case.series import check_magnitudes, clean_series, further_columns, reconcile, zone_loads
 from gms_moo.case.settings import WEEKDAYS, Settings, validate, with_overrides
 from gms_moo.case.weather import WeatherYear, clean_weather
 from gms_moo.case.zones import ZoneGroup, zone_groups
@@ -56,7 +56,7 @@ class Case:
         seasons = None if horizon is None else seasons_of(plants.changes, self._plants, len(self._units), horizon, log)
         largest = with_largest_capacities(plants, seasons)
         self._outages, self._dropped_ids = clean_outages(outages, largest, horizon, self.period_days, log)
-        self._weather = clean_weather(weather, hours, further, log)
+        self._weather = clean_weather(weather, hours, further, zone_loads(self._settings), log)
         if hours is None or horizon is None or seasons is None:
             raise InputError(*dict.fromkeys(log.findings))
         self._series, self._seasons, self._changes = hours, seasons, plants.changes.reset_index(drop=True)

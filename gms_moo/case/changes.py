@@ -77,12 +77,17 @@ def _check_rows(table: Table, changes: pd.DataFrame, plants: pd.DataFrame) -> No
             table.fault(f"{column} changes {needed}, which {table.log.origin('units').name} lacks. Add it there.")
 
 
-def built_later(changes: pd.DataFrame, plants: pd.DataFrame) -> NDArray[np.bool_]:
-    """Which plants a change gives capacity to. One of 0 MW is skipped unless it is among them."""
-    is_built = np.zeros(len(plants), bool)
-    for change in _resolved(changes[changes["capacity_mw"] > 0], plants, Log()):
-        is_built[change.plants] = True
-    return is_built
+def capacities_set(changes: pd.DataFrame, plants: pd.DataFrame) -> NDArray[np.float64]:
+    """The most that a change sets each plant's capacity to; NaN where none sets it."""
+    largest = np.full(len(plants), np.nan)
+    for change in _resolved(changes[changes["capacity_mw"].notna()], plants, Log()):
+        largest[change.plants] = np.fmax(largest[change.plants], change.row["capacity_mw"])
+    return largest
+
+
+def chosen_plants(changes: pd.DataFrame, plants: pd.DataFrame) -> dict[int, NDArray[np.int64]]:
+    """The rows of the plants that each change chooses, by its position. One that matches nothing is left out."""
+    return {change.position: change.plants for change in _resolved(changes, plants, Log())}
 
 
 def seasons_of(changes: pd.DataFrame, plants: pd.DataFrame, n_units: int, horizon: Horizon, log: Log) -> Seasons:

@@ -144,6 +144,8 @@ SERIES = Layout(
     {"time": "time", "load_mw": "number", **dict.fromkeys(FACTORS, "fraction")},
     required=("time", "load_mw"),
 )
+# A file's columns of these names are read as time or as MW of [wind] and [solar], so no profile or zone can have them.
+TAKEN_IN_SERIES = ("time", "date", "hour", "minute", "year", "month", "day", "wind_mw", "solar_mw")
 SCHEDULE = Layout(
     "schedule", {"id": "text", "start": "date", "end": "date", "locked": "text"}, required=("id", "start")
 )

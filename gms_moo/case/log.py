@@ -21,6 +21,7 @@ class Origin:
     row_word: str = "row"
     section: str = ""  # the table of case.toml that says how the file is read, if there is one
     sheet_hint: str = ""  # for a missing column, where the sheet was a guess
+    unused: tuple[str, ...] = ()  # the headers that a reader left behind, among which a misspelt name may be
 
     def place(self, row: object = None, column: str | None = None) -> str:
         """As in "units.csv, row 4, column capacity_mw"."""

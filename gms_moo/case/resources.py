@@ -46,13 +46,26 @@ def check_profiles(frame: pd.DataFrame | None, columns: Collection[str], log: Lo
         return
     table = Table(frame, RESOURCES, Log())
     table.log, table.origin = log, log.origin("resources")
-    profiles, series = table.texts("profile"), log.origin("series").name
+    profiles, series = table.texts("profile"), log.origin("series")
     table.reject(
         [bool(name) and column_key(name) not in columns for name in profiles],
         "profile",
         lambda at: (
-            f"unknown profile {quoted(profiles[at])}: {series} has no such column of factors."
-            f"{suggestion(profiles[at], columns)} Add the column, or give a capacity_factor."
+            f"unknown profile {quoted(profiles[at])}: {series.name} has no such column of factors."
+            f"{suggestion(profiles[at], [*columns, *series.unused])} Add the column, or give a capacity_factor."
+        ),
+    )
+
+
+def check_built_stores(frame: pd.DataFrame, kept: pd.DataFrame, log: Log) -> None:
+    """Log the stores of 0 MW that a change builds. `kept` is indexed by position in the `frame` that was given."""
+    is_sizeless = (kept["kind"] == "storage") & (kept["capacity_mw"] == 0)
+    log.reject(
+        log.origin("resources"),
+        frame.index[kept.index[is_sizeless]].tolist(),
+        "capacity_mw",
+        lambda _: (
+            "a store's energy goes with its capacity. Give both as built, and let a change say when it is absent."
         ),
     )
 
@@ -110,13 +123,6 @@ def _check_storage(table: Table, resources: pd.DataFrame) -> None:
         is_store & (table.blank("efficiency") | (efficiency == 0)),
         "efficiency",
         lambda _: "a store needs its efficiency. Give the energy delivered for each unit drawn, such as 0.85.",
-    )
-    table.reject(
-        is_store & (resources["capacity_mw"].to_numpy() == 0),
-        "capacity_mw",
-        lambda _: (
-            "a store's energy goes with its capacity. Give both as built, and let a change say when it is absent."
-        ),
     )
     if (is_store & ~np.logical_and(table.blank("profile"), table.blank("capacity_factor"))).any():
         table.warn("profile and capacity_factor are not used for the kind storage.")

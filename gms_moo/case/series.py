@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gms_moo.case.calendar import HOURS_PER_DAY
-from gms_moo.case.columns import FACTORS, SERIES
+from gms_moo.case.columns import FACTORS, SERIES, TAKEN_IN_SERIES
 from gms_moo.case.log import Log, counted, listing
 from gms_moo.case.settings import Settings
 from gms_moo.case.sizes import MAX_DAYS, MAX_NUMBER
@@ -33,7 +33,10 @@ def clean_series(
             f"{table.origin.name}: {len(table):,} hours are more than the limit of 20 years ({MAX_DAYS:,} days)."
             " Choose a part with from and to under [series] in case.toml."
         )
-    further = {name: limits for name, limits in (further or {}).items() if name in table and name != "time"}
+    further = further or {}
+    if taken := [name for name in further if name in TAKEN_IN_SERIES]:
+        table.fault(f"a profile or a zone names {listing(taken)}, which has another meaning here. Choose a new name.")
+    further = {name: limits for name, limits in further.items() if name in table and name not in taken}
     table.layout = replace(SERIES, kinds={**SERIES.kinds, **dict.fromkeys(further, "number")})
     table.check_columns()
     if table.other_columns:
@@ -55,6 +58,17 @@ def further_columns(resources: pd.DataFrame, settings: Settings) -> Ranges:
     """The columns of the series that resources and zones name, with the range of each."""
     in_mw = {column: (0.0, MAX_NUMBER) for zone in settings.zones for column in zone.series_columns.values()}
     return in_mw | {profile: (0.0, 1.0) for profile in resources["profile"] if profile}
+
+
+def zone_loads(settings: Settings) -> set[str]:
+    """The columns of the series that hold a zone's load, and so grow with the system's."""
+    return {zone.load for zone in settings.zones if zone.load} - {"load_mw"}
+
+
+def with_scaled_load(series: pd.DataFrame, factor: float, settings: Settings) -> pd.DataFrame:
+    """The series with the load of the system and of its zones multiplied."""
+    loads = ("load_mw", *zone_loads(settings))
+    return series.assign(**{name: series[name] * factor for name in loads if name in series})
 
 
 def stamp(time: np.datetime64) -> str:

@@ -1,6 +1,6 @@
 """Weather years: further series, laid over the days of the main one."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,7 @@ def check_weather_count(count: int) -> None:
 
 
 def clean_weather(
-    years: Sequence[WeatherYear], main: pd.DataFrame | None, further: Ranges, log: Log
+    years: Sequence[WeatherYear], main: pd.DataFrame | None, further: Ranges, zone_loads: Collection[str], log: Log
 ) -> tuple[WeatherYear, ...]:
     """Each year on the main series' hours, with its columns. Mistakes go to the log."""
     check_weather_count(len(years))
@@ -44,6 +44,11 @@ def clean_weather(
         series = aligned(series, main, source, log)
         if series is None:
             continue
+        if lacking := [load for load in main.columns if load in zone_loads and load not in series]:
+            log.warnings.append(
+                f"{source}: there is no {listing(lacking)}, so the zone keeps the main series' load in this weather."
+                " Add the column, or give the zone a load_share."
+            )
         cleaned.append(WeatherYear(as_text(name) or key, _completed(series, main, source, log), as_number(weight)))
     return tuple(cleaned)
 

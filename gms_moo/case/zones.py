@@ -22,13 +22,14 @@ def zone_groups(
 ) -> tuple[ZoneGroup, ...]:
     """One group for each zone. `columns` are those of the series. Mistakes go to the log."""
     groups = []
+    series = log.origin("series")
     for zone in zones:
         place = f"{log.origin('settings').name}, zone {zone.name!r}"
         for key, column in zone.series_columns.items():
             if column not in columns:
                 log.findings.append(
-                    f"{place}: {key} is {quoted(column)}, but {log.origin('series').name} has no such column."
-                    f"{suggestion(column, columns)} Add the column, in MW."
+                    f"{place}: {key} is {quoted(column)}, but {series.name} has no such column."
+                    f"{suggestion(column, [*columns, *series.unused])} Add the column, in MW."
                 )
         groups.append(ZoneGroup(zone, tuple(chosen_rows(zone.where, plants, place, log, "zone"))))
     return tuple(groups)

@@ -31,7 +31,8 @@ def solve(
     objectives: Annotated[
         str | None,
         typer.Option(
-            metavar="A,B", help="Among reserve, cost, lole, co2, worst_lole, eens, reserve_sq, shift and moved."
+            metavar="A,B",
+            help="Among reserve, cost, lole, co2, worst_lole, eens, reserve_sq, shift, moved and zone_lole.",
         ),
     ] = None,
     algorithm: Annotated[

@@ -11,10 +11,14 @@ import pandas as pd
 
 from gms_moo.case import Case, WeatherYear, with_durations
 from gms_moo.case.calendar import DAYS_PER_WEEK, HOURS_PER_DAY
+from gms_moo.case.columns import Kind
 from gms_moo.case.log import Log, Origin, listing
 from gms_moo.case.names import matched
 from gms_moo.case.outages import clean_outages
+from gms_moo.case.plants import clean_plants
+from gms_moo.case.resources import clean_resources
 from gms_moo.case.schedule import locked_outages
+from gms_moo.case.series import further_columns
 from gms_moo.case.settings import validate, with_overrides
 from gms_moo.case.table import DATETIME, text_column
 from gms_moo.case.units import clean_units
@@ -23,18 +27,32 @@ from gms_moo.errors import InputError
 from gms_moo.io.cells.sheet import Source
 from gms_moo.io.cells.spreadsheet import Workbook
 from gms_moo.io.clock.time_zones import CaseClock
-from gms_moo.io.locating import Location, locate
+from gms_moo.io.locating import OPTIONAL_TABLES, Location, locate
+from gms_moo.io.optional_tables import optional_source
 from gms_moo.io.settings.keys import CaseFile, ResourceKeys, SeriesKeys, TableKeys, WeatherKeys
 from gms_moo.io.settings.sheets import read_settings_sheets
 from gms_moo.io.settings.toml_file import read_toml
+from gms_moo.io.tables.changes import read_changes
 from gms_moo.io.tables.outages import read_outages
 from gms_moo.io.tables.renewables import RESOURCES, as_factors, base_capacity
+from gms_moo.io.tables.resources import read_resources
 from gms_moo.io.tables.schedule import read_starts
 from gms_moo.io.tables.series import VALUE_COLUMNS, SeriesFile, open_series
 from gms_moo.io.tables.units import UnitList, read_units
 from gms_moo.io.tables.weather import cut_years, scaled
 
-_SHEETS = ("settings", "case", "case.toml", "limits", "limit", "weather", "units", "outages", "series")
+_SHEETS = (
+    "settings",
+    "case",
+    "case.toml",
+    "limits",
+    "limit",
+    "weather",
+    "units",
+    "outages",
+    "series",
+    *OPTIONAL_TABLES,
+)
 
 
 def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:
@@ -86,7 +104,7 @@ class _CaseReader:
     def __init__(self, location: Location, overrides: Mapping[str, Any], log: Log) -> None:
         self.location, self.log = location, log
         path = location.path
-        book = Workbook(path) if location.is_workbook else None
+        self.book = book = Workbook(path) if location.is_workbook else None
         written = read_settings_sheets(book, log) if book else read_toml(path, log)
         document = {"name": location.default_name} | written
         log.origins["settings"] = Origin(f"{path.name} as changed by --set" if overrides else path.name)
@@ -95,8 +113,9 @@ class _CaseReader:
         self.as_written = {name: self._as_written(name, document) for name in RESOURCES}
         self.clock = CaseClock()
         self.bases: dict[str, float] = {}
+        self.further: dict[str, Kind] = {}
         if book:
-            self._warn_of_unread_sheets(book)
+            self._warn_of_unread_sheets(book, has_zones="zone" in written)
 
     def _as_written(self, resource: str, document: Mapping[str, Any]) -> ResourceKeys:
         """Overriding a capacity must scale a series in MW, so the series keeps the capacity of the file."""
@@ -105,23 +124,35 @@ class _CaseReader:
         capacity = validate(ResourceKeys, {"capacity_mw": written}, self.location.path.name).capacity_mw
         return getattr(self.file, resource).model_copy(update={"capacity_mw": capacity})
 
-    def _warn_of_unread_sheets(self, book: Workbook) -> None:
-        file = self.file
-        named = [part.sheet for part in (file.units, file.outages, file.series, file.wind, file.solar, *file.weather)]
+    def _warn_of_unread_sheets(self, book: Workbook, *, has_zones: bool) -> None:
+        named = [keys.sheet for keys in self.file.tables]
+        if has_zones:
+            named += ["zones", "zone"]
         read = {book.find(name) for name in (*_SHEETS, *named) if name}
         if unread := [name for name in book.names if name not in read]:
             self.log.warnings.append(f"{book.path.name}: sheets not read: {listing(unread)}.")
 
     def case(self) -> Case:
         log = self.log
-        units = outages = series = None
+        units = outages = series = resources = changes = None
         weather: list[WeatherYear] = []
+        resource_list = UnitList(pd.DataFrame())
+        with _gathering(log):
+            if source := optional_source("resources", self.location, self.book, self.file, log):
+                resource_list = read_resources(source, log)
+            resources = resource_list.units
+            ranges = further_columns(clean_resources(resources, (), Log()), self.file)
+            self.further = {name: "fraction" if most == 1 else "number" for name, (_, most) in ranges.items()}
         with _gathering(log):
             series = self._main_series()
         days = None if series is None else pd.DatetimeIndex(series["time"].iloc[::HOURS_PER_DAY])
+        with _gathering(log):
+            source = optional_source("changes", self.location, self.book, self.file, log)
+            changes = read_changes(source, days, log) if source else pd.DataFrame()
         unit_list = UnitList(pd.DataFrame())
         with _gathering(log):
-            unit_list = read_units(self.location.source("units", "[units]", self.file.units), days, self._netted(), log)
+            source = self.location.source("units", "[units]", self.file.units)
+            unit_list = read_units(source, days, self._netted(), changes, log).joined_by(resource_list)
             units = unit_list.units
         with _gathering(log):
             register = self.location.source("outages", "[outages]", self.file.outages)
@@ -129,13 +160,14 @@ class _CaseReader:
         check_weather_count(sum(len(keys.years) if keys.years else 1 for keys in self.file.weather))
         for number, keys in enumerate(self.file.weather, start=1):
             with _gathering(log):
-                for year, source in self._weather_years(keys, f"[[weather]] {number}", series):
+                for year, file_name in self._weather_years(keys, f"[[weather]] {number}", series):
                     weather.append(year)
-                    log.origins[f"weather {len(weather)}"] = Origin(source)
-        if units is not None and outages is not None and series is not None:
-            return Case(units, outages, series, self.file.settings(self.capacities), weather, log=log)
-        self._check_what_was_read(units, outages)
-        raise InputError
+                    log.origins[f"weather {len(weather)}"] = Origin(file_name)
+        if units is None or outages is None or series is None or resources is None or changes is None:
+            self._check_what_was_read(units, resources, changes, outages)
+            raise InputError
+        settings = self.file.settings(self.capacities)
+        return Case(units, outages, series, settings, weather, resources=resources, changes=changes, log=log)
 
     def _time_zone(self) -> tzinfo | None:
         """The clock on which the case's days begin, if anything says."""
@@ -148,32 +180,44 @@ class _CaseReader:
         capacities = self.capacities | {"hydro": self.file.hydro.capacity_mw, "pumped": self.file.pumped.capacity_mw}
         return [name for name, megawatts in capacities.items() if megawatts]
 
-    def _check_what_was_read(self, units: pd.DataFrame | None, outages: pd.DataFrame | None) -> None:
-        unit_list = pd.DataFrame({"name": [], "capacity_mw": []}) if units is None else clean_units(units, self.log)
+    def _check_what_was_read(
+        self,
+        units: pd.DataFrame | None,
+        resources: pd.DataFrame | None,
+        changes: pd.DataFrame | None,
+        outages: pd.DataFrame | None,
+    ) -> None:
+        unit_list = pd.DataFrame({"name": [], "capacity_mw": []})
+        if units is not None and resources is not None:
+            unit_list = clean_plants(units, resources, changes, self.log).given
+        elif units is not None:
+            clean_units(units, self.log)
         if outages is not None:
             period_days = DAYS_PER_WEEK if self.file.period == "week" else 1
             clean_outages(outages, unit_list, None, period_days, self.log)
 
     def _open(self, section: str, keys: SeriesKeys, wanted: tuple[str, ...]) -> SeriesFile:
         keys = keys.model_copy(update={"timezone": keys.timezone or self.file.series.timezone})
-        return open_series(self.location.source("series", section, keys), wanted, self.log, self.clock)
+        further = self.further if "load_mw" in wanted else {}
+        return open_series(self.location.source("series", section, keys), wanted, self.log, self.clock, further)
 
-    def _read(self, section: str, keys: SeriesKeys, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, str]:
+    def _read(self, section: str, keys: SeriesKeys, wanted: tuple[str, ...]) -> tuple[pd.DataFrame, Origin]:
         findings_before = len(self.log.findings)
         file = self._open(section, keys, wanted)
         series = file.series()
         if len(self.log.findings) > findings_before:  # they are reported by row; the hours need not repeat them
             series = series.assign(**dict.fromkeys(series.columns[1:], 0.0))
-        return series, file.sheet.origin.name
+        return series, file.sheet.origin
 
     def _main_series(self) -> pd.DataFrame:
-        series, name = self._read("[series]", self.file.series, VALUE_COLUMNS)
-        self.log.origins["series"] = Origin(name, section="[series]")
+        series, origin = self._read("[series]", self.file.series, VALUE_COLUMNS)
+        self.log.origins["series"] = origin
         for resource in RESOURCES:
-            keys, source = getattr(self.file, resource), name
+            keys, source = getattr(self.file, resource), origin.name
             if keys.file is not None or keys.sheet is not None:
                 columns = (f"{resource}_mw", f"{resource}_cf")
-                own, source = self._read(f"[{resource}]", keys, columns)
+                own, own_origin = self._read(f"[{resource}]", keys, columns)
+                source = own_origin.name
                 if (laid := aligned(own, series, source, self.log)) is None:
                     raise InputError
                 series = series.drop(columns=list(columns), errors="ignore").join(laid.drop(columns="time"))
@@ -196,7 +240,8 @@ class _CaseReader:
             if len(self.log.findings) > findings_before:
                 return
         else:
-            series, source = self._read(section, keys, VALUE_COLUMNS)
+            series, origin = self._read(section, keys, VALUE_COLUMNS)
+            source = origin.name
             by_name = {_weather_name(keys): series}
         is_sound = len(self.log.findings) == findings_before
         for name, series in by_name.items():
@@ -206,7 +251,8 @@ class _CaseReader:
             if keys.scale_to and is_sound and main is not None:
                 if (laid := aligned(series, main, source, self.log)) is None:
                     return
-                series = scaled(laid, main, keys.scale_to, f"{source}, {name}" if keys.years else source, self.log)
+                place = f"{source}, {name}" if keys.years else source
+                series = scaled(laid, main, keys.scale_to, self.file, place, self.log)
             yield WeatherYear(name, series, keys.weight), source
 
 

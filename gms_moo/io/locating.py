@@ -12,6 +12,8 @@ from gms_moo.io.settings.keys import TableKeys
 BUNDLED = ("korea-226", "rts-79", "gms-21", "gms-32")
 _BUNDLED_FOLDER = Path(__file__).parents[1] / "data"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
+OPTIONAL_TABLES = ("resources", "changes")
+_OPTIONAL_SUFFIXES = (".csv", ".tsv", *WORKBOOK_SUFFIXES)  # a changes.txt is somebody's notes
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Location:
 
     def _table_file(self, table: str) -> Path:
         folder = self.path.parent
-        found = _files_called(folder, table, _TABLE_SUFFIXES)
+        found = table_files(folder, table)
         if len(found) > 1:
             raise InputError(
                 f"{folder} holds {' and '.join(path.name for path in found)}."
@@ -74,6 +76,11 @@ def locate(source: str | Path) -> Location:
         f"There is no case {str(source)!r}: no such folder or file.{suggestion(str(source), BUNDLED)}"
         f" The bundled cases are {listing(BUNDLED)}."
     )
+
+
+def table_files(folder: Path, table: str) -> list[Path]:
+    """The files that would be taken for a table, were none named."""
+    return _files_called(folder, table, _OPTIONAL_SUFFIXES if table in OPTIONAL_TABLES else _TABLE_SUFFIXES)
 
 
 def _files_called(folder: Path, stem: str, suffixes: tuple[str, ...]) -> list[Path]:

@@ -7,8 +7,12 @@ import pandas as pd
 import tomli_w
 
 from gms_moo.case import Case
+from gms_moo.case.columns import SERIES
+from gms_moo.case.series import further_columns
 from gms_moo.case.table import as_text, text_column
 from gms_moo.errors import InputError
+from gms_moo.io.cells.measures import split_unit
+from gms_moo.io.locating import OPTIONAL_TABLES, table_files
 from gms_moo.io.settings.explanations import COLUMN_HELP
 from gms_moo.io.settings.sheets import inline_toml, settings_sheets
 from gms_moo.io.writing import write_atomically, write_csv, write_workbook
@@ -31,18 +35,25 @@ def require_no_case_in(folder: Path) -> None:
     if folder.is_file():
         raise InputError(f"{folder} exists, and nothing is overwritten. Choose a new name.")
     stems = ("case.", "units.", "outages.", "series.", "weather-")
-    taken = sorted(path.name for path in folder.glob("*") if path.name.lower().startswith(stems))
+    paths = [path for path in folder.glob("*") if path.name.lower().startswith(stems)]
+    paths += [path for name in OPTIONAL_TABLES for path in table_files(folder, name)]
+    taken = sorted(path.name for path in paths)
     if taken:
         raise InputError(f"{folder} already holds {', '.join(taken)}, and nothing is overwritten. Name a new folder.")
 
 
 def _save_folder(case: Case, folder: Path, comment: str) -> None:
-    tables = {"units": case.units, "outages": _outages_as_written(case), "series": case.series, **_weather_tables(case)}
+    tables = {"units": case.units, "outages": _outages_as_written(case), **_series_tables(case)}
+    tables |= {name: table for name in OPTIONAL_TABLES if len(table := getattr(case, name))}
     for name, frame in tables.items():
         write_csv(frame, folder / f"{name}.csv")
     document = _document(case, "file", "weather-{}.csv")
-    for name in ("units", "outages", "series"):  # an older units.xlsx beside ours would leave the choice open
-        if any(path.suffix != ".csv" for path in folder.glob(f"{name}.*")):
+    for name in ("units", "outages", "series", *OPTIONAL_TABLES):
+        rivals = table_files(folder, name)
+        if name not in tables:
+            if rivals and case.settings.format > 1:  # they are no part of this case, and not ours to remove
+                document[name] = {"skip": True}
+        elif len(rivals) > 1:  # an older units.xlsx beside ours would leave the choice open
             document[name] = {"file": f"{name}.csv"}
     heading = "".join(f"# {as_text(line)}\n" for line in comment.splitlines())
     if comment:
@@ -52,12 +63,20 @@ def _save_folder(case: Case, folder: Path, comment: str) -> None:
 
 def _save_workbook(case: Case, path: Path) -> None:
     outages = _outages_as_written(case, keep_empty=True)
-    tables = {"units": case.units, "outages": outages, "series": case.series, **_weather_tables(case)}
+    tables = {"units": case.units, "outages": outages, "resources": case.resources, "changes": case.changes}
+    tables |= _series_tables(case)
     write_workbook({**settings_sheets(_document(case, "sheet", "weather-{}")), **tables}, path, COLUMN_HELP)
 
 
-def _weather_tables(case: Case) -> dict[str, pd.DataFrame]:
-    return {f"weather-{number}": year.series for number, year in enumerate(case.weather, start=1)}
+def _series_tables(case: Case) -> dict[str, pd.DataFrame]:
+    """A column called capital_kw holds MW by now, so its header says that, or reading would convert it again."""
+    headers = {}
+    for name, (_, most) in further_columns(case.resources, case.settings).items():
+        unit = "fraction" if most == 1 else "MW"
+        if name not in SERIES.kinds and split_unit(name)[1] not in ("", unit.lower()):
+            headers[name] = f"{name} ({unit})"
+    years = {f"weather-{number}": year.series for number, year in enumerate(case.weather, start=1)}
+    return {name: series.rename(columns=headers) for name, series in {"series": case.series, **years}.items()}
 
 
 def _document(case: Case, place_key: str, place: str) -> dict[str, Any]:
@@ -69,8 +88,8 @@ def _document(case: Case, place_key: str, place: str) -> dict[str, Any]:
 
 
 def _toml(document: dict[str, Any]) -> str:
-    """Limits and weather years go out as `[[limit]]` blocks, so that the user can append another."""
-    lists = {key: document.pop(key, ()) for key in ("weather", "limit")}
+    """Limits, zones and weather years go out as `[[limit]]` blocks, so that the user can append another."""
+    lists = {key: document.pop(key, ()) for key in ("weather", "limit", "zone")}
     blocks = [tomli_w.dumps(document)]
     for key, entries in lists.items():
         for entry in entries:

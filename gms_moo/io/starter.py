@@ -18,13 +18,17 @@ _SETTINGS = """\
 # outages.csv  unit, duration_days, and the window earliest_start..latest_start (empty: any day; equal: fixed);
 #              requested_start (the owner's wish); also derate_mw, crew, after, min_gap_days
 # series.csv   time (hour beginning), load_mw, capacity factors; its days are the horizon
+# Two more tables may join them:
+# resources.csv  name, kind (wind, solar, fixed, hydro, storage), capacity_mw, and profile or capacity_factor;
+#                for storage energy_mwh and efficiency. Outages may name a resource
+# changes.csv    from, to, name or a label such as fuel; capacity_mw, cost_per_mwh, scale_capacity, scale_cost, ...
 
 format = 2
 name = "starter"
 description = "A small synthetic system"
 currency = "EUR"
 period = "day"                     # or "week"
-objectives = ["reserve", "cost", "lole", "co2"]   # also worst_lole, eens, reserve_sq, shift, moved
+objectives = ["reserve", "cost", "lole", "co2"]   # also worst_lole, eens, reserve_sq, shift, moved, zone_lole
 # require = ["lole_h <= 40"]       # bounds on any metric, which every plan must meet
 # start_days = ["mon", "tue", "wed", "thu", "fri"]   # on which an outage may start
 
@@ -68,6 +72,13 @@ max_units = 1                      # or max_mw, or max_crew
 # max_units = 0
 # from = 2027-01-01
 # to = 2027-01-31
+
+# [[zone]]                         # a part of the system behind an import limit
+# name = "coast"
+# where = { plant = ["harbour", "town"] }
+# load_share = 0.3                 # or load = "a column of the series"
+# import_mw = 250
+# minimum_reserve_pct = 5
 
 # To read a file as it was downloaded, point at it and name its columns:
 # [series]

@@ -74,10 +74,14 @@ class Vocabulary:
             return None
         if unit in MEGAWATTS_PER:
             is_stored_energy = name == "capacity_mw" and unit.endswith("wh")
-            return name if name.endswith("_mw") and not is_stored_energy else None
+            return name if self.is_in_mw(name) and not is_stored_energy else None
         if unit in PERCENT:
             return name if self.layout.kinds[name] == "fraction" else None
         return name if self.layout.kinds[name] == "time" or _HARMLESS.fullmatch(unit) else None
+
+    def is_in_mw(self, name: str) -> bool:
+        """A zone's column of the series is, whatever its name."""
+        return name.endswith("_mw") or (self.layout.table == "series" and self.layout.kinds.get(name) == "number")
 
     def familiarity(self, header: str) -> float:
         if self.layout.known(header):
@@ -145,7 +149,7 @@ def _mapped(sheet: Sheet, vocabulary: Vocabulary) -> dict[str, list[int]]:
         if name not in layout.kinds and not vocabulary.has_labels:
             hint = suggestion(key, layout.kinds) or f" The columns are {listing(layout.kinds, most=30)}."
             raise sheet.error(f"{sheet.origin.section} columns.{key} is no known column.{hint} Ours goes on the left.")
-        if len(headers) > 1 and not name.endswith("_mw") and name not in _JOINABLE:
+        if len(headers) > 1 and not vocabulary.is_in_mw(name) and name not in _JOINABLE:
             raise sheet.error(
                 f"{sheet.origin.section} columns.{key} names several columns, but only MW add up and only names join."
             )

@@ -76,6 +76,9 @@ _OUR_UNITS = {  # by the end of the column's name
     "cost_per_mwh": _Unit("money per MWh", "money", per="energy"),
     "cost_per_h": _Unit("money per hour", "money", per="time"),
     "co2_t_per_mwh": _Unit("tonnes per MWh", "mass", per="energy"),
+    "energy_mwh": _Unit("MWh", "energy"),
+    "capacity_factor": _Unit("a fraction", "share"),
+    "efficiency": _Unit("a fraction", "share"),
     "_rate": _Unit("a fraction", "share"),
     "_share": _Unit("a fraction", "share"),
 }

@@ -30,6 +30,7 @@ _SUFFIXES = {  # by the end of the column's name
     "_weeks": re.compile(r"w|wks?|weeks?|주"),
     "cost_per_mwh": re.compile(rf"{_MONEY}?(/mwh)?"),
     "cost_per_h": re.compile(rf"{_MONEY}?(/?hr?)?"),
+    "energy_mwh": re.compile(r"mwh"),
     "co2_t_per_mwh": re.compile(r"t(/mwh)?"),
 }
 _LONGEST_NUMERAL = 100  # characters
@@ -200,7 +201,7 @@ def _stated_factor(sheet: Sheet, at: int, names: Mapping[int, str]) -> float:
         cure = sheet.origin.cure("Convert it and correct the header", f"scale.{name} to the factor (1 for none)")
         sheet.reject_column(at, f"its unit cannot be converted to {our_unit(name)}. {cure}")
         return 1
-    costs = [column for column in names if "cost" in names[column]]
+    costs = [column for column in names if "cost_per" in names[column]]
     if at in costs and all(column_measure(sheet, column).is_in_thousands for column in costs):
         return factor / 1000  # thousands are the case's currency
     return factor
@@ -212,7 +213,7 @@ def _header_factor(
     name = names[at]
     if layout.table != "series":
         factor = _stated_factor(sheet, at, names)
-    elif name.endswith("_mw"):
+    elif layout.kinds.get(name) == "number":
         factor = MEGAWATTS_PER.get(stated_unit(sheet, at), 1)
     else:
         factor = _PERCENT_FACTOR if layout.kinds.get(name) == "fraction" and stated_unit(sheet, at) in PERCENT else 1

@@ -11,7 +11,11 @@ from gms_moo.errors import InputError
 MAX_FILE_BYTES = 500 * 2**20
 MAX_CELLS = 25_000_000
 # Above the limits of a case, as a file may hold rows that `where`, `from` and `to` leave out, or several an hour.
-MAX_ROWS = {"units": 100_000, "outages": 500_000, "schedule": 500_000, "series": 2_500_000}
+MAX_ROWS = {
+    **dict.fromkeys(("units", "resources"), 100_000),
+    **dict.fromkeys(("outages", "changes", "schedule"), 500_000),
+    "series": 2_500_000,
+}
 HEADER_SEARCH_ROWS = 100
 CHUNK_BYTES = 4 * 2**20  # read at a time, where a file is only counted or searched
 BY_SYNONYM = 0.5  # how familiar a header is that is known by another word; one of our own names is 1

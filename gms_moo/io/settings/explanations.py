@@ -1,12 +1,12 @@
 """The explanations that a workbook carries, beside each setting and on each header."""
 
 SETTING_HELP = {
-    "format": "The version of this layout. Leave it as it is.",
+    "format": "The version of this layout. The sheets resources and changes are read only under 2.",
     "name": "Shown in results.",
     "description": "Shown in the report.",
     "currency": "Only a label for the costs.",
     "period": "day (the default) or week. With week, outages start on every seventh day from the first.",
-    "objectives": "From reserve, cost, lole, co2 (the default four), worst_lole, eens, reserve_sq, shift, moved.",
+    "objectives": "reserve, cost, lole, co2 (the default); worst_lole, eens, reserve_sq, shift, moved, zone_lole.",
     "require": "Bounds that every plan must meet, as in lole_h <= 2.4, reserve >= 8.",
     "as_of": "Today, for replanning: what was requested before it has begun, and only the days from it count.",
     "start_days": "The days on which a movable outage may start, as in mon, tue, wed, thu, fri. Empty: any day.",
@@ -28,7 +28,7 @@ SETTING_HELP = {
 COLUMN_HELP = {
     "units": {
         "name": "Required and unique. Further columns, such as fuel or plant, are labels that limits can use.",
-        "capacity_mw": "Required. A unit of 0 MW is skipped.",
+        "capacity_mw": "Required. A unit of 0 MW is skipped, unless a change builds it.",
         "forced_outage_rate": "The chance that the unit is down, from 0 to 1.",
         "cost_per_mwh": "Variable cost of energy.",
         "no_load_cost_per_h": "Cost of each running hour.",
@@ -39,7 +39,7 @@ COLUMN_HELP = {
     },
     "outages": {
         "id": "Empty: the unit's name, then name/2 for its second outage.",
-        "unit": "Required. A name from the units sheet.",
+        "unit": "Required. A name from the sheet units or resources.",
         "duration_days": "Required. Whole days.",
         "earliest_start": "Empty: the first day of the series. Equal to latest_start: the outage is fixed.",
         "latest_start": "Empty: as late as the series allows.",
@@ -49,9 +49,31 @@ COLUMN_HELP = {
         "after": "The id of an outage that must end first.",
         "min_gap_days": "Whole days between that outage and this one.",
     },
+    "resources": {
+        "name": "One plant outside the merit order a row; may be left without rows. Further columns are labels.",
+        "kind": "wind, solar, fixed, hydro (shaves each day's peak) or storage (levels each day).",
+        "capacity_mw": "Required.",
+        "profile": "The column of the series with its hourly factors, from 0 to 1. Not for storage.",
+        "capacity_factor": "One factor for all hours, in place of a profile.",
+        "energy_mwh": "For storage: the most that it delivers in a day.",
+        "efficiency": "For storage: energy delivered per energy drawn, from 0 to 1.",
+    },
+    "changes": {
+        "from": "The first day of the change. Empty: from the start. Rows apply in order; there may be none.",
+        "to": "Its last day. Empty: to the end.",
+        "name": "The unit or resource. Empty: any. Add a column such as fuel to choose by a label.",
+        "capacity_mw": "Sets the capacity. 0: not yet built, or retired.",
+        "forced_outage_rate": "Sets the rate, from 0 to 1.",
+        "cost_per_mwh": "Sets the variable cost.",
+        "no_load_cost_per_h": "Sets the cost of each running hour.",
+        "co2_t_per_mwh": "Sets the tonnes of CO2 per MWh.",
+        "scale_capacity": "Multiplies the capacity, as 0.9 does for a summer rating.",
+        "scale_outage_rate": "Multiplies the forced outage rate.",
+        "scale_cost": "Multiplies both costs.",
+    },
     "series": {
         "time": "The beginning of each hour, for whole days. These days are the horizon.",
-        "load_mw": "Gross load.",
+        "load_mw": "Gross load. Further columns hold the resources' profiles, and the zones' loads and imports.",
         "wind_cf": "Wind output as a share of wind.capacity_mw, from 0 to 1.",
         "solar_cf": "Solar output as a share of solar.capacity_mw, from 0 to 1.",
     },
@@ -64,6 +86,14 @@ COLUMN_HELP = {
         "max_crew": "The most crew at work on one day.",
         "from": "The first day on which the limit holds. Empty: from the start.",
         "to": "The last day on which it holds. Empty: to the end.",
+    },
+    "zones": {
+        "name": "One part of the system behind an import limit a row; may be left without rows.",
+        "where": 'Its units and resources, as in area = "capital". Empty: all.',
+        "load": "The column of the series with its load in MW.",
+        "load_share": "In place of load: its share of the system's, from 0 to 1.",
+        "import_mw": "Its firm import: a number, or a column of the series. Empty: 0.",
+        "minimum_reserve_pct": "Its least reserve on any day. Empty: no floor.",
     },
     "weather": {
         "name": "One further weather year a row; may be left without rows.",

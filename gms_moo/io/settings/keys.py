@@ -77,6 +77,12 @@ class ListKeys(TableKeys):
     where_not: dict[str, Texts] = Field(default_factory=dict)
 
 
+class OptionalKeys(ListKeys):
+    """For the resources and the changes, which are read wherever a file has their name."""
+
+    skip: bool = False
+
+
 class OutageKeys(ListKeys):
     rename: dict[str, str] = Field(default_factory=dict)
     name_noise: re.Pattern[str] | None = None
@@ -139,10 +145,18 @@ class CaseFile(Settings):
 
     units: ListKeys = ListKeys()
     outages: OutageKeys = OutageKeys()
+    resources: OptionalKeys = OptionalKeys()
+    changes: OptionalKeys = OptionalKeys()
     series: SeriesKeys = SeriesKeys()
     wind: ResourceKeys = ResourceKeys()
     solar: ResourceKeys = ResourceKeys()
     weather: tuple[WeatherKeys, ...] = ()
+
+    @property
+    def tables(self) -> tuple[TableKeys, ...]:
+        """The keys of everything that may name a file or a sheet."""
+        lists = (self.units, self.outages, self.resources, self.changes)
+        return (*lists, self.series, self.wind, self.solar, *self.weather)
 
     def settings(self, capacities: dict[str, float]) -> Settings:
         """The part that describes the system, with these capacities of wind and solar."""

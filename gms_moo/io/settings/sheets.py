@@ -1,4 +1,4 @@
-"""The content of `case.toml` as the sheets `settings`, `limits` and `weather` of a workbook, and back."""
+"""The content of `case.toml` as the sheets `settings`, `limits`, `zones` and `weather` of a workbook, and back."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -18,11 +18,12 @@ from gms_moo.io.settings.keys import TableKeys
 from gms_moo.io.settings.toml_file import parse_toml, parse_value
 
 _MOST_ROWS = 100_000
+_LIST_SHEETS = {"limit": "limits", "zone": "zones", "weather": "weather"}
 _FREE_TEXT = ("name", "description", "currency")
 
 
 def inline_toml(where: Mapping[str, Sequence[str]]) -> str:
-    """A limit's choice of units on one line, as in `fuel = "coal", plant = ["a", "b"]`."""
+    """A limit's or zone's choice of units on one line, as in `fuel = "coal", plant = ["a", "b"]`."""
 
     def spelt(value: object) -> str:
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
@@ -39,30 +40,31 @@ def settings_sheets(document: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
         section, _, name = key.rpartition(".")
         value = (document.get(section, {}) if section else document).get(name)
         rows.append((key, ", ".join(value) if isinstance(value, tuple) else value, explanation))
-    limits = [{**limit, "where": inline_toml(limit.get("where", {}))} for limit in document.get("limit", ())]
-    return {
-        "settings": pd.DataFrame(rows, columns=["key", "value", "comment"], dtype=object),
-        "limits": pd.DataFrame(limits, columns=list(COLUMN_HELP["limits"]), dtype=object),
-        "weather": pd.DataFrame(document["weather"], columns=list(COLUMN_HELP["weather"]), dtype=object),
-    }
+    sheets = {"settings": pd.DataFrame(rows, columns=["key", "value", "comment"], dtype=object)}
+    for key, name in _LIST_SHEETS.items():
+        entries = [{**entry, "where": inline_toml(entry.get("where", {}))} for entry in document.get(key, ())]
+        sheets[name] = pd.DataFrame(entries, columns=list(COLUMN_HELP[name]), dtype=object)
+    return sheets
 
 
 def read_settings_sheets(book: Workbook, log: Log) -> dict[str, Any]:
-    """What `case.toml` would hold. Each of the three sheets may be absent."""
+    """What `case.toml` would hold. Each of the sheets may be absent."""
     name = book.find("settings", "case", "case.toml")
     document = _read_settings(book, name, log) if name else {}
     if name is None:
         log.notes.append(f"{book.path.name}: there is no sheet 'settings', so all settings have their defaults.")
-    for key, sheet_name in (("limit", "limits"), ("weather", "weather")):
+    for key, sheet_name in _LIST_SHEETS.items():
         name = book.find(sheet_name, key)
         if name and (raw := book.raw_cells(name, _MOST_ROWS)).rows:
+            if key == "zone" and not any(column_key(cell) == "where" for row in raw.rows for cell in row):
+                continue  # somebody's own list of zones, as a workbook of format 1 may hold
             sheet = sheet_in(raw, "", TableKeys(), _is_entry_key, log)
             document[key] = [*document.get(key, ()), *_entries(sheet)]
     return document
 
 
 def _is_entry_key(cell: Any) -> bool:
-    return any(column_key(cell) in COLUMN_HELP[name] for name in ("limits", "weather"))
+    return any(column_key(cell) in COLUMN_HELP[name] for name in _LIST_SHEETS.values())
 
 
 def _read_settings(book: Workbook, name: str, log: Log) -> dict[str, Any]:
@@ -114,7 +116,7 @@ def _column_values(sheet: Sheet, at: int, key: str) -> list[Any]:
             lambda row: f'{quoted(texts[row])} is no choice of units. Write it as fuel = "coal", owner = ["A", "B"].',
         )
         return choices
-    return texts if key in ("name", "per") else [None if is_blank(cell) else _value(cell) for cell in cells]
+    return texts if key in ("name", "per", "load") else [None if is_blank(cell) else _value(cell) for cell in cells]
 
 
 def _where(text: str) -> dict[str, Any] | None:

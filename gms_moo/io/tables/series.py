@@ -1,8 +1,8 @@
 """Reads a file of load, wind or solar, in whatever layout, into whole days of hours."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -61,6 +61,7 @@ class SeriesFile:
 
     sheet: Sheet
     keys: SeriesKeys
+    layout: Layout
     timing: Timing
     sources: dict[str, list[int]]
     numbers: dict[int, Numbers]
@@ -106,9 +107,10 @@ class SeriesFile:
         used = _between(timing, keys) & _has_value(self.readings)
         used_rows = np.bincount(timing.positions[used], minlength=len(sheet)) > 0
         for name, ats in self.sources.items():
+            is_factor = self.layout.kinds[name] == "fraction"
             for at in ats:
-                check_unit(sheet, at, name)
-                check_values(sheet, at, name, self.numbers[at], used_rows)
+                check_unit(sheet, at, name, is_factor=is_factor)
+                check_values(sheet, at, name, self.numbers[at], used_rows, is_factor=is_factor)
         check_repeats(sheet, timing.keep(used))
         if not self.time_is_sound:  # an unreadable time would be reported again as a gap
             raise InputError
@@ -129,21 +131,29 @@ class SeriesFile:
         return pd.DataFrame(frame)
 
 
-def open_series(source: Source, wanted: Sequence[str], log: Log, clock: CaseClock | None = None) -> SeriesFile:
+def open_series(
+    source: Source,
+    wanted: Sequence[str],
+    log: Log,
+    clock: CaseClock | None = None,
+    further: Mapping[str, Kind] | None = None,
+) -> SeriesFile:
     """Read the times and those of the wanted columns that the file has.
 
     The first wanted column is what a row a day holds, unless `scale` names another. The series of one case share
-    a `clock`.
+    a `clock`. `further` are the columns that resources and zones name, which are read too.
     """
     keys = source.keys
     assert isinstance(keys, SeriesKeys)
     sheet = read_sheet(source, _familiarity, log)
-    binding = bind(sheet, _VOCABULARY)
+    own = {name: kind for name, kind in (further or {}).items() if name not in _LAYOUT.kinds}
+    layout = replace(_LAYOUT, kinds={**_LAYOUT.kinds, **own})
+    binding = bind(sheet, replace(_VOCABULARY, layout=layout))
     sheet = chosen_rows(_without_summaries(sheet))
     if not len(sheet):
         raise sheet.error("there are no hours. Give at least one whole day.")
     findings_before = len(log.findings)
-    sources = {name: binding.columns[name] for name in wanted if name in binding}
+    sources = {name: binding.columns[name] for name in (*wanted, *own) if name in binding}
     by_hour = {} if sources else hour_columns(sheet, binding)
     times = TimeColumns(sheet, binding, keys)
     if by_hour:
@@ -154,7 +164,7 @@ def open_series(source: Source, wanted: Sequence[str], log: Log, clock: CaseCloc
         timing = times.by_row()
         _check_columns(sheet, binding, wanted)
     time_is_sound = len(log.findings) == findings_before
-    numbers = read_numbers(sheet, {at: name for name, ats in sources.items() for at in ats}, _LAYOUT)
+    numbers = read_numbers(sheet, {at: name for name, ats in sources.items() for at in ats}, layout)
     sources = {name: ats for name, ats in sources.items() if name == "load_mw" or _is_filled(numbers, ats)}
     if not sources:
         raise sheet.error(f"there are no values for {' or '.join(wanted)}. Fill them in.")
@@ -167,7 +177,9 @@ def open_series(source: Source, wanted: Sequence[str], log: Log, clock: CaseCloc
     if not is_first and timing.offset is not None:
         keys = on_whole_days(timing.begins[has_value], keys)
     keys = in_own_years(keys, timing.begins[has_value])
-    return SeriesFile(sheet, keys, timing, sources, numbers, readings, time_is_sound, times.counts_through_the_year)
+    sheet = replace(sheet, origin=replace(sheet.origin, unused=tuple(sheet.headers[at] for at in binding.spare)))
+    is_numbered = times.counts_through_the_year
+    return SeriesFile(sheet, keys, layout, timing, sources, numbers, readings, time_is_sound, is_numbered)
 
 
 def _familiarity(header: str) -> float:

@@ -2,23 +2,22 @@
 
 import numpy as np
 
-from gms_moo.case.columns import FACTORS
 from gms_moo.io.cells.headers import stated_unit
 from gms_moo.io.cells.measures import ANY_AMOUNT, ANY_SHARE, MEGAWATTS_PER
 from gms_moo.io.cells.sheet import Sheet
 from gms_moo.io.clock.timing import HOUR, MINUTE, Floats, Timing
 
 
-def check_unit(sheet: Sheet, at: int, name: str) -> None:
+def check_unit(sheet: Sheet, at: int, name: str, *, is_factor: bool) -> None:
     """The setting `scale` settles any unit."""
     unit = stated_unit(sheet, at)
-    if name in sheet.keys.scale or (name not in FACTORS and unit in MEGAWATTS_PER):
+    if name in sheet.keys.scale or (not is_factor and unit in MEGAWATTS_PER):
         return
-    if name in FACTORS and ANY_AMOUNT.fullmatch(unit):
+    if is_factor and ANY_AMOUNT.fullmatch(unit):
         in_mw = f"columns.{name[:-2]}mw in place of columns.{name}, or " if name in ("wind_cf", "solar_cf") else ""
         problem = f"{name} is a fraction of the capacity"
         cure = sheet.origin.cure("Give fractions", f"{in_mw}scale.{name} to 1 over the capacity")
-    elif name not in FACTORS and (ANY_AMOUNT.fullmatch(unit) or ANY_SHARE.fullmatch(unit)):
+    elif not is_factor and (ANY_AMOUNT.fullmatch(unit) or ANY_SHARE.fullmatch(unit)):
         problem = f"{name} is in MW"
         cure = sheet.origin.cure("Give MW", f"scale.{name} to the MW that a value of 1 stands for")
     else:

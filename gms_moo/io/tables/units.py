@@ -1,10 +1,11 @@
 """Reads a list of units, and says which of its rows are no firm plant in service."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
 from itertools import compress
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from gms_moo.case.columns import UNITS, column_key
 from gms_moo.case.log import Log, counted, listing, quoted
+from gms_moo.case.plants import capacities_by_change
 from gms_moo.case.table import as_number, as_numbers, as_text, is_blank
 from gms_moo.io.cells.headers import Binding, Vocabulary, bind, with_joined_names
 from gms_moo.io.cells.sheet import Sheet, Source, read_sheet
@@ -46,15 +48,23 @@ class UnitList(NamedTuple):
 
     units: pd.DataFrame
     left_out: frozenset[str] = frozenset()
+    further_mw: Mapping[str, float] = MappingProxyType({})  # of resources, and of units of 0 MW as a change builds them
 
     @property
     def capacity_of(self) -> dict[str, float]:
         """NaN where the list gives no number."""
         units = self.units.loc[:, ~self.units.columns.duplicated()].reindex(columns=["name", "capacity_mw"])
-        return {name: as_number(mw) for name, mw in units.itertuples(index=False) if not is_blank(name)}
+        listed = {name: as_number(mw) for name, mw in units.itertuples(index=False) if not is_blank(name)}
+        return {**listed, **self.further_mw}
+
+    def joined_by(self, resources: "UnitList") -> "UnitList":
+        """All that an outage may name."""
+        return UnitList(self.units, self.left_out | resources.left_out, {**resources.capacity_of, **self.further_mw})
 
 
-def read_units(source: Source, horizon: pd.DatetimeIndex | None, resources: Collection[str], log: Log) -> UnitList:
+def read_units(
+    source: Source, horizon: pd.DatetimeIndex | None, resources: Collection[str], changes: pd.DataFrame | None, log: Log
+) -> UnitList:
     """`resources` are those of wind, solar, hydro and pumped that the case takes off the load."""
     sheet = read_sheet(source, _UNITS.familiarity, log)
     binding = bind(sheet, _UNITS)
@@ -65,19 +75,23 @@ def read_units(source: Source, horizon: pd.DatetimeIndex | None, resources: Coll
         return UnitList(frame_of(sheet, binding, typed, "units"))
     names = sheet.texts(binding["name"])
     blank = np.array([is_blank(cell) for cell in typed["capacity_mw"]], dtype=bool)
+    typed["capacity_mw"][blank] = 0.0
+    frame = frame_of(sheet, binding, typed, "units")
+    set_mw = np.full(len(frame), np.nan) if changes is None else capacities_by_change(frame, changes)
+    blank &= ~(set_mw > 0)
     if blank.any():
-        typed["capacity_mw"][blank] = 0.0
         sheet.warn(
             f"skipped {counted(int(blank.sum()), 'unit')} with no {sheet.headers[binding['capacity_mw']]}, with any"
             f" outages: {listing(np.array(names)[blank])}. Give a capacity for each that should count."
         )
     capacity = as_numbers(typed["capacity_mw"])
-    counting = sheet.keep(capacity > 0)
-    warn_of_void_rows(counting, binding, ABSENT_UNIT)
-    _warn_of_resources(counting, binding, capacity[capacity > 0], resources)
+    unchanging = sheet.keep((capacity > 0) & np.isnan(set_mw))  # of the others, a change says when they are there
+    warn_of_void_rows(unchanging, binding, ABSENT_UNIT)
+    _warn_of_resources(sheet.keep(capacity > 0), binding, capacity[capacity > 0], resources)
     if horizon is not None:
-        _warn_of_lifetimes(counting, binding, horizon)
-    return UnitList(frame_of(sheet, binding, typed, "units"), frozenset(listed.texts(binding["name"])) - set(names))
+        _warn_of_lifetimes(unchanging, binding, horizon)
+    built_mw = {names[at]: float(set_mw[at]) for at in np.flatnonzero((capacity == 0) & (set_mw > 0))}
+    return UnitList(frame, frozenset(listed.texts(binding["name"])) - set(names), built_mw)
 
 
 def _warn_of_resources(sheet: Sheet, binding: Binding, capacity: NDArray[np.float64], netted: Collection[str]) -> None:
@@ -122,7 +136,7 @@ def _warn_of_lifetimes(sheet: Sheet, binding: Binding, horizon: pd.DatetimeIndex
             values = list(dict.fromkeys(compress(sheet.texts(at), absent)))
             sheet.warn(
                 f"{sheet.headers[at]} is {when} for {listing(units)}, counted as in service throughout."
-                f" {cure_for(sheet, at, values)} For a part of the horizon, give a fixed outage."
+                f" {cure_for(sheet, at, values)} For a part of the horizon, set its capacity_mw in changes.csv."
             )
 
 

@@ -4,6 +4,8 @@ import pandas as pd
 
 from gms_moo.case.calendar import DAYS_PER_WEEK, HOURS_PER_DAY
 from gms_moo.case.log import Log, counted, listing
+from gms_moo.case.series import with_scaled_load
+from gms_moo.case.settings import Settings
 from gms_moo.errors import InputError
 from gms_moo.io.settings.keys import WeatherKeys
 from gms_moo.io.tables.series import SeriesFile
@@ -39,13 +41,15 @@ def cut_years(file: SeriesFile, keys: WeatherKeys, main: pd.DataFrame) -> dict[i
     return cuts
 
 
-def scaled(series: pd.DataFrame, main: pd.DataFrame, measure: str, source: str, log: Log) -> pd.DataFrame:
-    """The series with its load multiplied to have the main one's "energy" or "peak". Both have the same hours."""
+def scaled(
+    series: pd.DataFrame, main: pd.DataFrame, measure: str, settings: Settings, source: str, log: Log
+) -> pd.DataFrame:
+    """The series with its loads multiplied to have the main one's "energy" or "peak". Both have the same hours."""
     own, wanted = (frame["load_mw"].agg("sum" if measure == "energy" else "max") for frame in (series, main))
     if not own:
         raise InputError(f"{source}: its load is 0 in every hour, so it cannot be scaled. Fill it in.")
     log.notes.append(f"{source}: its load is multiplied by {wanted / own:.4g}, for the main series' {measure}.")
-    return series.assign(load_mw=series["load_mw"] * (wanted / own))
+    return with_scaled_load(series, wanted / own, settings)
 
 
 def _by_date(horizon: pd.DatetimeIndex, year: int) -> pd.DatetimeIndex:
