@@ -8,11 +8,12 @@ import pandas as pd
 from gms_moo.case import Case
 from gms_moo.case.columns import OUTAGES, UNITS
 from gms_moo.case.log import listing, suggestion
+from gms_moo.case.plants import joined
+from gms_moo.case.series import with_scaled_load
 from gms_moo.case.settings import with_overrides
 from gms_moo.errors import InputError
 from gms_moo.experiments.grid.grid_file import Scenario
-
-_FUEL_COSTS = ("cost_per_mwh", "no_load_cost_per_h")
+from gms_moo.experiments.grid.scenario_changes import FUEL_COSTS, with_copies, with_fuel_factors, without_building
 
 
 def apply_scenario(case: Case, scenario: Scenario) -> Case:
@@ -20,14 +21,24 @@ def apply_scenario(case: Case, scenario: Scenario) -> Case:
     if findings := list(_unknown_names(case, scenario)):
         raise InputError(*findings)
     units = _with_rows(case.units, [_filled_in(row, case.units) for row in scenario.add_units], "add_units")
-    # A case drops a unit of 0 MW with its outages, and frees the outages that waited for those.
-    units.loc[units["name"].isin(scenario.retire), "capacity_mw"] = 0.0
+    resources = case.resources
+    changes = with_copies(case.changes, case.plants, scenario.add_units)
+    changes = without_building(changes, joined(units, resources), scenario.retire)
+    # A case drops a plant of 0 MW with its outages and changes, and frees the outages that waited for those.
+    for plants in (units, resources):
+        plants.loc[plants["name"].isin(scenario.retire), "capacity_mw"] = 0.0
+
+    def grown(series: pd.DataFrame) -> pd.DataFrame:
+        return with_scaled_load(series, scenario.scale_load, case.settings)
+
     changed = case.replace(
         units=units,
+        resources=resources,
+        changes=changes,
         outages=_with_rows(case.outages, scenario.add_outages, "add_outages"),
-        series=_scaled_load(case.series, scenario.scale_load),
+        series=grown(case.series),
         settings=with_overrides(case.settings.as_document(), dict(_dotted(scenario.set))),
-        weather=[year._replace(series=_scaled_load(year.series, scenario.scale_load)) for year in case.weather],
+        weather=[year._replace(series=grown(year.series)) for year in case.weather],
     )
     return _scaled_fuel_costs(changed, scenario.scale_fuel_cost) if scenario.scale_fuel_cost else changed
 
@@ -39,8 +50,8 @@ def unknown(key: str, kind: str, name: str, known: Collection[str]) -> str:
 
 
 def _unknown_names(case: Case, scenario: Scenario) -> Iterator[str]:
-    names = case.units["name"].tolist()
-    yield from (unknown("retire", "unit", name, names) for name in scenario.retire if name not in names)
+    names, plants = case.units["name"].tolist(), case.plants["name"].tolist()
+    yield from (unknown("retire", "unit", name, plants) for name in scenario.retire if name not in plants)
     # A misspelt key would pass as a new label, so an added unit may have only the labels that the others have.
     unit_keys = dict.fromkeys([*case.units.columns, *UNITS.kinds, "like"])
     for number, row in enumerate(scenario.add_units, start=1):
@@ -79,10 +90,6 @@ def _dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield f"{prefix}{key}", None if value == "none" else value
 
 
-def _scaled_load(series: pd.DataFrame, factor: float) -> pd.DataFrame:
-    return series.assign(load_mw=series["load_mw"] * factor)
-
-
 def _scaled_fuel_costs(case: Case, factors: Mapping[str, float]) -> Case:
     units = case.units
     if missing := [column for column in ("fuel", "cost_per_mwh") if column not in units]:
@@ -90,5 +97,7 @@ def _scaled_fuel_costs(case: Case, factors: Mapping[str, float]) -> Case:
     fuels = units["fuel"].unique().tolist()
     if findings := [unknown("scale_fuel_cost", "fuel", fuel, fuels) for fuel in factors if fuel not in fuels]:
         raise InputError(*findings)
+    if case.changes[list(FUEL_COSTS)].notna().any(axis=None):
+        return case.replace(changes=with_fuel_factors(case.changes, factors))
     factor = [factors.get(fuel, 1.0) for fuel in units["fuel"]]
-    return case.replace(units=units.assign(**{name: units[name] * factor for name in _FUEL_COSTS if name in units}))
+    return case.replace(units=units.assign(**{name: units[name] * factor for name in FUEL_COSTS if name in units}))

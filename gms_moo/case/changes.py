@@ -16,7 +16,7 @@ from gms_moo.case.table import DATETIME, Table, text_column
 from gms_moo.errors import InputError
 
 SET = ("capacity_mw", "forced_outage_rate", "cost_per_mwh", "no_load_cost_per_h", "co2_t_per_mwh")
-_SCALED = {
+SCALED = {
     "scale_capacity": ("capacity_mw",),
     "scale_outage_rate": ("forced_outage_rate",),
     "scale_cost": ("cost_per_mwh", "no_load_cost_per_h"),
@@ -53,7 +53,7 @@ def clean_changes(frame: pd.DataFrame | None, plants: pd.DataFrame, log: Log) ->
     columns: dict[str, Any] = {name: table.dates(name).astype(DATETIME) for name in ("from", "to")}
     columns |= {name: text_column(table.texts(name)) for name in ("name", *labels)}
     columns |= {name: table.numbers(name, *_RANGES.get(name, (-MAX_NUMBER, MAX_NUMBER))) for name in SET}
-    columns |= {name: table.numbers(name, least=0) for name in _SCALED}
+    columns |= {name: table.numbers(name, least=0) for name in SCALED}
     changes = pd.DataFrame(columns).set_axis(table.frame.index)
     if len(table):
         _check_rows(table, changes, plants)
@@ -67,11 +67,11 @@ def _check_rows(table: Table, changes: pd.DataFrame, plants: pd.DataFrame) -> No
         table.fault(f"the column {name!r} is nothing to change, and no label of a unit or resource.{hint} Remove it.")
     table.reject(changes["from"] > changes["to"], "to", lambda _: "this is before the date in from. Correct one.")
     table.reject(
-        np.all([table.blank(name) for name in (*SET, *_SCALED)], axis=0),
+        np.all([table.blank(name) for name in (*SET, *SCALED)], axis=0),
         "from",
-        lambda _: f"this row changes nothing. Fill in one of {', '.join((*SET, *_SCALED))}, or remove it.",
+        lambda _: f"this row changes nothing. Fill in one of {', '.join((*SET, *SCALED))}, or remove it.",
     )
-    needs = {name: name for name in SET if name != "no_load_cost_per_h"} | {key: to[0] for key, to in _SCALED.items()}
+    needs = {name: name for name in SET if name != "no_load_cost_per_h"} | {key: to[0] for key, to in SCALED.items()}
     for column, needed in needs.items():
         if needed not in plants and changes[column].notna().any():
             table.fault(f"{column} changes {needed}, which {table.log.origin('units').name} lacks. Add it there.")
@@ -152,7 +152,7 @@ def _resolved(changes: pd.DataFrame, plants: pd.DataFrame, log: Log) -> Iterator
 def _apply(change: _Change, stretches: slice, values: dict[str, NDArray[np.float64]], n_units: int) -> set[str]:
     """Sets come before scales, and a resource has only its capacity to change. Returns the columns that changed."""
     steps = [(name, change.row[name], False) for name in SET]
-    steps += [(name, change.row[scale], True) for scale, names in _SCALED.items() for name in names]
+    steps += [(name, change.row[scale], True) for scale, names in SCALED.items() for name in names]
     changed = set()
     for name, number, is_scale in steps:
         plants = change.plants if name == "capacity_mw" else change.plants[change.plants < n_units]

@@ -1,0 +1,53 @@
+"""Keeps a case's table of changes true to a scenario that retires plants, copies units or scales fuel costs."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gms_moo.case.changes import SCALED, chosen_plants
+from gms_moo.case.columns import CHANGES
+
+FUEL_COSTS = SCALED["scale_cost"]
+
+
+def with_copies(changes: pd.DataFrame, plants: pd.DataFrame, added: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """An added unit follows the changes that name the unit it is `like`, except in the columns that it gives itself."""
+    if not any("like" in unit for unit in added):
+        return changes
+    names, rows = plants["name"].tolist(), []
+    chosen = chosen_plants(changes, plants)
+    for position, change in enumerate(changes.to_dict("records")):
+        rows.append(change)
+        named = names[chosen[position][0]] if change["name"] else None
+        for unit in (unit for unit in added if "like" in unit and str(unit["like"]) == named):
+            if effects := _inherited(change, unit):
+                rows.append({"from": change["from"], "to": change["to"], "name": unit.get("name"), **effects})
+    return pd.DataFrame(rows, columns=changes.columns)
+
+
+def _inherited(change: Mapping[Any, Any], unit: Mapping[str, Any]) -> dict[str, float]:
+    effects = [name for name, kind in CHANGES.kinds.items() if kind in ("number", "fraction")]
+    followed = [name for name in effects if SCALED.get(name, (name,))[0] not in unit]
+    return {name: change[name] for name in followed if not np.isnan(change[name])}
+
+
+def without_building(changes: pd.DataFrame, plants: pd.DataFrame, retired: Collection[str]) -> pd.DataFrame:
+    """A change that would give a retired plant capacity again becomes one for each of its other plants."""
+    if not retired or not (changes["capacity_mw"] > 0).any():
+        return changes
+    chosen, rows = chosen_plants(changes, plants), []
+    for position, change in enumerate(changes.to_dict("records")):
+        names = plants["name"].iloc[chosen.get(position, [])].tolist()
+        if change["capacity_mw"] > 0 and any(name in retired for name in names):
+            rows += [{**change, "name": name} for name in names if name not in retired]
+        else:
+            rows.append(change)
+    return pd.DataFrame(rows, columns=changes.columns)
+
+
+def with_fuel_factors(changes: pd.DataFrame, factors: Mapping[str, float]) -> pd.DataFrame:
+    """Rows that come last scale whatever the earlier ones have set."""
+    last = [{"fuel": fuel, "scale_cost": factor} for fuel, factor in factors.items()]
+    return pd.DataFrame([*changes.to_dict("records"), *last])
