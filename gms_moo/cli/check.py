@@ -1,6 +1,6 @@
 """`gms-moo check`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from gms_moo.cli.console import CaseArgument, SetOption, open_case, results
@@ -9,8 +9,10 @@ from gms_moo.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from gms_moo.case import Case
+    from gms_moo.case.zones import ZoneGroup
     from gms_moo.engine.simulator import Simulator
 
+_MOST_DATES_SHOWN = 3
 _MWH_PER_GWH = 1e3
 _MWH_PER_TWH = 1e6
 
@@ -47,17 +49,21 @@ def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:
     days = case.days
     yield "Case", case.name + (f": {settings.description}" if settings.description else "")
     yield "Horizon", f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, {case.n_days} days, starts by the {settings.period}"
-    yield "Units", f"{len(case.units):,} units, {case.units['capacity_mw'].sum():,.0f} MW"
+    yield from _plants(case)
     yield "Outages", f"{len(case.outages) - fixed:,} movable, {fixed:,} fixed"
+    moves_resources = (case.windows.unit[~case.windows.fixed] >= len(case.units)).any()
     for label, mw in (("Load", load.gross), ("Net load", load.net)):
         peak_day = days[int(mw.max(axis=1).argmax())]
-        yield label, f"peak {mw.max():,.0f} MW on {peak_day:%Y-%m-%d}, energy {_energy(mw.sum())}"
-    sources = {"wind": load.wind, "solar": load.solar, "curtailed": load.curtailed}
-    sources |= {"hydro": load.hydro, "pumped storage": load.pumped, "pumping": load.pumping}
+        text = f"peak {mw.max():,.0f} MW on {peak_day:%Y-%m-%d}, energy {_energy(mw.sum())}"
+        yield label, text + (", before the resources' movable outages" if mw is load.net and moves_resources else "")
+    sources = {"wind": load.wind, "solar": load.solar, "fixed": load.fixed, "curtailed": load.curtailed}
+    sources |= {"hydro": load.hydro, "storage": load.storage, "charging": load.charging}
+    sources |= {"pumped storage": load.pumped, "pumping": load.pumping}
     if used := [f"{name} {_energy(mw.sum())}" for name, mw in sources.items() if mw.any()]:
         yield "Other", ", ".join(used)
     if load.flat_days:
         yield "Flat days", f"{load.flat_days} days on which an hour both pumps and generates"
+    yield from (("Zone", _zone(case, zone)) for zone in case.zone_groups)
     if simulator.outlook.count > 1:
         yield "Scenarios", f"{simulator.outlook.count:,}: {_uncertainties(case)}"
 
@@ -72,6 +78,50 @@ def _facts(simulator: "Simulator") -> Iterator[tuple[str, str]]:
         yield "Objectives", ", ".join(str(metric.objective) for metric in choose_objectives(case))
     except InputError as error:
         yield from (("Objectives", finding) for finding in error.findings)
+
+
+def _plants(case: "Case") -> Iterator[tuple[str, str]]:
+    from gms_moo.case.log import counted, listing
+
+    n_units, resources = len(case.units), case.resources
+    yield "Units", f"{n_units:,} units, {_capacity(case, range(n_units))}"
+    if len(resources):
+        kinds = resources.groupby("kind", sort=False).groups
+        parts = [f"{len(rows):,} {kind} ({_capacity(case, (n_units + rows).tolist())})" for kind, rows in kinds.items()]
+        yield "Resources", ", ".join(parts)
+    if n_changes := len(case.changes):
+        of_day = case.seasons.of_day
+        turns = case.days[1:][of_day[1:] != of_day[:-1]]
+        when = f"; the data change on {listing(turns.date, _MOST_DATES_SHOWN)}" if len(turns) else ""
+        yield "Seasons", f"{of_day.max() + 1:,}, from {counted(n_changes, 'change')}{when}"
+
+
+def _zone(case: "Case", zone: "ZoneGroup") -> str:
+    from gms_moo.case.log import counted
+
+    settings, series, n_units = zone.settings, case.series, len(case.units)
+    units = [row for row in zone.plants if row < n_units]
+    load = series[settings.load] if settings.load else series["load_mw"] * (settings.load_share or 0)
+    imports = series[settings.import_mw].tolist() if isinstance(settings.import_mw, str) else [settings.import_mw]
+    floor = settings.minimum_reserve_pct
+    parts = [
+        f"{counted(len(units), 'unit')} ({_capacity(case, units)})",
+        counted(len(zone.plants) - len(units), "resource"),
+        f"peak load {load.max():,.0f} MW",
+        f"import {_megawatts(imports)}",
+        "no reserve floor" if floor is None else f"reserve floor of {floor:g}%",
+    ]
+    return f"{settings.name}: {', '.join(parts)}"
+
+
+def _capacity(case: "Case", plants: Sequence[int]) -> str:
+    """Of these plants together, over the seasons."""
+    return _megawatts(case.seasons.values["capacity_mw"][:, list(plants)].sum(axis=1).tolist())
+
+
+def _megawatts(values: Sequence[float]) -> str:
+    least, most = f"{min(values):,.0f}", f"{max(values):,.0f}"
+    return f"{most} MW" if least == most else f"{least} to {most} MW"
 
 
 def _uncertainties(case: "Case") -> str:

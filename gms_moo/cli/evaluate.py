@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gms_moo.problems import Evaluation
 
 _COLUMNS_BY_WEATHER = ("cost", "lole_h", "eens_mwh", "co2_t")  # --json has them all
+_COLUMNS_BY_ZONE = ("min_reserve_pct", "lole_h", "eens_mwh")
 
 
 def evaluate(
@@ -59,8 +60,11 @@ def evaluate(
         typer.echo(json.dumps(evaluation.to_dict(), indent=2))
     else:
         print_metrics(loaded, {metric: evaluation[metric.column] for metric in available_metrics(loaded)})
-        if len(evaluation.by_weather):
-            _print_by_weather(loaded, evaluation.by_weather)
+        if loaded.zone_groups:
+            _print_rows(loaded, evaluation.zones, _COLUMNS_BY_ZONE, Zone=evaluation.zones["zone"].tolist())
+        if len(years := evaluation.by_weather):
+            weights = [f"{weight:.1%}" for weight in years["weight"]]
+            _print_rows(loaded, years, _COLUMNS_BY_WEATHER, Weather=years["weather"].tolist(), Weight=weights)
         results.print()
         print_standing(loaded, evaluation.unavoidable)
         kept = "The schedule adds nothing to that." if evaluation.unavoidable else "Every rule is kept."
@@ -86,7 +90,8 @@ def _has_another_past(case: "Case", evaluation: "Evaluation") -> bool:
     return bool(((starts != first) & ((starts < case.today) | (first < case.today))).any())
 
 
-def _print_by_weather(case: "Case", years: "pd.DataFrame") -> None:
+def _print_rows(case: "Case", rows: "pd.DataFrame", columns: tuple[str, ...], **leading: list[str]) -> None:
+    """A table of these metrics. `leading` are the columns before them, by heading; the first names the rows."""
     from rich import box
     from rich.table import Table
     from rich.text import Text
@@ -94,14 +99,15 @@ def _print_by_weather(case: "Case", years: "pd.DataFrame") -> None:
     from gms_moo.cli.summary import number
     from gms_moo.problems.objectives import available_metrics
 
-    metrics = [metric for metric in available_metrics(case) if metric.column in _COLUMNS_BY_WEATHER]
+    metrics = [metric for metric in available_metrics(case) if metric.column in columns]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    table.add_column("Weather", min_width=len("Weather"), overflow="fold")
-    table.add_column("Weight", justify="right", no_wrap=True)
+    first, *others = leading
+    table.add_column(first, min_width=len(first), overflow="fold")
+    for heading in others:
+        table.add_column(heading, justify="right", no_wrap=True)
     for metric in metrics:
         table.add_column(Text(f"{metric.label}\n{metric.unit_in(case)}".strip()), justify="right", overflow="fold")
-    for year in years.to_dict("records"):
-        figures = [number(metric, year[metric.column]) for metric in metrics]
-        table.add_row(Text(year["weather"]), f"{year['weight']:.1%}", *figures)
+    for row, *texts in zip(rows.to_dict("records"), *leading.values(), strict=True):
+        table.add_row(*map(Text, texts), *(number(metric, row[metric.column]) for metric in metrics))
     results.print()
     results.print(table)
