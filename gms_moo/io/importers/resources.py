@@ -1,45 +1,69 @@
-"""Plants outside the merit order, as an importer finds them, and how they are folded into a case."""
+"""Plants outside the merit order, as an importer finds them, and the tables that they become."""
 
-from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import Log, counted, listing
 
 Kind = Literal["wind", "solar", "fixed", "hydro", "storage"]
-_PUMPED_FACTOR = 0.08  # about two hours a day at full output
+_ADDITIVE = ("wind", "solar", "fixed")  # a pool of these gives exactly what its plants do
+_MOST_APART = 50  # plants of one kind; each may need a column of the series
+_FACTOR_DECIMALS = 9
 
 
 class Resource(NamedTuple):
     name: str
     kind: Kind
     capacity_mw: float
+    labels: Mapping[str, str]
     factor: pd.Series | float = 0.0  # of the capacity, hour by hour
     energy_mwh: float = 0.0  # that a full store delivers
     efficiency: float = 1.0  # of a store's round trip
 
 
-def series_and_sections(
-    load: pd.Series, resources: Sequence[Resource], log: Log
-) -> tuple[pd.DataFrame, dict[str, dict[str, float]]]:
-    """A case has one plant of each kind, and none of fixed output: that is taken off the load."""
+def resources_and_series(
+    load: pd.Series, resources: Sequence[Resource], maintained: Collection[str], log: Log
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table of resources, and the series with the load and one column for each distinct profile."""
+    for kind in dict.fromkeys(plant.kind for plant in resources):
+        plants = [plant for plant in resources if plant.kind == kind]
+        log.notes.append(f"Resources of the kind {kind}: {_capacity(plants):,g} MW, from {_names(plants)}.")
+    rows, columns = [], {"load_mw": load}
+    column_of: dict[bytes, str] = {}
+    for plant in _pooled(resources, set(maintained), log):
+        row: dict[str, Any] = {"name": plant.name, "kind": plant.kind, "capacity_mw": round(plant.capacity_mw, 6)}
+        factor = pd.Series(plant.factor, load.index).clip(0, 1).round(_FACTOR_DECIMALS)
+        if plant.kind == "storage":
+            row |= {"energy_mwh": round(plant.energy_mwh, 6), "efficiency": round(plant.efficiency, 6)}
+        elif factor.nunique(dropna=False) == 1:
+            row["capacity_factor"] = factor.iloc[0]
+        else:
+            row["profile"] = column_of.setdefault(factor.to_numpy().tobytes(), f"{plant.kind}_{len(columns)}_cf")
+            columns[row["profile"]] = factor
+        rows.append({**row, **plant.labels})
+    return pd.DataFrame(rows), pd.DataFrame(columns)
 
-    def of_kind(kind: str) -> list[Resource]:
-        return [plant for plant in resources if plant.kind == kind and plant.capacity_mw > 0]
 
-    series = pd.DataFrame({"load_mw": _net_of(load, of_kind("fixed"), log)})
-    sections = {}
-    for kind in ("wind", "solar", "hydro"):
-        if plants := of_kind(kind):
-            capacity = _capacity(plants)
-            sections[kind] = {"capacity_mw": capacity}
-            series[f"{kind}_cf"] = (_output(plants, load.index) / capacity).clip(0, 1).round(9)
-            log.notes.append(f"{kind}: {capacity:,g} MW in one series, from {_names(plants)}.")
-    if stores := of_kind("storage"):
-        sections["pumped"] = _pumped(stores, log)
-    return series, sections
+def _pooled(resources: Sequence[Resource], maintained: set[str], log: Log) -> list[Resource]:
+    """Where a kind has very many plants, those without maintenance become one in each area."""
+    count = Counter(plant.kind for plant in resources)
+    pools: defaultdict[tuple[Kind, str], list[Resource]] = defaultdict(list)
+    kept = []
+    for plant in resources:
+        if plant.kind in _ADDITIVE and count[plant.kind] > _MOST_APART and plant.name not in maintained:
+            pools[plant.kind, plant.labels.get("area", "")].append(plant)
+        else:
+            kept.append(plant)
+    for (kind, area), plants in pools.items():
+        name = f"pooled {kind} of area {area}" if area else f"pooled {kind}"
+        capacity = _capacity(plants)
+        factor = sum(plant.capacity_mw / capacity * plant.factor for plant in plants)
+        kept.append(Resource(name, kind, capacity, {"area": area} if area else {}, factor))
+        log.notes.append(f"The resource {name!r} stands for {counted(len(plants), 'plant')}.")
+    return kept
 
 
 def _names(plants: Sequence[Resource]) -> str:
@@ -47,36 +71,4 @@ def _names(plants: Sequence[Resource]) -> str:
 
 
 def _capacity(plants: Sequence[Resource]) -> float:
-    return round(float(sum(plant.capacity_mw for plant in plants)), 6)
-
-
-def _output(plants: Sequence[Resource], hours: pd.Index) -> pd.Series:
-    return sum((plant.capacity_mw * pd.Series(plant.factor, hours) for plant in plants), pd.Series(0.0, hours))
-
-
-def _net_of(load: pd.Series, fixed: Sequence[Resource], log: Log) -> pd.Series:
-    if not fixed:
-        return load
-    output = _output(fixed, load.index)
-    net = (load - output).round(6)
-    log.notes.append(
-        f"load_mw is net of fixed output: {output.sum():,.0f} MWh and at most {output.max():,g} MW,"
-        f" from {_names(fixed)}."
-    )
-    if surplus_hours := int((net < 0).sum()):
-        log.notes.append(f"Fixed output exceeds the load in {counted(surplus_hours, 'hour')}; the rest is curtailed.")
-    return net.clip(lower=0)
-
-
-def _pumped(stores: Sequence[Resource], log: Log) -> dict[str, float]:
-    capacity = _capacity(stores)
-    efficiency = sum(store.capacity_mw * store.efficiency for store in stores) / capacity
-    daily_mwh = sum(min(store.energy_mwh, HOURS_PER_DAY * _PUMPED_FACTOR * store.capacity_mw) for store in stores)
-    factor = min(daily_mwh / (HOURS_PER_DAY * capacity), efficiency)
-    full_hours = HOURS_PER_DAY * factor
-    log.warnings.append(
-        f"pumped: {capacity:,g} MW from {_names(stores)} are one store, assumed to give {full_hours:.3g} full hours"
-        " every day, whatever more its max_hours allow. Set pumped.capacity_factor in case.toml."
-    )
-    values = {"capacity_mw": capacity, "capacity_factor": factor, "efficiency": efficiency}
-    return {key: round(float(value), 6) for key, value in values.items()}
+    return float(sum(plant.capacity_mw for plant in plants))

@@ -8,26 +8,29 @@ import pandas as pd
 
 from gms_moo.case import Case
 from gms_moo.case.calendar import DAYS_PER_WEEK
-from gms_moo.case.log import Log, counted, listing
+from gms_moo.case.log import Log, listing
 from gms_moo.errors import InputError
 from gms_moo.io.cells.measures import TONNES_PER_POUND
-from gms_moo.io.cells.sheet import Source
 from gms_moo.io.importers.foreign import read_foreign, with_numbers
-from gms_moo.io.importers.resources import Kind, Resource, series_and_sections
-from gms_moo.io.settings.keys import SeriesKeys
+from gms_moo.io.importers.resources import Kind, Resource, resources_and_series
+from gms_moo.io.importers.rts_gmlc_areas import area_of_buses, import_limits
 from gms_moo.io.sound_settings import with_sound_settings
-from gms_moo.io.tables.series import open_series
 
 _THERMAL = ("CT", "STEAM", "CC", "NUCLEAR")
 # The source gives each hydro plant one series as both its least and its most output.
-_RESOURCES: dict[Kind, tuple[str, ...]] = {"wind": ("WIND",), "solar": ("PV", "RTPV"), "fixed": ("HYDRO", "ROR")}
+_KINDS: dict[str, Kind] = {"WIND": "wind", "PV": "solar", "RTPV": "solar", "HYDRO": "fixed", "ROR": "fixed"}
 _REASONS = {
     "CSP": "its series is inflow to its store, not output",
-    "STORAGE": "the data do not say how much it runs",
+    "STORAGE": "storage.csv and gen.csv do not give its volume and efficiency",
     "SYNC_COND": "they make no power",
 }
 _TEXTS = ("GEN UID", "Bus ID", "Unit Type", "Fuel")
-_NUMBERS = ("PMax MW", "FOR", "Scheduled Maint Weeks", "Fuel Price $/MMBTU", "Emissions CO2 Lbs/MMBTU", "HR_avg_0")
+_PLANT_NUMBERS = ("PMax MW", "Scheduled Maint Weeks")
+_UNIT_NUMBERS = ("FOR", "Fuel Price $/MMBTU", "Emissions CO2 Lbs/MMBTU", "HR_avg_0")
+_CLOCK = ("Year", "Month", "Day", "Period")
+_NO_SERIES = "timeseries_pointers.csv names no DAY_AHEAD series for {}. Use the published file."
+_ROUND_TRIP = "Storage Roundtrip Efficiency"
+_MWH_PER_GWH = 1000
 _SEGMENTS = range(1, 5)
 _BTU_PER_KWH_IN_MMBTU_PER_MWH = 1000
 
@@ -35,27 +38,29 @@ _BTU_PER_KWH_IN_MMBTU_PER_MWH = 1000
 def import_rts_gmlc(source: str | Path) -> Case:
     """`source` is the repository, its `RTS_Data`, or `SourceData` inside that."""
     folder, log = _source_data(Path(source)), Log()
-    generators = read_foreign(folder / "gen.csv", (*_TEXTS, *_NUMBERS))
-    thermal = generators[generators["Unit Type"].isin(_THERMAL)]
+    generators = read_foreign(folder / "gen.csv", (*_TEXTS, *_PLANT_NUMBERS, *_UNIT_NUMBERS))
+    generators = with_numbers(generators, dict.fromkeys(_PLANT_NUMBERS, 0), "gen.csv")
+    area_of = area_of_buses(folder, generators["Bus ID"])
+    generators = generators.assign(area=generators["Bus ID"].map(area_of))
     pointers = read_foreign(folder / "timeseries_pointers.csv", ("Simulation", "Object", "Parameter", "Data File"))
     pointers = pointers[pointers["Simulation"] == "DAY_AHEAD"]
-    load = _total(folder, pointers[pointers["Parameter"] == "MW Load"], "load", log)
+    loads = _series(folder, pointers[pointers["Parameter"] == "MW Load"], "load")
+
+    units = _units(generators[generators["Unit Type"].isin(_THERMAL)], log)
+    plants = _resources(folder, generators, pointers) + _stores(folder, generators)
+    is_kept = generators["GEN UID"].isin([*units["name"], *(plant.name for plant in plants)])
+    outages = _outages(generators[is_kept], log)
+    load = loads.sum(axis=1, skipna=False).round(6)
+    resources, series = resources_and_series(load, plants, outages["unit"].tolist(), log)
     settings: dict[str, Any] = {"name": "rts-gmlc", "currency": "USD"}
-    settings["description"] = "The RTS-GMLC test system (DOE/NREL/ALLIANCE), as one node"
-    capacities = with_numbers(generators, {"PMax MW": 0}, "gen.csv")["PMax MW"]
-    # Hydro and rooftop solar are listed under PMin MW as well. Taking one parameter counts each once.
-    outputs = pointers[pointers["Parameter"] == "PMax MW"]
-    resources = []
-    for kind, types in _RESOURCES.items():
-        members = generators["Unit Type"].isin(types)
-        if capacity := round(capacities[members].sum(), 6):
-            output = _total(folder, outputs[outputs["Object"].isin(generators["GEN UID"][members])], types[0], log)
-            name = f"{counted(members.sum(), 'plant')} of type {' or '.join(types)}"
-            resources.append(Resource(name, kind, capacity, output / capacity))
-    series, sections = series_and_sections(load, resources, log)
-    _note_omissions(generators, capacities, log)
-    units, outages = _fleet(thermal, log)
-    return Case(units, outages, series, with_sound_settings(settings | sections, units, log), log=log)
+    settings["description"] = "The RTS-GMLC test system (DOE/NREL/ALLIANCE), with its areas as zones"
+    settings["zone"] = [
+        {"name": f"area {area}", "where": {"area": area}, "load": f"area_{area}_mw", "import_mw": limit}
+        for area, limit in import_limits(folder, area_of, list(loads.columns), log).items()
+    ]
+    series = series.join(loads.round(6).add_prefix("area_").add_suffix("_mw"))
+    _note_omissions(generators[~is_kept], log)
+    return Case(units, outages, series, with_sound_settings(settings, units, log), resources=resources, log=log)
 
 
 def _source_data(source: Path) -> Path:
@@ -65,15 +70,16 @@ def _source_data(source: Path) -> Path:
     raise InputError(f"{source} holds no RTS_Data/SourceData/gen.csv. Name the folder of the RTS-GMLC repository.")
 
 
-def _fleet(thermal: pd.DataFrame, log: Log) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _units(thermal: pd.DataFrame, log: Log) -> pd.DataFrame:
     curve = ["Output_pct_0", *(f"{name}_{segment}" for name in ("Output_pct", "HR_incr") for segment in _SEGMENTS)]
-    table = with_numbers(thermal, {**dict.fromkeys((*_NUMBERS, *curve), np.nan), "VOM": 0}, "gen.csv")
+    table = with_numbers(thermal, {**dict.fromkeys((*_UNIT_NUMBERS, *curve), np.nan), "VOM": 0}, "gen.csv")
     heat = table["HR_avg_0"] * table["Output_pct_0"]
     for segment in _SEGMENTS:
         width = table[f"Output_pct_{segment}"] - table[f"Output_pct_{segment - 1}"]
         heat += (table[f"HR_incr_{segment}"] * width).fillna(0)
     mmbtu_per_mwh = heat / _BTU_PER_KWH_IN_MMBTU_PER_MWH
-    units = pd.DataFrame(
+    log.notes.append("Cost and CO2 per MWh are those at full load, so there is no no-load cost.")
+    return pd.DataFrame(
         {
             "name": table["GEN UID"],
             "capacity_mw": table["PMax MW"],
@@ -83,32 +89,74 @@ def _fleet(thermal: pd.DataFrame, log: Log) -> tuple[pd.DataFrame, pd.DataFrame]
             "fuel": table["Fuel"],
             "type": table["Unit Type"],
             "bus": table["Bus ID"],
+            "area": table["area"],
         }
     )
-    days = np.ceil((DAYS_PER_WEEK * table["Scheduled Maint Weeks"]).round(6))
-    log.notes += [
-        "Cost and CO2 per MWh are those at full load, so there is no no-load cost.",
-        "Each unit has one outage of its scheduled maintenance weeks, rounded up to days, free to start on any day.",
-    ]
-    return units, pd.DataFrame({"unit": table["GEN UID"], "duration_days": days})[days > 0]
 
 
-def _total(folder: Path, pointers: pd.DataFrame, what: str, log: Log) -> pd.Series:
-    """The series are in MW already, so the pointers' scaling factors do not apply."""
+def _outages(plants: pd.DataFrame, log: Log) -> pd.DataFrame:
+    days = np.ceil((DAYS_PER_WEEK * plants["Scheduled Maint Weeks"]).round(6))
+    log.notes.append(
+        "Each plant has one outage of its scheduled maintenance weeks, rounded up to days, free to start on any day."
+    )
+    return pd.DataFrame({"unit": plants["GEN UID"], "duration_days": days})[days > 0]
+
+
+def _resources(folder: Path, generators: pd.DataFrame, pointers: pd.DataFrame) -> list[Resource]:
+    plants = generators[generators["Unit Type"].isin(_KINDS) & (generators["PMax MW"] > 0)]
+    if plants.empty:
+        return []
+    # Hydro and rooftop solar are listed under PMin MW as well. Taking one parameter counts each once.
+    pointers = pointers[(pointers["Parameter"] == "PMax MW") & pointers["Object"].isin(plants["GEN UID"])]
+    output = _series(folder, pointers, listing(plants["GEN UID"]))
+    if missing := [name for name in plants["GEN UID"] if name not in output]:
+        raise InputError(_NO_SERIES.format(listing(missing)))
+    resources = []
+    for plant in plants.to_dict("records"):
+        name, capacity = plant["GEN UID"], plant["PMax MW"]
+        resources.append(Resource(name, _KINDS[plant["Unit Type"]], capacity, _labels(plant), output[name] / capacity))
+    return resources
+
+
+def _stores(folder: Path, generators: pd.DataFrame) -> list[Resource]:
+    """A store's energy is the volume of its upper reservoir."""
+    if not (folder / "storage.csv").is_file():
+        return []
+    reservoirs = read_foreign(folder / "storage.csv", ("GEN UID", "Max Volume GWh", "position"))
+    heads = with_numbers(reservoirs, {"Max Volume GWh": 0}, "storage.csv")[reservoirs["position"] == "head"]
+    volumes = heads.groupby("GEN UID")["Max Volume GWh"].sum()
+    stores = []
+    for plant in with_numbers(generators, {_ROUND_TRIP: 0}, "gen.csv").to_dict("records"):
+        name, capacity, efficiency = plant["GEN UID"], plant["PMax MW"], plant[_ROUND_TRIP] / 100
+        energy = _MWH_PER_GWH * volumes.get(name, 0)
+        if plant["Unit Type"] == "STORAGE" and min(capacity, energy, efficiency) > 0:
+            stores.append(Resource(name, "storage", capacity, _labels(plant), energy_mwh=energy, efficiency=efficiency))
+    return stores
+
+
+def _labels(plant: dict[Any, Any]) -> dict[str, str]:
+    return {"fuel": plant["Fuel"], "type": plant["Unit Type"], "bus": plant["Bus ID"], "area": plant["area"]}
+
+
+def _series(folder: Path, pointers: pd.DataFrame, what: str) -> pd.DataFrame:
+    """Hours by objects. The series are in MW already, so the pointers' scaling factors do not apply."""
     if pointers.empty:
-        raise InputError(f"timeseries_pointers.csv names no DAY_AHEAD series for {what}. Use the published file.")
+        raise InputError(_NO_SERIES.format(what))
     parts = []
     for file_name, group in pointers.groupby("Data File"):
-        keys = SeriesKeys(columns={"load_mw": tuple(dict.fromkeys(group["Object"]))})
-        reading = Log(findings=log.findings, warnings=log.warnings)
-        try:
-            source = Source(_any_case(folder, str(file_name)), "series", "", keys)
-            frame = open_series(source, ["load_mw"], reading).series()
-        except InputError as error:
-            log.findings += error.findings
-        log.raise_findings()
-        parts.append(frame.set_index("time")["load_mw"])
-    return pd.concat(parts, axis=1).sum(axis=1, skipna=False).round(6)
+        path, objects = _any_case(folder, str(file_name)), list(dict.fromkeys(group["Object"]))
+        columns = [*_CLOCK, *objects]
+        table = with_numbers(read_foreign(path, columns)[columns], dict.fromkeys(columns, np.nan), path.name)
+        days = pd.to_datetime(table[["Year", "Month", "Day"]], errors="coerce")
+        hours = pd.DatetimeIndex(days + pd.to_timedelta(table["Period"] - 1, unit="h"), name="time")
+        is_bad = table.isna().any(axis=1).to_numpy() | hours.isna() | hours.duplicated()
+        if is_bad.any():
+            raise InputError(
+                f"{path.name}, row {is_bad.argmax() + 2}: a cell is empty, or the hour is wrong or repeated."
+                " Use the published file."
+            )
+        parts.append(table[objects].set_axis(hours))
+    return pd.concat(parts, axis=1)
 
 
 def _any_case(folder: Path, relative: str) -> Path:
@@ -118,12 +166,12 @@ def _any_case(folder: Path, relative: str) -> Path:
     return folder
 
 
-def _note_omissions(generators: pd.DataFrame, capacities: pd.Series, log: Log) -> None:
-    used = {*_THERMAL, *(kind for kinds in _RESOURCES.values() for kind in kinds)}
-    for kind, group in generators[~generators["Unit Type"].isin(used)].groupby("Unit Type"):
-        reason = _REASONS.get(str(kind), "this type is not known")
-        log.notes.append(f"Dropped {listing(group['GEN UID'])} ({capacities[group.index].sum():,g} MW): {reason}.")
+def _note_omissions(dropped: pd.DataFrame, log: Log) -> None:
+    for kind, group in dropped.groupby("Unit Type"):
+        reason = "they have no capacity" if kind in _KINDS else _REASONS.get(str(kind), "this type is not known")
+        log.notes.append(f"Dropped {listing(group['GEN UID'])} ({group['PMax MW'].sum():,g} MW): {reason}.")
     log.notes += [
-        "The areas' day-ahead loads are added up. Hydro is fixed hour by hour, as in the source.",
-        "Dropped: the network, reserve products, start costs, ramps, minimum outputs, and outages of hydro plants.",
+        "The system's load is the sum of the areas' day-ahead loads. Hydro is fixed hour by hour, as in the source.",
+        "Dropped: the network within areas, reserve products, start costs, ramps, minimum outputs, and forced outages"
+        " of ties and of hydro plants.",
     ]

@@ -40,7 +40,8 @@ def test_pypsa_fleet_maintenance_and_series(network):
         ["001/2", 2, 150],
     ]
     assert case.series.iloc[[0, 11, 12, 95], 1:].to_numpy().tolist() == [[120, 0], [120, 0], [121, 0.1], [127, 0.7]]
-    assert (case.settings.wind.capacity_mw, case.settings.pumped.efficiency) == (100, 0.72)
+    resources = case.resources[["name", "kind", "capacity_mw", "energy_mwh", "efficiency"]].fillna(0)
+    assert resources.to_numpy().tolist() == [["w", "wind", 100, 0, 0], ["p", "storage", 40, 40 * 6 * 0.8, 0.72]]
 
 
 def test_the_command_says_what_it_dropped_and_assumed(network, tmp_path, capsys):

@@ -24,37 +24,39 @@ _PERHAPS_SHEDDING = r"load|shed|slack|ens"
 _SHEDDING_COST = 1000  # per MWh; above any fuel
 
 
-def keep_power_system(network: Network) -> None:
-    """Drop what is not active, and what is not on an electric bus."""
+def keep_power_system(network: Network) -> pd.Index:
+    """Drop what is not active, and the plants and loads that are not on an electric bus. Returns the other buses."""
     others = _other_buses(network)
     period = network.snapshots.period
-    for assets in (network.generators, network.storage_units, network.loads):
+    for assets in (network.generators, network.storage_units, network.loads, network.stores, network.links):
         assets.honour(assets.names, "active", "bus", "carrier")
         inactive = assets["active"] == 0
         if assets is not network.loads and not math.isnan(period):
             assets.honour(assets.names, "build_year", "lifetime")
             inactive |= (assets["build_year"] > period) | (assets["build_year"] + assets["lifetime"] <= period)
         assets.drop(inactive, "that are not active")
+    for assets in (network.generators, network.storage_units, network.loads):
         assets.drop(assets.text("bus").isin(others), "on buses of other carriers than electricity")
+    return others
 
 
-def nominal_power(network: Network, plants: Component) -> pd.Series:
-    """`p_nom`, or what the optimiser made of it."""
-    extendable = plants["p_nom_extendable"] > 0
+def nominal_size(network: Network, plants: Component, size: str = "p_nom") -> pd.Series:
+    """`p_nom` or `e_nom`, or what the optimiser made of it."""
+    extendable = plants[f"{size}_extendable"] > 0
     names = plants.names[extendable]
-    plants.honour(plants.names, "p_nom", "p_nom_extendable")
-    plants.honour(names, "p_nom_min", "p_nom_max", "p_nom_set")
+    plants.honour(plants.names, size, f"{size}_extendable")
+    plants.honour(names, f"{size}_min", f"{size}_max", f"{size}_set")
     if names.empty:
-        return plants["p_nom"]
+        return plants[size]
     if network.solved:
-        network.log.notes.append(f"Took p_nom_opt as the capacity of {listing(names)}.")
-        return plants["p_nom"].mask(extendable, plants["p_nom_opt"])
+        network.log.notes.append(f"Took {size}_opt as the capacity of {listing(names)}.")
+        return plants[size].mask(extendable, plants[f"{size}_opt"])
     network.log.warnings.append(
-        f"The network is not solved, so the size of {listing(names)} (p_nom_extendable) is open. Took p_nom_set,"
-        " or else p_nom within p_nom_min and p_nom_max."
+        f"The network is not solved, so the size of {listing(names)} ({size}_extendable) is open. Took {size}_set,"
+        f" or else {size} within {size}_min and {size}_max."
     )
-    bounded = plants["p_nom"].clip(plants["p_nom_min"], plants["p_nom_max"])
-    return plants["p_nom"].mask(extendable, plants["p_nom_set"].fillna(bounded))
+    bounded = plants[size].clip(plants[f"{size}_min"], plants[f"{size}_max"])
+    return plants[size].mask(extendable, plants[f"{size}_set"].fillna(bounded))
 
 
 def generator_kinds(network: Network, p_nom: pd.Series) -> pd.Series:
@@ -87,7 +89,7 @@ def _kind(network: Network, name: str, plant: pd.Series) -> str:
     called = _called(name, plant, varies)
     if called in ("shedding", "thermal", "wind", "solar"):
         return called
-    if plant["maintainable"] or plant["emits"] or (called is None and plant["committable"]):
+    if plant["emits"] or (called is None and plant["committable"]):
         return "thermal"
     if set_points(network, name, plant["p_nom"]) is not None:
         return "fixed"
@@ -95,6 +97,8 @@ def _kind(network: Network, name: str, plant: pd.Series) -> str:
         return "fixed"
     if not varies:
         return "hydro" if plant["limited"] and (called == "hydro" or plant["cost"] == 0) else "thermal"
+    if plant["maintainable"]:
+        return "thermal"
     on_or_off = profile.isin([0, profile.max()]).all() and plant["cost"] > 0
     kind = "thermal" if on_or_off else "wind"
     network.warn_of(name, f"With a profile and no known carrier, counted as {kind}: {{}}.")

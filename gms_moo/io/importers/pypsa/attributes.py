@@ -31,12 +31,26 @@ DEFAULTS: dict[str, dict[str, float]] = {
         **{"state_of_charge_initial": 0, "state_of_charge_initial_per_period": 0, "state_of_charge_set": nan},
         **{"cyclic_state_of_charge": 0, "cyclic_state_of_charge_per_period": 0},
         **{"max_hours": 1, "efficiency_store": 1, "efficiency_dispatch": 1, "standing_loss": 0, "inflow": 0},
+        **MAINTENANCE,  # not PyPSA's own
+    },
+    "stores": {
+        **{name.replace("p_nom", "e_nom"): default for name, default in _CAPACITY.items()},
+        **{"e_min_pu": 0, "e_max_pu": 1, "e_initial": 0, "e_initial_per_period": 0, "e_set": nan, "standing_loss": 0},
+        **{"e_cyclic": 0, "e_cyclic_per_period": 0, "p_set": nan, "q_set": 0, "sign": 1},
+        **{"marginal_cost": 0, "marginal_cost_quadratic": 0, "marginal_cost_storage": 0},
+    },
+    "links": {
+        **_CAPACITY,
+        **_DISPATCH,
+        **_COMMITMENT,
+        **MAINTENANCE,
+        **{"p_min_pu": 0, "efficiency": 1, "length": 0, "terrain_factor": 1},
     },
     "loads": {"p_set": 0, "q_set": 0, "sign": -1, "active": 1},
     "buses": {"v_nom": 1, "x": 0, "y": 0, "v_mag_pu_set": 1, "v_mag_pu_min": 0, "v_mag_pu_max": inf},
     "carriers": {"co2_emissions": 0, "max_growth": inf, "max_relative_growth": 0},
 }
-UNBOUNDED = ("p_nom", "p_nom_opt", "p_nom_max", "lifetime", "e_sum_max", "max_hours")
+UNBOUNDED = ("p_nom", "p_nom_opt", "p_nom_max", "e_nom", "e_nom_opt", "e_nom_max", "lifetime", "e_sum_max", "max_hours")
 
 # They describe, or serve the power flow, and so cannot change a schedule.
 DESCRIPTIVE = {"type", "control", "q_set", "weight", "color", "nice_name", "unit", "location", *DEFAULTS["buses"]}
@@ -45,6 +59,8 @@ _RESULTS = {"p", "q", "p_nom_opt", "capital_cost_piecewise_opt", "marginal_cost_
 _RESULTS_OF = {
     "generators": {"status", "start_up", "shut_down", "maintenance", "maintenance_start"},
     "storage_units": {"p_dispatch", "p_store", "state_of_charge", "spill"},
+    "stores": {"e", "e_nom_opt"},
+    "links": {"p0", "p1", "p2", "p3", "p4", "status", "start_up", "shut_down", "maintenance", "maintenance_start"},
     "buses": {"control", "generator", "sub_network", "v_mag_pu", "v_ang", "marginal_price"},
 }
 

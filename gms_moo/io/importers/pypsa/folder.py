@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import Log, counted, listing
 from gms_moo.errors import InputError
 from gms_moo.io.importers.foreign import read_foreign, with_numbers
@@ -77,6 +78,20 @@ class Component:
             self._log.warnings.append(f"Took the mean of the varying {attribute} of {listing(changing)}.")
         return series.mean().astype(float).reindex(names).fillna(self[attribute])
 
+    def daily(self, attribute: str, names: pd.Index) -> pd.DataFrame:
+        """Each day's mean for each of these assets, with a warning where it varies within days."""
+        self.honour(names, attribute)
+        series = self.varying(attribute).filter(names)
+        by_day = series.groupby(self._snapshots.hours.normalize())
+        if changing := list(series.columns[(by_day.max() > by_day.min()).any()]):
+            self._log.warnings.append(
+                f"The {attribute} of {listing(changing)} varies within days. Each day has its mean."
+            )
+        days = self._snapshots.hours[::HOURS_PER_DAY]
+        table = pd.DataFrame(self[attribute][names].to_dict(), index=days, columns=names, dtype=float)
+        table[series.columns] = by_day.mean().round(9)
+        return table
+
     def curves(self, attribute: str) -> dict[str, pd.DataFrame]:
         """The breakpoints, in `p_pu` and the attribute, of the assets that have a piecewise curve."""
         path = self._folder / f"{self.name}-{attribute}-pw.csv"
@@ -119,6 +134,7 @@ class Network:
         self.components = {name: Component(folder, name, self.snapshots, log) for name in DEFAULTS}
         self.generators, self.storage_units = self.components["generators"], self.components["storage_units"]
         self.loads, self.buses = self.components["loads"], self.components["buses"]
+        self.stores, self.links = self.components["stores"], self.components["links"]
         self.carriers = self.components["carriers"]
         facts = read_foreign(folder / "network.csv") if (folder / "network.csv").is_file() else pd.DataFrame()
         self._facts = facts.iloc[0].to_dict() if len(facts) else {}

@@ -9,12 +9,15 @@ import pandas as pd
 from gms_moo.case import Case
 from gms_moo.case.log import Log, Origin, counted
 from gms_moo.errors import InputError
-from gms_moo.io.importers.pypsa.assets import generator_kinds, keep_power_system, nominal_power
+from gms_moo.io.importers.changes import changes_table
+from gms_moo.io.importers.pypsa.assets import generator_kinds, keep_power_system, nominal_size
 from gms_moo.io.importers.pypsa.folder import Network
 from gms_moo.io.importers.pypsa.omissions import name_omissions
-from gms_moo.io.importers.pypsa.resources import generator_resource, storage_resources
-from gms_moo.io.importers.pypsa.units import fleet
-from gms_moo.io.importers.resources import series_and_sections
+from gms_moo.io.importers.pypsa.outages import movable_outages, outages_table
+from gms_moo.io.importers.pypsa.resources import Found, generator_resource, storage_resources
+from gms_moo.io.importers.pypsa.stores import store_resources
+from gms_moo.io.importers.pypsa.units import Fleet, fleet
+from gms_moo.io.importers.resources import Resource, resources_and_series
 from gms_moo.io.sound_settings import with_sound_settings
 
 DEFAULT_OUTAGE_RATE = 0.05
@@ -26,8 +29,8 @@ def import_pypsa(source: str | Path, outage_rate: float = DEFAULT_OUTAGE_RATE) -
         raise InputError(f"The outage rate {outage_rate:g} is outside 0..1. Give a fraction, such as 0.05.")
     log = Log(origins={table: Origin("generators.csv", row_word="generator") for table in ("units", "outages")})
     network = Network(Path(source), log)
-    keep_power_system(network)
-    p_nom = nominal_power(network, network.generators)
+    other_buses = keep_power_system(network)
+    p_nom = nominal_size(network, network.generators)
     _drop_idle(network, p_nom)
     kinds = generator_kinds(network, p_nom)
     settings: dict[str, Any] = {"name": network.name, "description": "Imported from PyPSA, as one node"}
@@ -36,17 +39,37 @@ def import_pypsa(source: str | Path, outage_rate: float = DEFAULT_OUTAGE_RATE) -
     network.generators.drop(p_nom == math.inf, "of infinite p_nom, with which no load is ever lost", warn=True)
     kinds = kinds[network.generators.names]
 
-    units, outages = fleet(network, p_nom[kinds.index[kinds == "thermal"]], outage_rate)
+    thermal = fleet(network, p_nom[kinds.index[kinds == "thermal"]], outage_rate)
     network.carriers.honour(network.carriers.names.difference(_emitting_resources(network, kinds)), "co2_emissions")
-    settings["objectives"] = _objectives(units, log)
-    resources = [
-        generator_resource(network, name, kinds[name], p_nom[name]) for name in kinds.index[kinds != "thermal"]
-    ]
-    series, sections = series_and_sections(_load(network), resources + storage_resources(network), log)
+    settings["objectives"] = _objectives(thermal.units, log)
+    found = [generator_resource(network, name, kinds[name], p_nom[name]) for name in kinds.index[kinds != "thermal"]]
+    found += storage_resources(network) + store_resources(network, other_buses)
+    plants, (units, outages, daily) = _joined(network, thermal, found)
+    resources, series = resources_and_series(_load(network), plants, [outage["unit"] for outage in outages], log)
+    schedule, changes = outages_table(outages, log), changes_table(daily, log)
     log.warnings += network.gathered_warnings()
     name_omissions(network)
-    settings = with_sound_settings(settings | sections, units, log)
-    return Case(units.set_index("name", drop=False).rename_axis(None), outages, series, settings, log=log)
+    settings = with_sound_settings(settings, units, log)
+    units = units.set_index("name", drop=False).rename_axis(None)
+    return Case(units, schedule, series, settings, resources=resources, changes=changes, log=log)
+
+
+def _joined(network: Network, thermal: Fleet, found: list[Found]) -> tuple[list[Resource], Fleet]:
+    """The resources under names of their own, and the fleet with their outages and ratings added."""
+    resources, outages, daily = [], list(thermal.outages), dict(thermal.daily)
+    taken = set(thermal.units["name"])
+    for resource, due, daily_mw in found:
+        name = resource.name
+        while name in taken:  # PyPSA's names are unique only within a component
+            name = f"{name} ({resource.kind})"
+        if name != resource.name:
+            network.log.notes.append(f"Two plants are called {resource.name}. One is now {name}.")
+        taken.add(name)
+        resources.append(resource._replace(name=name))
+        outages += movable_outages({name: resource.capacity_mw}, due)
+        if daily_mw is not None:
+            daily[name] = pd.DataFrame({"capacity_mw": daily_mw.where(daily_mw < resource.capacity_mw)})
+    return resources, Fleet(thermal.units, outages, daily)
 
 
 def _drop_idle(network: Network, p_nom: pd.Series) -> None:

@@ -15,7 +15,7 @@ _READ_OR_EMPTY = ("network", "snapshots", "sub_networks")
 _SUPPLY = ", with any power that they supply or draw and any maintenance of theirs"
 _GRID = ", as all buses are one node"
 _LOST_WITH = {
-    **dict.fromkeys(("links", "processes", "stores"), _SUPPLY),
+    "processes": _SUPPLY,
     **dict.fromkeys(("lines", "transformers", "shunt_impedances", "line_types", "transformer_types"), _GRID),
     **dict.fromkeys(("global_constraints", "shapes", "investment_periods"), ""),
 }

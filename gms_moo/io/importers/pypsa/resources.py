@@ -1,18 +1,33 @@
 """PyPSA's renewable generators and storage units, as resources."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.log import listing
-from gms_moo.io.importers.pypsa.assets import nominal_power, set_points
-from gms_moo.io.importers.pypsa.folder import Network
+from gms_moo.io.importers.pypsa.assets import nominal_size, set_points
+from gms_moo.io.importers.pypsa.folder import Component, Network
+from gms_moo.io.importers.pypsa.outages import Maintenance, maintenance
 from gms_moo.io.importers.resources import Kind, Resource
 
 
-def generator_resource(network: Network, name: str, kind: Kind, p_nom: float) -> Resource:
+class Found(NamedTuple):
+    """A resource, the maintenance that it is due, and its capacity on each day where that varies."""
+
+    resource: Resource
+    due: Maintenance = Maintenance()
+    daily_mw: pd.Series | None = None
+
+
+def labels(assets: Component, name: str) -> dict[str, str]:
+    cells = assets.cells.loc[name]
+    return {"fuel": str(cells.get("carrier", "")), "bus": str(cells.get("bus", ""))}
+
+
+def generator_resource(network: Network, name: str, kind: Kind, p_nom: float) -> Found:
     """Its output is `p_set` or else all that `p_max_pu` allows, within `e_sum_max`."""
     generators = network.generators
     generators.honour([name], "p_max_pu", "sign")
@@ -27,41 +42,59 @@ def generator_resource(network: Network, name: str, kind: Kind, p_nom: float) ->
         if output.mean() > most_mean_mw:
             output = output * most_mean_mw / output.mean()
             network.warn_of(name, "The e_sum_max of {} is shared out among the days.")
-    return Resource(name, kind, capacity * generators["sign"][name], output / capacity)
+    resource = Resource(name, kind, capacity * generators["sign"][name], labels(generators, name), output / capacity)
+    return Found(resource, maintenance(network, generators, name))
 
 
-def storage_resources(network: Network) -> list[Resource]:
+def storage(
+    network: Network, name: str, its_labels: dict[str, str], capacity: float, energy: float, round_trip: float
+) -> Found | None:
+    """A store that delivers `energy` when full, unless it can give nothing."""
+    if not (0 < capacity < math.inf and energy > 0 and round_trip > 0):
+        network.warn_of(name, "Dropped {}: a store needs a finite power, and an energy and efficiencies above 0.")
+        return None
+    if round_trip > 1:
+        network.warn_of(name, "The round trip of {} gains energy. Took an efficiency of 1.")
+    if energy > HOURS_PER_DAY * capacity:
+        network.warn_of(name, "Storage works a day at a time, so {} carries no energy from one day to the next.")
+        energy = HOURS_PER_DAY * capacity
+    return Found(Resource(name, "storage", capacity, its_labels, energy_mwh=energy, efficiency=min(round_trip, 1)))
+
+
+def storage_resources(network: Network) -> list[Found]:
     """A storage unit that has inflow or cannot charge is a reservoir. The others are stores."""
-    storage = network.storage_units
-    p_nom = nominal_power(network, storage)
-    storage.drop(p_nom == math.inf, "of infinite p_nom", warn=True)
-    storage.drop(p_nom <= 0, "of 0 MW")
-    storage.honour(storage.names, "cyclic_state_of_charge", "cyclic_state_of_charge_per_period")
-    capacity = p_nom[storage.names] * storage.mean("p_max_pu", storage.names)
-    storage.drop(capacity <= 0, "whose p_max_pu lets them give nothing", warn=True)
-    discharging = storage.mean("efficiency_dispatch", storage.names)
-    charging = storage.mean("efficiency_store", storage.names)
+    units = network.storage_units
+    p_nom = nominal_size(network, units)
+    units.drop(p_nom == math.inf, "of infinite p_nom", warn=True)
+    units.drop(p_nom <= 0, "of 0 MW")
+    units.honour(units.names, "cyclic_state_of_charge", "cyclic_state_of_charge_per_period")
+    daily_mw = units.daily("p_max_pu", units.names).clip(lower=0) * p_nom[units.names]
+    capacity = daily_mw.max()
+    units.drop(capacity <= 0, "whose p_max_pu lets them give nothing", warn=True)
+    discharging = units.mean("efficiency_dispatch", units.names)
+    charging = units.mean("efficiency_store", units.names)
     resources, pumping = [], []
-    for name in storage.names:
-        full_mwh = p_nom[name] * storage["max_hours"][name]
-        lowest = storage.hourly("p_min_pu", name)
+    for name in units.names:
+        full_mwh = p_nom[name] * units["max_hours"][name]
+        lowest = units.hourly("p_min_pu", name)
         charges = lowest.min() < 0 and charging[name] > 0
         if (lowest == 0).all() or (lowest == -capacity[name] / p_nom[name]).all():
-            storage.honour([name], "p_min_pu")
-        if charges and not (storage.hourly("inflow", name) > 0).any():
-            storage.honour([name], "max_hours")
-            energy = full_mwh * discharging[name]
-            efficiency = charging[name] * discharging[name]
-            resources.append(Resource(name, "storage", capacity[name], energy_mwh=energy, efficiency=efficiency))
-            continue
-        factor = _release(network, name, full_mwh) * discharging[name] / capacity[name]
-        if (factor > 0).any():
-            resources.append(Resource(name, "hydro", capacity[name], factor.clip(0, 1)))
+            units.honour([name], "p_min_pu")
+        if charges and not (units.hourly("inflow", name) > 0).any():
+            units.honour([name], "max_hours")
+            energy, round_trip = full_mwh * discharging[name], charging[name] * discharging[name]
+            found = storage(network, name, labels(units, name), capacity[name], energy, round_trip)
         else:
-            network.warn_of(name, "Dropped {}: no charging, no inflow and no first charge to give.")
-        if charges:
-            pumping.append(name)
-    if reservoirs := [plant.name for plant in resources if plant.kind == "hydro"]:
+            found = _reservoir(network, name, capacity[name], _release(network, name, full_mwh) * discharging[name])
+            if charges:
+                pumping.append(name)
+        if found is None:
+            continue
+        if daily_mw[name].nunique() > 1:
+            network.warn_of(name, "On days of lower p_max_pu, the energy of {} falls with the power.")
+            found = found._replace(daily_mw=daily_mw[name])
+        resources.append(found._replace(due=maintenance(network, units, name)))
+    if reservoirs := [found.resource.name for found in resources if found.resource.kind == "hydro"]:
         network.log.notes.append(
             f"The inflow and first charge of {listing(reservoirs)} are spread evenly, over as many days as each can"
             " hold its inflow."
@@ -71,20 +104,27 @@ def storage_resources(network: Network) -> list[Resource]:
     return resources
 
 
+def _reservoir(network: Network, name: str, capacity: float, output_mw: pd.Series) -> Found | None:
+    if not (output_mw > 0).any():
+        network.warn_of(name, "Dropped {}: no charging, no inflow and no first charge to give.")
+        return None
+    return Found(Resource(name, "hydro", capacity, labels(network.storage_units, name), output_mw / capacity))
+
+
 def _release(network: Network, name: str, full_mwh: float) -> pd.Series:
     """The MW that leave a reservoir in each hour."""
-    storage = network.storage_units
-    storage.honour([name], "inflow", "state_of_charge_initial")
-    inflow = storage.hourly("inflow", name)
+    units = network.storage_units
+    units.honour([name], "inflow", "state_of_charge_initial")
+    inflow = units.hourly("inflow", name)
     n_days = len(inflow) // HOURS_PER_DAY
     days_held = full_mwh / (HOURS_PER_DAY * inflow.mean()) if inflow.mean() > 0 else math.inf
     if days_held >= 1:
-        storage.honour([name], "max_hours")
+        units.honour([name], "max_hours")
     else:
         network.warn_of(name, "The max_hours of {} hold less than a day's inflow, but all of that may shave the peak.")
     n_spells = math.ceil(n_days / np.clip(days_held, 1, n_days))
     spell = np.repeat(np.arange(n_days) * n_spells // n_days, HOURS_PER_DAY)
-    cyclic = storage["cyclic_state_of_charge"][name] or storage["cyclic_state_of_charge_per_period"][name]
-    first_charge = 0 if cyclic else storage["state_of_charge_initial"][name]
+    cyclic = units["cyclic_state_of_charge"][name] or units["cyclic_state_of_charge_per_period"][name]
+    first_charge = 0 if cyclic else units["state_of_charge_initial"][name]
     drawn_mw = first_charge / network.snapshots.store_hours if first_charge else 0
     return inflow.groupby(spell).transform("mean") + float(drawn_mw)

@@ -50,7 +50,18 @@ def warned(case, *words):
 
 
 def daily_hydro_mwh(case):
-    return (case.settings.hydro.capacity_mw * case.series["hydro_cf"].to_numpy().reshape(-1, 24).sum(axis=1)).tolist()
+    (plant,) = case.resources.query("kind == 'hydro'").itertuples()
+    factors = case.series[plant.profile] if plant.profile else pd.Series([plant.capacity_factor] * len(case.series))
+    return (plant.capacity_mw * factors.to_numpy().reshape(-1, 24).sum(axis=1)).tolist()
+
+
+def resources(case, *columns):
+    return case.resources[list(columns)].to_numpy().tolist()
+
+
+def by_day(case, name):
+    """Of the last plant."""
+    return case.seasons.by_day(name)[-1].tolist()
 
 
 @pytest.mark.parametrize(
@@ -87,7 +98,7 @@ def test_run_of_river_never_exceeds_its_profile(imported):
 
 
 def test_a_set_point_is_fixed_output(imported):
-    assert set(imported({"p_set": 25}).series["load_mw"]) == {75}
+    assert set(net_load(imported({"p_set": 25})).net.ravel()) == {75}
 
 
 def test_a_set_point_with_gaps_is_named(imported):
@@ -129,7 +140,7 @@ def test_a_name_does_not_hide_a_dispatchable_plant(imported, name):
 
 @pytest.mark.parametrize("g", [{"carrier": "offwind-ac"}, {"name": "NorthWind_2"}])
 def test_wind_is_known_by_carrier_or_name(imported, g):
-    assert imported(g).settings.wind.capacity_mw == 100
+    assert resources(imported(g), "kind", "capacity_mw") == [["wind", 100]]
 
 
 @pytest.mark.parametrize(("weight", "daily"), [(1, 240), (10, 24)])
@@ -167,20 +178,77 @@ def test_a_reservoir_gives_its_inflow_and_first_charge(imported, storage, files,
     assert daily_hydro_mwh(case) == pytest.approx(daily)
 
 
-def test_a_lower_rating_is_a_fixed_outage(imported, tmp_path):
+def test_days_off_are_a_fixed_outage_and_a_lower_rating_is_a_change(imported, tmp_path):
     case = imported({"carrier": "nuclear"}, days=4, generators__p_max_pu=series(g=[0] * 48 + [1] * 24 + [0.75] * 24))
     assert column(case) == [100]
-    assert case.outages[["duration_days", "derate_mw"]].fillna(0).to_numpy().tolist() == [[2, 0], [1, 25]]
-    assert (case.windows.first.tolist(), case.windows.fixed.all()) == ([0, 3], True)
+    assert case.outages[["duration_days", "derate_mw"]].fillna(0).to_numpy().tolist() == [[2, 0]]
+    assert by_day(case, "capacity_mw") == [100, 100, 100, 75]
+    assert (case.windows.first.tolist(), case.windows.fixed.all()) == ([0], True)
     save_case(case, tmp_path / "case")
     assert load_case(tmp_path / "case") == case
 
 
-def test_ratings_that_leave_no_room_for_maintenance_are_averaged(imported):
+def test_maintenance_may_fall_on_days_of_lower_rating(imported):
     g = {"carrier": "gas", "maintainable": True, "maintenance_duration": 48}
     case = imported(g, generators__p_max_pu=series(g=[1] * 24 + [0.8] * 24))
-    assert (column(case), case.outages["id"].tolist()) == ([90], ["g"])
-    assert warned(case, "mean", "p_max_pu of g")
+    assert (by_day(case, "capacity_mw"), case.outages["id"].tolist()) == ([100, 80], ["g"])
+
+
+def test_costs_and_emissions_change_by_the_day(imported):
+    case = imported(
+        {"carrier": "gas", "committable": True, "p_nom_mod": 50},
+        days=3,
+        generators__marginal_cost=series(g=[10] * 48 + [20, 60] * 12),
+        generators__efficiency=series(g=[0.5] * 48 + [0.4] * 24),
+        generators__stand_by_cost=series(g=[1] * 48 + [4] * 24),
+    )
+    daily = [by_day(case, name) for name in ("cost_per_mwh", "co2_t_per_mwh", "no_load_cost_per_h")]
+    assert daily == [[10, 10, 40], [0.4, 0.4, 0.5], [1, 1, 4]]
+    assert len(case.changes) == 4  # two stretches of two modules
+    assert warned(case, "marginal_cost of g varies within days")
+
+
+def test_days_are_averaged_past_the_limit_on_seasons(imported, monkeypatch):
+    monkeypatch.setattr("gms_moo.io.importers.changes.MAX_SEASONS", 2)
+    case = imported({}, days=4, generators__marginal_cost=series(g=sorted([1, 3, 5, 7] * 24)))
+    assert by_day(case, "cost_per_mwh") == [2, 2, 6, 6]
+    assert warned(case, "means over 2 days")
+
+
+@pytest.mark.parametrize(
+    ("g", "kind"),
+    [({"carrier": "solar"}, "solar"), ({"carrier": "ror"}, "fixed"), ({"carrier": "hydro", "e_sum_max": 9}, "hydro")],
+)
+def test_a_resource_keeps_its_maintenance(imported, g, kind):
+    case = imported({**g, "maintainable": True, "maintenance_duration": 24, "maintenance_pu": 0.3})
+    assert resources(case, "name", "kind") == [["g", kind]]
+    assert case.outages[["unit", "duration_days", "derate_mw"]].to_numpy().tolist() == [["g", 1, 30]]
+
+
+def test_a_storage_unit_keeps_its_daily_rating_under_a_name_of_its_own(imported):
+    case = imported(storage={"name": "peaker"}, storage_units__p_max_pu=series(peaker=[1] * 24 + [0.5] * 24))
+    assert (resources(case, "name"), by_day(case, "capacity_mw")) == ([["peaker (storage)"]], [100, 50])
+
+
+@pytest.mark.parametrize("carrier", ["battery", "AC"])
+def test_a_store_has_the_power_and_maintenance_of_its_links(imported, carrier):
+    case = imported(
+        buses=f"name,carrier\nb,AC\ncells,{carrier}\nh,heat\n",
+        stores="name,bus,e_nom,e_min_pu\nbattery,cells,250,0.2\ntank,h,900,0\nplain,b,30,0\n",
+        links="name,bus0,bus1,p_nom,efficiency,maintainable,maintenance_duration\n"
+        "in,b,cells,40,0.9,False,0\nout,cells,b,50,0.8,True,24\nboiler,b,h,10,1,False,0\n",
+    )
+    stores = resources(case, "name", "capacity_mw", "energy_mwh", "efficiency")
+    assert stores == [["plain", 30, 30, 1], ["battery", 40, 160, 0.72]]
+    assert case.outages["unit"].tolist() == ["battery"]
+    assert warned(case, "stores.csv", "tank")
+    assert warned(case, "links.csv", "boiler")
+
+
+def test_very_many_farms_are_pooled(imported):
+    farms = "".join(f"w{number},b,10,wind,{number % 2}\n" for number in range(1, 104))
+    case = imported(generators=f"name,bus,p_nom,carrier,p_max_pu\nu,b,100,gas,1\n{farms}")
+    assert resources(case, "name", "capacity_mw", "capacity_factor") == [["pooled wind", 520, 1]]
 
 
 def test_maintenance_that_cannot_fit_is_named(imported):
@@ -205,7 +273,6 @@ def test_each_value_that_is_not_used_is_named(imported):
         {"carrier": "gas", **unit},
         store,
         generators__shut_down_cost=series(g=[0] * 47 + [1], peaker=[0] * 48),
-        generators__marginal_cost=series(g=[10] * 24 + [30] * 24),
         storage_units__state_of_charge_set=series(s=[None] * 47 + [1]),
         storage_units__marginal_cost_storage__pw="name,s,s\nattribute,p,c\nbreakpoint,,\n0,0,0\n",
         links="name\nk\n",
@@ -214,13 +281,13 @@ def test_each_value_that_is_not_used_is_named(imported):
     )
     expected = [f"dropped {name} of g." for name in (*unit, "shut_down_cost")]
     expected += [f"dropped {name} of s." for name in (*store, "state_of_charge_set", "marginal_cost_storage")]
-    expected += ["varying marginal_cost of g", "links.csv", "global_constraints.csv", "remarks.csv"]
+    expected += ["links.csv", "global_constraints.csv", "remarks.csv"]
     assert [words for words in expected if not warned(case, words)] == []
 
 
 def test_what_a_resource_cannot_hold_is_named(imported):
-    case = imported({"carrier": "solar", "marginal_cost": 1, "maintainable": True, "forced_outage_rate": 0.1})
-    assert all(warned(case, f"dropped {name} of g") for name in ("marginal_cost", "maintainable", "forced_outage_rate"))
+    case = imported({"carrier": "solar", "marginal_cost": 1, "forced_outage_rate": 0.1})
+    assert all(warned(case, f"dropped {name} of g") for name in ("marginal_cost", "forced_outage_rate"))
 
 
 def test_defaults_and_results_raise_no_warning(imported):
