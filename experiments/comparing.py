@@ -1,7 +1,7 @@
 """Two schedules or runs side by side."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -65,7 +65,7 @@ class Comparison:
         a: the first, with its `name`, `case` and `evaluation`, and for a run its `run` and `plan`.
         b: the second.
         metrics: `a`, `b` and `difference` (B less A) of each metric. The difference is NaN where the two do not
-            measure the same thing: over other days, in another currency, or from another requested plan.
+            measure the same thing: over other days, in another currency, in other zones, or from another request.
         outages: those whose dates differ, the furthest moved first: `id`, `unit`, `start_a`, `end_a`, `start_b`,
             `end_b` and `shift_days`. One that a side lacks has no dates there.
         caveats: what differs besides the schedules, in sentences.
@@ -76,6 +76,13 @@ class Comparison:
     metrics: pd.DataFrame
     outages: pd.DataFrame
     caveats: tuple[str, ...]
+
+    @property
+    def zones(self) -> dict[str, pd.DataFrame]:
+        """For each zone that either case has, a table like `metrics` of its least reserve, LOLE and unserved energy."""
+        a, b = (side.evaluation.zones.set_index("zone").to_dict("index") for side in (self.a, self.b))
+        unlike = unlike_metrics(self.a.case, self.b.case)
+        return {str(zone): _metrics(a.get(zone, {}), b.get(zone, {}), unlike) for zone in a | b}
 
     def __repr__(self) -> str:
         heading = f"Comparison({self.a.name!r} with {self.b.name!r}, outages that differ: {len(self.outages)})"
@@ -113,7 +120,8 @@ def compare(
     first = _side("A", a, run_a, plan_a, case or _case_of(run_a or run_b))
     second = _side("B", b, run_b, plan_b, case or _case_of(run_b or run_a))
     outages = _differing_outages(first.evaluation.schedule, second.evaluation.schedule)
-    return Comparison(first, second, _metrics(first, second), outages, tuple(_caveats(first, second)))
+    metrics = _metrics(first.evaluation.metrics, second.evaluation.metrics, unlike_metrics(first.case, second.case))
+    return Comparison(first, second, metrics, outages, tuple(_caveats(first, second)))
 
 
 def counted_days(case: Case) -> str:
@@ -149,11 +157,11 @@ def _side(letter: str, given: Compared, run: Result | None, plan: int | None, ca
     return Side(name, case, evaluate(case, given), None, None)
 
 
-def _metrics(a: Side, b: Side) -> pd.DataFrame:
-    table = pd.DataFrame({"a": a.evaluation.metrics, "b": b.evaluation.metrics})
+def _metrics(a: Mapping[Any, float], b: Mapping[Any, float], unlike: list[str]) -> pd.DataFrame:
+    table = pd.DataFrame({"a": a, "b": b}, dtype=float)
     table = table.loc[[metric.column for metric in METRICS if metric.column in table.index]]
     difference = (table["b"] - table["a"]).mask(table["a"] == table["b"], 0.0)
-    return table.assign(difference=difference.mask(table.index.isin(unlike_metrics(a.case, b.case))))
+    return table.assign(difference=difference.mask(table.index.isin(unlike)))
 
 
 def unlike_metrics(a: Case, b: Case) -> list[str]:
@@ -161,6 +169,9 @@ def unlike_metrics(a: Case, b: Case) -> list[str]:
     if counted_days(a) != counted_days(b):
         return [metric.column for metric in METRICS]
     unlike = [] if a.settings.currency == b.settings.currency else ["cost"]
+    zones_a, zones_b = ({zone.name for zone in case.settings.zones} for case in (a, b))
+    if zones_a != zones_b:
+        unlike.append("zone_lole_h")
     one, other = (case.outages.set_index("id")["requested_start"].dropna().to_dict() for case in (a, b))
     return unlike if one == other else [*unlike, *_FROM_REQUEST]
 

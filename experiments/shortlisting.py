@@ -20,6 +20,7 @@ _WORDS = {  # for the best plan, and for a better one
     "lole": ("least LOLE", "less LOLE"),
     "co2": ("least CO₂", "less CO₂"),
     "worst_lole": ("safest worst period", "a safer worst period"),
+    "zone_lole": ("safest zones", "safer zones"),
     "eens": ("least unserved energy", "less unserved energy"),
     "reserve_sq": ("most level reserve", "more level reserve"),
     "shift": ("least shift", "less shift"),

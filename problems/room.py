@@ -1,18 +1,15 @@
 """The room that a schedule leaves on each day for further outages."""
 
-from itertools import count
-
 import numpy as np
 
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.exact import LOLE
+from gms_moo.engine.distributions import DayRisks
 from gms_moo.engine.simulator import Simulator
 from gms_moo.problems.checker import Checker
 from gms_moo.problems.floors import Floor
 
 _SAME_RISK = 1e-9  # relative
-_MOST_SECANTS = 8
 
 
 def room_mw(checker: Checker, floor: Floor, lost_mw: Floats) -> Floats | None:
@@ -31,35 +28,22 @@ def room_mw(checker: Checker, floor: Floor, lost_mw: Floats) -> Floats | None:
 def risk_room_mw(case: Case, starts: Ints, lole_h: Floats) -> Floats:
     """The most whole MW of firm capacity that leave each day's LOLE below the worst day's, or at zero.
 
-    Losing firm capacity is the same as gaining load. Days are independent, so one evaluation narrows every day's range:
-    by secants of the logarithm of LOLE, which is nearly straight in a large fleet, and else by halving.
+    Losing firm capacity is the same as gaining load, which leaves each day's distribution of capacity as it is.
     """
-    days_under, checker = Simulator(case).under_more_load(starts), Checker(case)
-    lost_mw = checker.maintenance(starts)[1]
-    worst_day = case.today + int(lole_h[case.today :].argmax())
-    worst = lole_h[worst_day] * (1 - _SAME_RISK)
-    is_past = np.arange(case.n_days) < case.today
-    beyond_all = np.floor(checker.floors[0].in_service_mw(lost_mw)) + 1
-    safe, too_much = np.zeros(case.n_days), np.where(is_past | (lole_h > worst), 1, beyond_all)
-
-    reserve_mw = checker.floors[0].reserve_mw(lost_mw)
-    guess, former = reserve_mw - reserve_mw[worst_day], (safe, lole_h)
-    for attempt in count():
-        is_open = too_much - safe > 1
-        if not is_open.any():
-            break
-        is_credible = (safe <= guess) & (guess <= too_much) & (attempt < _MOST_SECANTS)
-        tried = np.floor(np.where(is_credible, guess, (safe + too_much) / 2)).clip(safe + 1, too_much - 1)
-        tried = np.where(is_open, tried, beyond_all)  # a day without any margin takes no time
-        found = days_under(tried)[:, LOLE]
-        safe = np.where(is_open & (found <= worst), tried, safe)
-        too_much = np.where(is_open & (found > worst), tried, too_much)
-        guess, former = _secant(*former, tried, found, worst), (tried, found)
-    return np.where(is_past, np.nan, safe)
+    worst_h = lole_h[case.today :].max() * (1 - _SAME_RISK)
+    room = np.concatenate([_most_load_mw(risks, worst_h) for risks in Simulator(case).under_more_load(starts)])
+    checker = Checker(case)
+    room = np.minimum(room, np.floor(checker.floors[0].in_service_mw(checker.maintenance(starts)[1])))
+    room[lole_h > worst_h] = 0
+    room[: case.today] = np.nan
+    return room
 
 
-def _secant(former_mw: Floats, former_h: Floats, last_mw: Floats, last_h: Floats, wanted_h: float) -> Floats:
-    """Where LOLE would reach a value if it grew exponentially through two points; not finite where they cannot tell."""
-    with np.errstate(all="ignore"):
-        growth = np.log(last_h / former_h) / (last_mw - former_mw)
-        return np.where(np.isfinite(growth), last_mw + np.log(wanted_h / last_h) / growth, np.nan)
+def _most_load_mw(risks: DayRisks, most_h: float) -> Floats:
+    """By halving, for all days at once."""
+    safe, too_much = np.zeros(len(risks.days)), np.ceil(risks.capacity * risks.step_mw) + 1
+    while (too_much - safe > 1).any():
+        tried = (safe + too_much) // 2
+        is_safe = risks.lole_h(tried) <= most_h
+        safe, too_much = np.where(is_safe, tried, safe), np.where(is_safe, too_much, tried)
+    return safe

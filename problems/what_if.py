@@ -82,7 +82,7 @@ def whatif(
         case: the case.
         schedule: a table or a file, as for `evaluate`.
         move: the id of the outage to move. The starts are those of its window, or of the horizon if it is fixed.
-        add: instead, the unit and the days of a new outage, which may start anywhere.
+        add: instead, the unit or resource and the days of a new outage, which may start anywhere.
         start: price this date alone.
         as_of: today, as for `evaluate`.
         plan: the schedule in force, as for `evaluate`.
@@ -181,8 +181,9 @@ def _with_outage(case: Case, unit: str, days: int) -> Case:
     except InputError:
         if unit in names:
             raise
+        tables = "units.csv or resources.csv" if len(case.resources) else "units.csv"
         raise InputError(
-            f"There is no unit {quoted(unit)}.{suggestion(unit, names)} Use a name from units.csv."
+            f"There is no unit {quoted(unit)}.{suggestion(unit, names)} Use a name from {tables}."
         ) from None
 
 

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from gms_moo.case.log import counted
 from gms_moo.cli.console import results
+from gms_moo.cli.plan_tables import plain
 from gms_moo.cli.summary import number
 from gms_moo.experiments.differences import matters
 from gms_moo.problems import WhatIf
@@ -100,7 +101,7 @@ def _print_best(answer: WhatIf, allowed: pd.DataFrame) -> None:
         columns.append(texts)
     table = _table(["Start", "Best in"], headers)
     for start, words, *changes in zip(rows["start"], best_in.values(), *columns, strict=True):
-        table.add_row(str(start.date()), ", ".join(words), *changes)
+        table.add_row(str(start.date()), plain(", ".join(words)), *changes)
     results.print("\nThe best allowed starts, and the change from the schedule:")
     results.print(table)
 

@@ -96,12 +96,13 @@ def _print_metrics(comparison: "Comparison") -> None:
     table = Table("", box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in ("A", "B", "B less A"):
         table.add_column(heading, justify="right")
-    rows = comparison.metrics.to_dict("index")
-    for metric in (metric for metric in METRICS if metric.column in rows):
-        a, b, difference = rows[metric.column].values()
-        one, other = (Scale.of(side.case, metric, [a, b]) for side in (comparison.a, comparison.b))
-        values = ("" if math.isnan(value) else scale.text(value) for scale, value in ((one, a), (other, b)))
-        table.add_row(one.name, *map(Text, values), _difference(one, a, b, difference))
+    for prefix, metrics in [("", comparison.metrics), *((f"{zone}: ", own) for zone, own in comparison.zones.items())]:
+        rows = metrics.to_dict("index")
+        for metric in (metric for metric in METRICS if metric.column in rows):
+            a, b, difference = rows[metric.column].values()
+            one, other = (Scale.of(side.case, metric, [a, b]) for side in (comparison.a, comparison.b))
+            values = ("" if math.isnan(value) else scale.text(value) for scale, value in ((one, a), (other, b)))
+            table.add_row(Text(prefix + metric.label), *map(Text, values), _difference(one, a, b, difference))
     print_table(table)
 
 

@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperCommand
 
 from gms_moo.cli.console import messages, results
-from gms_moo.cli.report import _selection
+from gms_moo.cli.only import read_selection
 from gms_moo.errors import InputError
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def pick(
     from gms_moo.report.handouts.files import check_destination
     from gms_moo.report.palette import describe
 
-    selection = _selection(only or [])
+    selection = read_selection(only or [])
     if selection and out is None:
         raise InputError("--only chooses what goes into a file. Add --out with a name such as plan.xlsx.")
     if shortlist is not None:

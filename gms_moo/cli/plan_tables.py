@@ -33,6 +33,11 @@ class Entry(NamedTuple):
         return cls(label, plan, plan_metrics(result, plan), result.schedule(plan))
 
 
+def plain(text: str) -> str:
+    """Our own words without the subscript, which many terminals lack."""
+    return text.replace("CO₂", "CO2")
+
+
 def print_table(table: Table) -> None:
     """Print a table at its natural width: a narrow terminal may wrap it, but no digit is cut."""
     table.width = results.measure(table, options=results.options.update_width(_UNLIMITED_WIDTH)).maximum
@@ -46,7 +51,7 @@ def print_plans(result: Result, entries: Sequence[Entry], also: Sequence[str] = 
     table.add_column("Least\nreserve on", justify="right")
     for entry, day in zip(entries, _dates(result, entries), strict=True):
         cells = (scale.number(entry.metrics[scale.column]) for scale in scales)
-        table.add_row(entry.label, str(entry.plan or ""), *cells, day)
+        table.add_row(plain(entry.label), str(entry.plan or ""), *cells, day)
     print_table(table)
 
 
@@ -56,7 +61,7 @@ def print_changes(result: Result, entries: Sequence[Entry], requested: Mapping[s
     table = _table("less requested", scales)
     for entry in entries:
         cells = (_change(scale, requested[scale.column], entry.metrics[scale.column]) for scale in scales)
-        table.add_row(entry.label, str(entry.plan), *cells)
+        table.add_row(plain(entry.label), str(entry.plan), *cells)
     print_table(table)
 
 
@@ -68,7 +73,7 @@ def print_in_full(result: Result, entries: Sequence[Entry]) -> None:
     table.add_column("")
     for column, scale in front_scales(result).items():
         cells = (scale.text(entry.metrics[column]) for entry in entries)
-        table.add_row(scale.name, *cells, f"{column} = {entries[-1].metrics[column]:.12g}")
+        table.add_row(scale.metric.label, *cells, f"{column} = {entries[-1].metrics[column]:.12g}")
         if column == _RESERVE:
             table.add_row("Least reserve on", *_dates(result, entries))
     print_table(table)
@@ -87,7 +92,7 @@ def _table(title: str, scales: Sequence[Scale]) -> Table:
     table = Table(title, box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1))
     table.add_column("Plan", justify="right")
     for scale in scales:
-        heading = "\n".join([*scale.name.rsplit(" ", 1), scale.unit])
+        heading = "\n".join([*scale.metric.label.rsplit(" ", 1), scale.unit])
         table.add_column(heading.strip(), justify="right")
     return table
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gms_moo.cli.console import results
-from gms_moo.errors import InputError
+from gms_moo.cli.only import read_selection
 
 
 def report(
@@ -21,7 +21,7 @@ def report(
     ] = None,
 ) -> None:
     """Write a run's figures and report.html again."""
-    where = _selection(only or [])
+    where = read_selection(only or [])
     from gms_moo.experiments import load_run
     from gms_moo.report import write_report
 
@@ -29,14 +29,3 @@ def report(
     figures = [path for path in written if path.parent != run]
     page = run / "report.html"
     results.print(f"Wrote {len(figures)} figures in {run / 'figures'}" + (f", and {page}" if page in written else ""))
-
-
-def _selection(assignments: list[str]) -> dict[str, list[str]]:
-    """Values of one label are alternatives; different labels must all match."""
-    where: dict[str, list[str]] = {}
-    for assignment in assignments:
-        label, equals, value = (part.strip() for part in assignment.partition("="))
-        if not label or not equals:
-            raise InputError(f"Cannot read --only {assignment!r}. Write LABEL=VALUE, as in owner=A or fuel=coal.")
-        where.setdefault(label, []).append(value)
-    return where

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from gms_moo.case import Case
 from gms_moo.case.log import counted
 from gms_moo.cli.console import results
-from gms_moo.cli.plan_tables import Entry, print_changes, print_plans
+from gms_moo.cli.plan_tables import Entry, plain, print_changes, print_plans
 from gms_moo.cli.replanning import print_standing
 from gms_moo.experiments.differences import matters
 from gms_moo.experiments.run.result import Result
 from gms_moo.problems import requested_schedule
 from gms_moo.problems.objectives import Metric
-from gms_moo.report.marked_plans import objective_word, requested_metrics
+from gms_moo.report.marked_plans import best_words, requested_metrics
 from gms_moo.report.scales import Scale, front_scales, significant
 from gms_moo.report.weather_trial import weather_sentences
 
@@ -53,7 +53,7 @@ def print_summary(result: Result) -> None:
     if requirements := result.case.settings.requirements:
         results.print(f"Every plan meets {' and '.join(map(str, requirements))}.")
 
-    entries = [Entry.of(result, result.best(name), f"best {objective_word(name)}") for name in result.objectives]
+    entries = [Entry.of(result, result.best(name), best_words(name)) for name in result.objectives]
     if len(entries) > 1:
         entries.append(Entry.of(result, result.compromise(), "compromise"))
     if requested := requested_metrics(result):
@@ -68,7 +68,7 @@ def print_summary(result: Result) -> None:
     for column, bound in run["bounds"].items():
         results.print(_bound_sentence(scales[column], bound))
     if sentences := list(weather_sentences(result)):
-        results.print("\n" + "\n".join(sentences))
+        results.print("\n" + plain("\n".join(sentences)))
 
 
 def _bound_sentence(scale: Scale, bound: Mapping[str, float | None]) -> str:
@@ -81,4 +81,4 @@ def _bound_sentence(scale: Scale, bound: Mapping[str, float | None]) -> str:
         reached = f"is {significant(values['gap'])} {'points' if scale.metric.is_maximised else scale.unit} from it"
     else:
         reached = "misses it by too little to matter"
-    return f"Bound on {scale.word}: {limits}. The best plan {reached}."
+    return f"Bound on {plain(scale.word)}: {limits}. The best plan {reached}."

@@ -1,7 +1,6 @@
 """A case made ready for computing: its areas, and engines that span them all."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,9 +10,10 @@ from gms_moo.case import Case
 from gms_moo.engine import estimates
 from gms_moo.engine.area import Area
 from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.distributions import DayRisks, day_risks
 from gms_moo.engine.engines import AreaEngine, ExactEngine, SpectralEngine
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, QUANTITIES
-from gms_moo.engine.loads import build_loads, interleaved
+from gms_moo.engine.loads import interleaved
 from gms_moo.engine.netload import NetLoad
 from gms_moo.engine.scenarios import Outlook
 from gms_moo.engine.spectral.calibration import FRONT, FRONT_CHECK, SEARCH, USUAL_FRONT, USUAL_SURROGATE
@@ -202,18 +202,10 @@ class Simulator:
         starts[outage] = 0
         return Simulator(self.case.replace(outages=outages.drop(columns="crew"))).exact.days(starts[None])[0]
 
-    def under_more_load(self, starts: Ints) -> Callable[[Floats], Floats]:
-        """For one schedule, the system's exact risk by day, given the MW added to each day's load."""
-        system = self.areas[0]
-        scenarios = self.outlook.scenarios(system.supply, system.supply.in_service_mw(starts))
-        source, engine = scenarios.source, ExactEngine(self.fleet._replace(has_costs=False), system.exact.loads)
-
-        def days(more_mw: Floats) -> Floats:
-            net = scenarios.net[:, source.ravel()] + np.repeat(more_mw, source.shape[1])[:, None]
-            raised = replace(scenarios, net=net, source=np.arange(source.size).reshape(source.shape))
-            return engine.under(build_loads(raised, self.fleet.step_mw)).days(starts[None])[0]
-
-        return days
+    def under_more_load(self, starts: Ints) -> Iterator[DayRisks]:
+        """One schedule's days in batches, each of which gives the system's exact LOLE under any added load."""
+        supply = self.areas[0].supply
+        return day_risks(self.fleet, self.outlook.scenarios(supply, supply.in_service_mw(starts)), starts)
 
     def days_by_year(self, starts: Ints) -> dict[int, Floats]:
         """One schedule's exact (day, quantity) in each weather year that has any weight. Zero is the main series.

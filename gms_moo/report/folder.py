@@ -58,7 +58,7 @@ def write_report(
 
 
 def _evaluation(result: Result, plan: int) -> Evaluation:
-    """With its days read, since their room takes longer than the evaluation itself."""
+    """With its days read, since their room takes as long as the evaluation itself."""
     evaluation = evaluate(result.case, result.schedule(plan))
     _ = evaluation.days
     return evaluation

@@ -11,6 +11,8 @@ _WORDS = {
     "worst_lole": "worst-period LOLE",
     "eens": "unserved energy",
     "reserve_sq": "squared reserve",
+    "zone_lole": "zone LOLE",
+    "moved": "moves",
 }
 
 
@@ -26,13 +28,19 @@ def marked_plans(result: Result) -> list[MarkedPlan]:
     found = []
     for name in result.objectives:
         plan = result.best(name)
-        found.append(MarkedPlan("best", f"Best {objective_word(name)}", plan, plan_metrics(result, plan)))
+        words = best_words(name)
+        found.append(MarkedPlan("best", words[0].upper() + words[1:], plan, plan_metrics(result, plan)))
     if len(result.front) > 1:
         plan = result.compromise()
         found.append(MarkedPlan("compromise", "Compromise", plan, plan_metrics(result, plan)))
     if requested := requested_metrics(result):
         found.append(MarkedPlan("requested", "Requested", None, requested))
     return found
+
+
+def best_words(name: str) -> str:
+    """What an objective's best plan is called."""
+    return "fewest moves" if name == "moved" else f"best {objective_word(name)}"
 
 
 def objective_word(name: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gms_moo.case import Case
-from gms_moo.case.columns import UNITS
+from gms_moo.case.columns import RESOURCES, UNITS
 from gms_moo.case.log import listing, quoted, suggestion
 from gms_moo.engine.arrays import Flags, Ints
 from gms_moo.errors import InputError
@@ -19,8 +19,10 @@ INK, MUTED, FAINT = "#1c2733", "#5b6875", "#e3e7eb"
 BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW = SERIES = (
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"
 )  # fmt: skip
-_COLOURS = (*SERIES, "#332288", "#882255", "#999933")
+INDIGO, WINE, OLIVE = "#332288", "#882255", "#999933"
+_COLOURS = (*SERIES, INDIGO, WINE, OLIVE)
 _USUAL = {"nuclear": PURPLE, "coal": "#4d4d4d", "lng": SKY, "gas": SKY, "oil": ORANGE, "hydro": BLUE}
+_OF_KINDS = {"wind": BLUE, "solar": ORANGE, "fixed": OLIVE, "hydro": BLUE, "storage": INDIGO}
 _REST = "#b3b3b3"
 
 Selection = Mapping[str, str | Sequence[str]]
@@ -35,10 +37,25 @@ class Groups(NamedTuple):
 
 
 def label_columns(case: Case) -> list[str]:
-    """The columns of the units that are the user's own labels, `fuel` first."""
+    """The columns of the plants that are the user's own labels, `fuel` first; with resources, their `kind` too."""
+    labels = _unit_labels(case)
+    if len(resources := case.resources):
+        labels += [name for name in resources.columns if name not in {*RESOURCES.kinds, *UNITS.kinds}] + ["kind"]
+    return list(dict.fromkeys(labels))
+
+
+def _unit_labels(case: Case) -> list[str]:
     return sorted(
         (name for name in case.units.columns if name not in UNITS.kinds), key=lambda name: name.lower() != "fuel"
     )
+
+
+def labelled_plants(case: Case) -> pd.DataFrame:
+    """The units and then the resources: `name`, the largest `capacity_mw` of any day, and the labels as text."""
+    labels = label_columns(case)
+    tables = [table.reindex(columns=["name", *labels], fill_value="") for table in (case.units, case.resources)]
+    plants = pd.concat([table.fillna("").astype(str) for table in tables if len(table)], ignore_index=True)
+    return plants.assign(capacity_mw=case.seasons.values["capacity_mw"].max(axis=0))
 
 
 def unit_groups(case: Case, by: str | None = None) -> Groups:
@@ -46,12 +63,12 @@ def unit_groups(case: Case, by: str | None = None) -> Groups:
     units = case.units
     if by is None:
         usable = (
-            name for name in label_columns(case) if name.lower() == "fuel" or units[name].nunique() <= len(_COLOURS)
+            name for name in _unit_labels(case) if name.lower() == "fuel" or units[name].nunique() <= len(_COLOURS)
         )
         by = next(usable, None)
     if by is None:
         return Groups(["thermal units"], [BLUE], np.zeros(len(units), np.int64))
-    labels = _label(case, by).replace("", f"no {by}")
+    labels = _label(labelled_plants(case), by).iloc[: len(units)].replace("", f"no {by}")
     largest = units["capacity_mw"].groupby(labels).sum().nlargest(len(_COLOURS)).index
     names = [name for name in labels.unique() if name in largest]
     of_unit = pd.Index(names).get_indexer(pd.Index(labels))
@@ -61,11 +78,26 @@ def unit_groups(case: Case, by: str | None = None) -> Groups:
     return Groups(names, colours, of_unit)
 
 
+def plant_groups(case: Case, by: str | None = None) -> Groups:
+    """`unit_groups`, and after them the resources: each by its label `by` if it has one, and else by its kind."""
+    names, colours, of_unit = unit_groups(case, by)
+    resources, of_resource = labelled_plants(case).iloc[len(of_unit) :], []
+    for resource in resources.to_dict("records"):
+        name = resource.get(by) or resource["kind"]
+        if name not in names:
+            candidates = (_OF_KINDS.get(name), *reversed(_COLOURS))
+            names.append(name)
+            colours.append(next((each for each in candidates if each and each not in colours), _REST))
+        of_resource.append(names.index(name))
+    return Groups(names, colours, np.array([*of_unit, *of_resource], np.int64))
+
+
 def selected_units(case: Case, where: Selection | None) -> Flags:
-    """The units whose labels have the given values, as in `{"fuel": ["coal", "lng"], "owner": "A"}`."""
-    is_selected = np.ones(len(case.units), bool)
+    """The units and resources whose labels have the given values, as in `{"fuel": ["coal", "lng"], "owner": "A"}`."""
+    plants = labelled_plants(case)
+    is_selected = np.ones(len(plants), bool)
     for column, wanted in (where or {}).items():
-        labels = _label(case, column)
+        labels = _label(plants, column)
         values = values_of(wanted)
         known = labels.unique().tolist()
         for value in values:
@@ -88,13 +120,13 @@ def values_of(wanted: str | Sequence[str]) -> list[str]:
     return [str(value) for value in wanted] if isinstance(wanted, list | tuple | set) else [str(wanted)]
 
 
-def _label(case: Case, column: str) -> pd.Series:
-    known = ["name", *label_columns(case)]
+def _label(plants: pd.DataFrame, column: str) -> pd.Series:
+    known = plants.columns.drop("capacity_mw").tolist()
     if column not in known:
         raise InputError(
             f"The units have no label {quoted(column)}.{suggestion(column, known)} Choose among {listing(known)}."
         )
-    return case.units[column]
+    return plants[column]
 
 
 def _colours(names: list[str]) -> list[str]:

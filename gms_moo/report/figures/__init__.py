@@ -6,6 +6,8 @@ from gms_moo.report.figures.front import plot_matrix, plot_parallel, plot_tradeo
 from gms_moo.report.figures.gantt import plot_gantt, plot_gantt_columns
 from gms_moo.report.figures.loads import plot_load_day, plot_load_duration, plot_renewables
 from gms_moo.report.figures.plan import plot_days, plot_fuels, plot_room
+from gms_moo.report.figures.whatif import plot_whatif
+from gms_moo.report.figures.zones import plot_zones
 
 __all__ = [
     "plot_comparison",
@@ -22,4 +24,6 @@ __all__ = [
     "plot_room",
     "plot_tradeoff",
     "plot_tradeoff_3d",
+    "plot_whatif",
+    "plot_zones",
 ]

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from gms_moo.experiments import Result
@@ -26,16 +28,27 @@ def drawings(
         found["matrix"] = partial(figures.plot_matrix, result)
         found["parallel"] = partial(figures.plot_parallel, result)
     found["gantt"] = lambda: _name_plan(figures.plot_gantt_columns(case, schedule, where=where), plan)
-    if settings.wind.capacity_mw or settings.solar.capacity_mw:
-        found["renewables"] = partial(figures.plot_renewables, case)
-    if any(source.capacity_mw for source in (settings.wind, settings.solar, settings.hydro, settings.pumped)):
-        found["load-day"] = partial(figures.plot_load_day, case)
-    found["load-duration"] = partial(figures.plot_load_duration, case)
+    kinds = {kind for kind in ("wind", "solar", "hydro", "pumped") if getattr(settings, kind).capacity_mw}
+    kinds.update(case.resources["kind"])
+
+    def of_load(plot: Callable[..., Any]) -> Drawing:
+        """The load is the plan's own only where a resource has an outage."""
+        if (case.windows.unit < len(case.units)).all():
+            return partial(plot, case)
+        return lambda: _name_plan(np.ravel(plot(case, schedule=schedule)).tolist(), plan)
+
+    if kinds & {"wind", "solar"}:
+        found["renewables"] = of_load(figures.plot_renewables)
+    if kinds:
+        found["load-day"] = of_load(figures.plot_load_day)
+    found["load-duration"] = of_load(figures.plot_load_duration)
     if result.history["generation"].nunique() > 1:
         found["convergence"] = partial(figures.plot_convergence, result)
     found["days"] = lambda: _name_plan(figures.plot_days(case, evaluation()), plan)
     if "lole_h" in result.front or settings.reserve.minimum_pct is not None or settings.reserve.minimum_mw is not None:
         found["room"] = lambda: _name_plan([figures.plot_room(case, evaluation())], plan)
+    if case.zone_groups:
+        found["zones"] = lambda: _name_plan(figures.plot_zones(case, evaluation()), plan)
     if "cost" in result.front or "co2_t" in result.front:
         found["fuels"] = lambda: _name_plan(figures.plot_fuels(case, evaluation()), plan)
     return found

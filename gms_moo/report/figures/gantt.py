@@ -17,7 +17,7 @@ from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.report.figures.axes import date_axis, day_edges
 from gms_moo.report.figures.fonts import drawable
 from gms_moo.report.figures.style import legend_below, new_axes, set_title, size_inches, styled, swatches
-from gms_moo.report.palette import MUTED, Groups, Selection, describe, selected_units, unit_groups
+from gms_moo.report.palette import MUTED, Groups, Selection, describe, labelled_plants, plant_groups, selected_units
 
 _ROW_INCHES = 0.115
 _ROWS_IN_A_COLUMN = 80
@@ -41,7 +41,7 @@ _HALF_BAR, _HALF_PARTIAL_BAR = 0.38, 0.18  # in rows
 def plot_gantt(
     case: Case, schedule: pd.DataFrame, *, where: Selection | None = None, by: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A row for each unit that has an outage. Names give way to groups where the axes are too low for them.
+    """A row for each unit or resource that has an outage. Names give way to groups where the axes are too low.
 
     Args:
         case: the case.
@@ -65,7 +65,7 @@ def plot_gantt_columns(
 ) -> list[Axes]:
     """`plot_gantt` with the rows shared among axes side by side, so that hundreds of units fit on a page."""
     case = with_durations(case, schedule)
-    groups = unit_groups(case, by)
+    groups = plant_groups(case, by)
     starts = schedule_starts(case, schedule)
     units = _shown_units(case, where)
     units = units[np.argsort(groups.of_unit[units], kind="stable")]
@@ -92,7 +92,7 @@ def _shown_units(case: Case, where: Selection | None) -> Ints:
 
 
 def _new_columns(case: Case, units: Ints, n_columns: int) -> list[Axes]:
-    names = (drawable(name, _LONGEST_NAME) for name in case.units["name"].iloc[units])
+    names = (drawable(name, _LONGEST_NAME) for name in case.plants["name"].iloc[units])
     widest = max((sum(1 if character.isascii() else _WIDE_LETTER for character in name) for name in names), default=0)
     room = max(0.3 + _LETTER_INCHES * widest, 0.7)
     rows = math.ceil(len(units) / n_columns)
@@ -112,7 +112,7 @@ def _draw_bars(ax: Axes, case: Case, starts: Ints, units: Ints, groups: Groups) 
     shown = row >= 0
     left = edges[0] + starts
     right = left + outages["duration_days"].to_numpy()
-    is_partial = outages["derate_mw"].to_numpy(float) < case.units["capacity_mw"].to_numpy()[windows.unit]
+    is_partial = outages["derate_mw"].to_numpy(float) < labelled_plants(case)["capacity_mw"].to_numpy()[windows.unit]
     half = np.where(is_partial, _HALF_PARTIAL_BAR, _HALF_BAR)
     colours = to_rgba_array(groups.colours)[groups.of_unit[windows.unit]]
     colours[:, 3] = np.where(windows.fixed, _FIXED_OPACITY, 1)
@@ -133,7 +133,7 @@ def _name_rows(ax: Axes, case: Case, units: Ints, groups: Groups, n_rows: int) -
     width, height = size_inches(ax)
     points = min(_NAME_SHARE_OF_ROW * _POINTS_PER_INCH * height / n_rows, _LARGEST_NAME_POINTS)
     if points >= _SMALLEST_NAME_POINTS:
-        labels = {float(row): name for row, name in enumerate(case.units["name"].iloc[units])}
+        labels = {float(row): name for row, name in enumerate(case.plants["name"].iloc[units])}
     else:
         members = {name: np.flatnonzero(groups.of_unit[units] == group) for group, name in enumerate(groups.names)}
         labels = {

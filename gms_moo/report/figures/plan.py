@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -13,7 +12,8 @@ from gms_moo.case import Case, schedule_starts, with_durations
 from gms_moo.engine.arrays import Floats
 from gms_moo.problems import Evaluation
 from gms_moo.problems.checker import Checker
-from gms_moo.report.figures.axes import date_axis, day_edges, limits, number_axis, round_values
+from gms_moo.report.figures.axes import date_axis, day_edges, limits, number_axis
+from gms_moo.report.figures.by_day import ahead, draw_risks, draw_steps, share_dates
 from gms_moo.report.figures.fonts import drawable
 from gms_moo.report.figures.marks import LIMIT_STYLE
 from gms_moo.report.figures.style import legend_beside, new_axes, set_title, styled, swatches
@@ -22,8 +22,6 @@ from gms_moo.report.scales import readable_unit, significant
 from gms_moo.report.spans import required_reserves_pct, reserve_span
 from gms_moo.report.today import from_today
 
-_LOWEST_TOP_LOLP = 1e-6
-_LOLP_DECADES = 8  # below the riskiest day; safer days lie on the axis
 _ROOMS = {
     "room_mw": {"color": BLUE, "label": "Down to the floor"},
     "risk_room_mw": {"color": RED, "label": "Up to the risk of\nthe worst day"},
@@ -47,12 +45,8 @@ def plot_days(
     if len(axes) > 1:
         _draw_reserve(axes[1], case, days["reserve_pct"].to_numpy(), days["peak_net_load_mw"].to_numpy())
     if len(axes) > 2 and "lolp" in days:
-        _draw_risk(axes[2], case, days["lolp"].to_numpy())
-    for ax in axes:
-        date_axis(ax, case)
-        if ax is not axes[-1]:
-            ax.set_xlabel("")
-            ax.tick_params(labelbottom=False)
+        draw_risks(axes[2], case, days["lolp"].to_numpy()[None], "LOLP at the peak\n(probability)", [{"color": RED}])
+    share_dates(axes, case)
     set_title(axes[0], f"Maintenance over peak net load in {case.name}")
     return list(axes)
 
@@ -62,12 +56,12 @@ def plot_room(case: Case, evaluation: Evaluation, *, ax: Axes | None = None) -> 
     """The MW that may still go out on each day: under the floors, and before it is as risky as the plan's worst."""
     ax = new_axes((9.5, 3.8), (0.95, 0.7, 1.9, 0.45))[0] if ax is None else ax
     rooms = {
-        column: _ahead(case, evaluation.days[column].to_numpy(float)) for column in _ROOMS if column in evaluation.days
+        column: ahead(case, evaluation.days[column].to_numpy(float)) for column in _ROOMS if column in evaluation.days
     }
     rooms = {column: mw for column, mw in rooms.items() if np.isfinite(mw).any()}
     low, high = limits(np.concatenate([[0.0], *rooms.values()]))
     unit, divisor = readable_unit("MW", high)
-    handles = [_draw_steps(ax, case, mw / divisor, **_ROOMS[column]) for column, mw in rooms.items()]
+    handles = [draw_steps(ax, case, mw / divisor, **_ROOMS[column]) for column, mw in rooms.items()]
     ax.axhline(0, color=MUTED, linewidth=0.7)
     ax.set_ylim(low / divisor, high / divisor)
     number_axis(ax.yaxis, f"Room for more outages ({unit})")
@@ -110,26 +104,26 @@ def _draw_capacity(ax: Axes, case: Case, evaluation: Evaluation, groups: Groups)
     edges = day_edges(case)
     lost_mw = np.zeros((len(groups.of_unit), case.n_days))
     if len(evaluation.schedule):
-        lost_mw = checker.maintenance(schedule_starts(case, evaluation.schedule))[1]
+        lost_mw = checker.maintenance(schedule_starts(case, evaluation.schedule))[1][: len(lost_mw)]
     unit, divisor = readable_unit("MW", checker.floors[0].installed_mw.max())
     layers = [peak_mw, *(lost_mw[groups.of_unit == group].sum(axis=0) for group in range(len(groups.names)))]
     stack = np.column_stack([layers, np.array(layers)[:, -1]]) / divisor
     ax.stackplot(edges, stack, colors=[FAINT, *groups.colours], step="post", linewidth=0)
-    installed = checker.floors[0].installed_mw.max() / divisor
-    handles: list[Artist] = [ax.axhline(installed, color=INK, linestyle="--", linewidth=1, label="Installed capacity")]
+    installed = checker.floors[0].installed_mw / divisor
+    handles: list[Artist] = [draw_steps(ax, case, installed, color=INK, linestyle="--", label="Installed capacity")]
     handles += swatches(groups.names, groups.colours)[::-1]
     handles += ax.plot(edges, stack[0], color=INK, linewidth=0.8, drawstyle="steps-post", label="Peak net load")
-    low, high = limits([stack[0].min(), installed, stack.sum(axis=0).max()])
+    low, high = limits([stack[0].min(), *installed, stack.sum(axis=0).max()])
     ax.set_ylim(max(low, 0), high)
     number_axis(ax.yaxis, f"Peak net load, and capacity\non maintenance above it ({unit})")
     legend_beside(ax, handles)
 
 
 def _draw_reserve(ax: Axes, case: Case, reserve_pct: Floats, peak_mw: Floats) -> None:
-    reserve_pct = _ahead(case, reserve_pct)
-    _draw_steps(ax, case, reserve_pct, color=BLUE)
+    reserve_pct = ahead(case, reserve_pct)
+    draw_steps(ax, case, reserve_pct, color=BLUE)
     floors = _floors(case, peak_mw)
-    handles = [_draw_steps(ax, case, floor, **style) for floor, style in floors]
+    handles = [draw_steps(ax, case, floor, **style) for floor, style in floors]
     low, high = limits(reserve_span(reserve_pct, [floor for floor, _ in floors]))
     ax.set_ylim(low, high)
     if (highest := reserve_pct[np.isfinite(reserve_pct)].max(initial=low)) > high:
@@ -151,23 +145,3 @@ def _floors(case: Case, peak_mw: Floats) -> list[tuple[Floats, dict[str, Any]]]:
     for pct in required_reserves_pct(case):
         floors.append((np.full(case.n_days, pct), LIMIT_STYLE | {"label": f"Required: {pct:g}%"}))
     return floors
-
-
-def _draw_risk(ax: Axes, case: Case, lolp: Floats) -> None:
-    shown = np.maximum(_ahead(case, lolp), max(lolp[case.today :].max(), _LOWEST_TOP_LOLP) / 10**_LOLP_DECADES)
-    low, high = limits(shown, is_logarithmic=True)
-    ax.set(yscale="log", ylim=(low, high), ylabel="LOLP at the peak\n(probability)")
-    _draw_steps(ax, case, shown, color=RED)
-    values = round_values(low, high, is_logarithmic=True, most=4)
-    ax.set_yticks(values, [significant(value) for value in values])
-    ax.yaxis.set_minor_locator(ticker.NullLocator())
-    ax.grid(True, axis="y")
-
-
-def _ahead(case: Case, by_day: Floats) -> Floats:
-    """The values to draw: those that are finite, from today on."""
-    return np.where(np.isfinite(by_day) & (np.arange(case.n_days) >= case.today), by_day, np.nan)
-
-
-def _draw_steps(ax: Axes, case: Case, values: Floats, **style: Any) -> Line2D:
-    return ax.plot(day_edges(case), np.r_[values, values[-1]], drawstyle="steps-post", **{"linewidth": 1} | style)[0]

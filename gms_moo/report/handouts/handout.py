@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from gms_moo.case import Case
+from gms_moo.engine.arrays import Floats
 from gms_moo.problems.checker import Violation
-from gms_moo.report.palette import Selection, describe, label_columns, selected_units
+from gms_moo.report.palette import Selection, describe, label_columns, labelled_plants, selected_units
 
 # A rule's own name may name anybody. The reserve and the requirements are the whole system's, and are never told.
 _RULES_OF_OWN_UNITS = {
@@ -38,11 +39,11 @@ class Handout:
 
     @cached_property
     def units(self) -> pd.DataFrame:
-        """The recipient's units by name: `capacity_mw`, and the labels that any of them has.
+        """The recipient's units and resources by name: the largest `capacity_mw`, and the labels that any of them has.
 
         This is the one look-up from an outage to what goes out.
         """
-        units = self.case.units[selected_units(self.case, self.only or None)]
+        units = labelled_plants(self.case)[selected_units(self.case, self.only or None)]
         labels = [label for label in label_columns(self.case) if (units[label] != "").any()]
         return units.set_index("name")[["capacity_mw", *labels]]
 
@@ -61,7 +62,7 @@ class Handout:
         """The rows with `mw`, `duration_days`, `requested_start`, `shift_days`, `is_partial` and `is_fixed`."""
         rows = self.rows
         given = self.case.outages.assign(is_fixed=self.case.windows.fixed).set_index("id").loc[rows["id"]]
-        capacity_mw = self.units["capacity_mw"].loc[rows["unit"]].to_numpy(float)
+        capacity_mw = self._capacities_mw()
         mw = np.fmin(given["derate_mw"].to_numpy(float), capacity_mw)
         requested = given["requested_start"].reset_index(drop=True)
         return rows.assign(
@@ -72,6 +73,13 @@ class Handout:
             is_partial=mw < capacity_mw,
             is_fixed=given["is_fixed"].to_numpy(),
         )
+
+    def _capacities_mw(self) -> Floats:
+        """For each row, the most that its plant has on any day of the outage."""
+        case, rows = self.case, self.rows
+        by_day = case.seasons.by_day("capacity_mw")[pd.Index(case.plants["name"]).get_indexer(pd.Index(rows["unit"]))]
+        first, last = ((rows[end] - case.days[0]).dt.days.clip(0, case.n_days - 1) for end in ("start", "end"))
+        return np.array([own[a : b + 1].max() for own, a, b in zip(by_day, first, last, strict=True)], float)
 
     def told(self, violations: Iterable[Violation]) -> list[Violation]:
         """The breaches that the recipient may know of: with `only`, those among its own units alone."""

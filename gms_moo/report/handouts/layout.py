@@ -18,7 +18,7 @@ _FILTER_BUTTON = 2  # characters
 _DATE_WIDTH, _RISK_WIDTH = 10, 9
 _DIGITS = 4  # that a column's largest number shows at least
 _LEAST_DECIMAL = 1e-3  # below it, a number is shown with an exponent
-_RISKS = ("lole_h", "worst_lole_h", "lole_d", "lolp", "eens_mwh")  # which span orders of magnitude
+_RISKS = ("lole_h", "worst_lole_h", "zone_lole_h", "lole_d", "lolp", "eens_mwh")  # which span orders of magnitude
 _TRUTH = '"TRUE";"TRUE";"FALSE"'  # which LibreOffice would show as 1 and 0
 _FORMATS = {
     "eir": "0.00000000",

@@ -12,7 +12,7 @@ from gms_moo.report.scales import significant
 
 _DIGITS = 2
 # The objectives that a reason quotes, each with the least change that is worth a word.
-_LEAST_CHANGES = {"reserve": 0.01, "cost": 0.5, "lole": 0.001, "co2": 0.5}
+_LEAST_CHANGES = {"reserve": 0.01, "cost": 0.5, "lole": 0.001, "zone_lole": 0.001, "co2": 0.5}
 
 
 def reasons(handout: Handout) -> list[str]:

@@ -13,13 +13,14 @@ from gms_moo.report.palette import describe
 _RULE_COLUMNS = ["kind", "rule", "first", "last", "excess", "measure", "units", "unavoidable"]
 _MOST_ROWS_PRINTED = 200  # about four pages
 _MOVABLE_COLUMNS = ["id", "mw", "start", "end", "requested_start", "shift_days", "why_here"]
+_ONLY_WITH_ROWS = ("weather years", "zones", "zone days")
 _NOT_READ = " For reading only: changing it changes nothing."
 NOTES = {
     "schedule": {
         "start": "The first day out. To move the outage, change its end too; `gms-moo evaluate` checks the result.",
         "end": "The last day out. Changing it alone changes the outage's length.",
         "locked": "Write yes or x, and `gms-moo solve --plan` keeps the outage on these days.",
-        "mw": "The capacity that goes out." + _NOT_READ,
+        "mw": "The most capacity that goes out on any of its days." + _NOT_READ,
         "duration_days": "From start to end, both included." + _NOT_READ,
         "requested_start": "The start that was asked for, or that the plan in force had." + _NOT_READ,
         "shift_days": "Days later (+) or earlier (-) than requested." + _NOT_READ,
@@ -27,13 +28,22 @@ NOTES = {
     },
     "movable": {"start": "A copy for printing. Make changes on the sheet `schedule`."},
     "days": {
-        "peak_net_load_mw": "The day's highest load after wind, solar, hydro and pumped storage.",
+        "peak_net_load_mw": "The day's highest load after the resources, with their outages in this schedule.",
         "reserve_mw": "Capacity not on maintenance, less the peak net load.",
         "lole_h": "Expected hours in which load exceeds the available capacity.",
         "lolp": "The probability that the day's peak exceeds the available capacity.",
         "eens_mwh": "Expected energy not served.",
         "room_mw": "The MW that may still go out on this day under the reserve floors.",
         "risk_room_mw": "The MW that may still go out before this day is as risky as the plan's worst.",
+    },
+    "zones": {
+        "min_reserve_pct": "The zone's least reserve, with its import, in percent of that day's peak net load.",
+        "lole_h": "Expected hours in which the zone's units and its import fall short of its net load.",
+    },
+    "zone days": {
+        "peak_net_load_mw": "The zone's highest load after its own resources, and before its import.",
+        "reserve_mw": "The zone's capacity not on maintenance, less the peak of its net load less its import.",
+        "room_mw": "The MW of the zone's units that may still go out under its floor and the system's.",
     },
     "weather years": {
         "weather": "The schedule's results if this year's weather comes. `main` is the case's own series.",
@@ -56,12 +66,13 @@ def workbook_tables(evaluation: Evaluation, handout: Handout | None) -> dict[str
         "schedule": _schedule(handout) if handout else evaluation.schedule,
         "metrics": _metrics(evaluation, currency or "the case's currency"),
         "weather years": evaluation.by_weather,
+        "zones": evaluation.zones,
         "days": evaluation.days,
+        "zone days": evaluation.zone_days,
         "units": evaluation.units,
         "broken rules": _rules(evaluation, handout),
     }
-    if evaluation.by_weather.empty:
-        del tables["weather years"]
+    tables = {name: table for name, table in tables.items() if len(table) or name not in _ONLY_WITH_ROWS}
     if handout is None:
         return tables
     is_movable = ~handout.outages["is_fixed"]

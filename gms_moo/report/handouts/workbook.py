@@ -14,7 +14,7 @@ from gms_moo.report.handouts.handout import Handout
 from gms_moo.report.handouts.layout import add_table, keep_out_of_print, number_format, set_up_print
 from gms_moo.report.handouts.tables import NOTES, workbook_tables
 
-_NOT_PRINTED = ("days", "units", "about")
+_NOT_PRINTED = ("days", "zone days", "units", "about")
 _UNFILTERED = ("metrics", "about")
 
 

@@ -8,7 +8,6 @@ import pandas as pd
 
 from gms_moo.case import Case, schedule_starts
 from gms_moo.engine.arrays import Floats, Ints
-from gms_moo.engine.exact import PEAK_LOLP
 from gms_moo.engine.simulator import Simulator
 from gms_moo.errors import InputError
 from gms_moo.experiments import Result, shortlist
@@ -16,24 +15,23 @@ from gms_moo.io.writing import escaped
 from gms_moo.problems import requested_schedule
 from gms_moo.problems.objectives import OBJECTIVES
 from gms_moo.report.marked_plans import marked_plans, requested_metrics
+from gms_moo.report.page.areas import LEAST_RISK, area_data
 from gms_moo.report.page.weather import weather_years
-from gms_moo.report.palette import label_columns, unit_groups
+from gms_moo.report.palette import label_columns, labelled_plants, plant_groups
 from gms_moo.report.scales import Scale, axis_scales, front_scales
 from gms_moo.report.spans import Span, is_count, required_reserves_pct, requirement_texts
 
-_LEAST_LOLP = 1e-10  # below this the search's engine gives only noise
-_STEPS_PER_DECADE = 1000
 _MW_DECIMALS = 6
 _REQUESTED_PLAN = 0  # the number that it goes by in the scripts
 _MOST_LABEL_VALUES = 200  # a label with more makes no useful menu
 
 
 def page_data(result: Result, plan: int) -> dict[str, Any]:
-    """All that the scripts know. They work out maintenance and reserve from the starts; only risk is sent by day."""
+    """All that the scripts know. They work out maintenance and reserve from the starts and the areas' peaks."""
     case = result.case
     simulator = Simulator(result.case)
     scales = front_scales(result)
-    plans = _plans(result, simulator)
+    plans = _plans(result)
     starts = {each["number"]: each["starts"] for each in plans}
     shortlisted = shortlist(result)
     weather_plans = [number for number in dict.fromkeys([*shortlisted, plan, _REQUESTED_PLAN]) if number in starts]
@@ -41,10 +39,8 @@ def page_data(result: Result, plan: int) -> dict[str, Any]:
         "name": case.name,
         "firstDay": case.days[0].date().isoformat(),
         "today": case.today,
-        "peak": simulator.peak_mw.round(_MW_DECIMALS).tolist(),
-        "leastLolp": _LEAST_LOLP,
-        "floorPct": case.settings.reserve.minimum_pct,
-        "floorMw": case.settings.reserve.minimum_mw,
+        "areas": area_data(simulator, np.array(list(starts.values()), np.int64), has_risks="lole_h" in result.front),
+        "leastRisk": LEAST_RISK,
         "requiredPct": required_reserves_pct(case),
         "requirements": [text for scale in scales.values() for text in requirement_texts(result, scale)],
         "metrics": [_metric(result, scale) for scale in scales.values()],
@@ -90,13 +86,16 @@ def _places(scale: Scale, positions: Floats) -> list[float]:
 
 
 def _fleet(case: Case) -> dict[str, Any]:
-    units = case.units
+    units = labelled_plants(case)
     outages = case.outages
     windows = case.windows
-    groups = unit_groups(case)
+    groups = plant_groups(case)
     labels = [name for name in label_columns(case) if 1 < units[name].nunique() <= _MOST_LABEL_VALUES]
     unit_table = units[["name"]].assign(
-        mw=units["capacity_mw"], group=groups.of_unit, labels=pd.Series(units[labels].to_numpy().tolist())
+        mw=units["capacity_mw"],
+        group=groups.of_unit,
+        labels=pd.Series(units[labels].to_numpy().tolist()),
+        ratings=pd.Series([_ratings(mw) for mw in case.seasons.by_day("capacity_mw")]),
     )
     outage_table = outages[["id"]].assign(
         unit=windows.unit,
@@ -114,22 +113,26 @@ def _fleet(case: Case) -> dict[str, Any]:
     }
 
 
-def _plans(result: Result, simulator: Simulator) -> list[dict[str, Any]]:
+def _ratings(capacity_mw: Floats) -> list[tuple[int, float]]:
+    """The first day and each on which the capacity changes, with the new MW."""
+    days = np.flatnonzero(np.diff(capacity_mw, prepend=np.nan))
+    return list(zip(days.tolist(), capacity_mw[days].round(_MW_DECIMALS).tolist(), strict=True))
+
+
+def _plans(result: Result) -> list[dict[str, Any]]:
     """The front's plans, then any requested plan."""
     rows: list[dict[Any, Any]] = result.front.to_dict("records")
     starts = _starts(result)
     if requested := requested_metrics(result):
         rows.append({"plan": _REQUESTED_PLAN, **requested})
         starts = np.vstack([starts, schedule_starts(result.case, requested_schedule(result.case))])
-    risks = _risks(simulator, starts).tolist() if "lole_h" in result.front else [None] * len(rows)
     return [
         {
             "number": row.pop("plan"),
             "values": {column: value if math.isfinite(value) else None for column, value in row.items()},
             "starts": own_starts,
-            "risk": risk,
         }
-        for row, own_starts, risk in zip(rows, starts.tolist(), risks, strict=True)
+        for row, own_starts in zip(rows, starts.tolist(), strict=True)
     ]
 
 
@@ -145,9 +148,3 @@ def _starts(result: Result) -> Ints:
     if np.isnan(starts).any():
         raise InputError("schedules.csv lacks some outages of the front's plans. Restore the file, or solve again.")
     return starts.astype(np.int64)
-
-
-def _risks(simulator: Simulator, starts: Ints) -> Floats:
-    """Each day's LOLP as thousandths of a decade below 1: three digits of precision in four characters."""
-    lolp = simulator.search_engine.days(starts)[:, :, PEAK_LOLP]
-    return np.rint(-_STEPS_PER_DECADE * np.log10(np.clip(lolp, _LEAST_LOLP, 1))).astype(np.int64)

@@ -18,7 +18,7 @@ from gms_moo.report.weather_trial import weather_sentences
 _NEGLIGIBLE_SHARE = 1e-3
 _NEARLY_ALL = 0.99
 _LEAST_SHARE_SHOWN = 1e-6
-_RISKS = ("lole", "eens", "worst_lole", "reserve")  # the first that a run optimised stands for safety
+_RISKS = ("lole", "eens", "worst_lole", "zone_lole", "reserve")  # the first that a run optimised stands for safety
 
 
 class Finding(NamedTuple):
@@ -140,7 +140,7 @@ def _unserved(result: Result) -> Iterator[str]:
         other = plan_metrics(result, result.best(name))
         saving = safe[column] - other[column]
         shed = other["eens_mwh"] - safe["eens_mwh"]
-        share = shed * result.case.units[rate].max() / saving if saving > 0 else 0.0
+        share = shed * result.case.seasons.values[rate].max() / saving if saving > 0 else 0.0
         if share < _NEGLIGIBLE_SHARE:
             yield f"The {which} plan owes next to nothing to shedding load."
         else:

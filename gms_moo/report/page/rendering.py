@@ -10,7 +10,7 @@ from gms_moo.report.page.data import page_data
 from gms_moo.report.page.findings import findings
 
 # They share one scope, in this order.
-_SCRIPTS = ("run", "drawing", "scatter", "filters", "shortlist", "plan", "days", "gantt", "main")
+_SCRIPTS = ("run", "areas", "drawing", "scatter", "filters", "shortlist", "plan", "days", "gantt", "main")
 
 
 def page_html(result: Result, plan: int) -> str:

@@ -10,6 +10,7 @@ from gms_moo.io.writing import write_csv
 from gms_moo.report.page import page_html
 from support.browser import chromium
 from support.runs import AWKWARD_NAMES, invented_result, small_case
+from support.zoned import zoned_case
 
 MULTIPLES = {"thousand EUR": 1e3, "kt": 1e3, "thousand MW²": 1e3}
 
@@ -204,3 +205,20 @@ def test_a_replanned_run_marks_today_and_counts_from_it(show):
     assert page.locator("#days .today").count() == 3
     today = page.locator("#days .today").first.get_attribute("x1")
     assert all(curve.get_attribute("d").startswith(f"M{today} ") for curve in page.locator("#days .curve").all())
+
+
+def test_the_days_of_the_system_and_of_a_zone_are_those_of_an_evaluation(show):
+    result = gms_moo.solve(zoned_case(), jobs=1)
+    plan = result.best("reserve")
+    page, evaluation = show(result, plan), gms_moo.evaluate(result.case, result.schedule(plan))
+    assert {"store", "mill"} <= set(page.locator("#gantt .name").all_text_contents())
+    for area, table in enumerate([evaluation.days, evaluation.zone_days]):
+        page.select_option("#area", index=area)
+        page.locator("#days").scroll_into_view_if_needed()
+        box = page.locator("#days svg").bounding_box()
+        for number, row in table.iloc[1::5].iterrows():
+            page.mouse.move(box["x"] + 48 + (box["width"] - 56) * (number + 0.5) / len(table), box["y"] + 100)
+            said = f"Plan {plan}: {row['maintenance_mw']:.0f} MW out, reserve {row['reserve_pct']:.1f}%"
+            tip = page.inner_text("#tip")
+            assert said in tip
+            assert not area or f"room {row['room_mw']:.0f} MW" in tip.partition(said)[2].partition("\n")[0]

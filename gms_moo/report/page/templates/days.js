@@ -1,19 +1,42 @@
-// The open plan day by day: maintenance over the peak load, reserve and risk.
+// The open plan day by day: maintenance over the peak load, reserve and risk; in a zone, its room too.
 
-const LOLP_DECADES = 8; // below the riskiest day; safer days lie on the axis
+const RISK_DECADES = 8; // below the riskiest day; safer days lie on the axis
 const PANEL_GAP = 32;
 const TIGHT_SHARE = 0.25; // of the days
 const TIGHT_HEIGHT = 0.25; // the least share of the reserve's axis that those days get
-const floors = [
-  run.floorPct !== null && { kind: "dashed", name: `Floor of ${run.floorPct}%`, pct: run.peak.map(() => run.floorPct) },
-  run.floorMw !== null && {
-    kind: "dotted",
-    name: `Floor of ${significant(run.floorMw, 10)} MW`,
-    pct: run.peak.map((peak) => (peak > 0 ? (100 * run.floorMw) / peak : Infinity)),
-  },
-  ...run.requiredPct.map((pct) => ({ kind: "required", name: `Required: ${pct}%`, pct: run.peak.map(() => pct) })),
-].filter(Boolean);
-const power = installed >= 1000 ? { unit: "GW", divisor: 1000 } : { unit: "MW", divisor: 1 };
+
+function setUpDays() {
+  const options = run.areas.map((area) => html("option", {}, area === system ? "The whole system" : `Zone: ${area.name}`));
+  const change = (event) => {
+    state.area = run.areas[event.target.selectedIndex];
+    drawDays();
+  };
+  filled(byId("area"), { change }, options);
+  byId("area").parentElement.hidden = run.areas.length === 1;
+}
+
+function isZoneShown() {
+  return state.area !== system;
+}
+
+/** The shown area's floors, each in percent of a plan's peaks. */
+function floorsOver(peaks) {
+  const { floorPct, floorMw } = state.area;
+  const requiredPct = isZoneShown() ? [] : run.requiredPct;
+  return [
+    floorPct !== null && { kind: "dashed", name: `Floor of ${floorPct}%`, pct: peaks.map(() => floorPct) },
+    floorMw !== null && {
+      kind: "dotted",
+      name: `Floor of ${significant(floorMw, 10)} MW`,
+      pct: peaks.map((peak) => (peak > 0 ? (100 * floorMw) / peak : Infinity)),
+    },
+    ...requiredPct.map((pct) => ({ kind: "required", name: `Required: ${pct}%`, pct: peaks.map(() => pct) })),
+  ].filter(Boolean);
+}
+
+function powerUnit(plan) {
+  return extent(plan.installed)[1] >= 1000 ? { unit: "GW", divisor: 1000 } : { unit: "MW", divisor: 1 };
+}
 
 function drawDays() {
   const shown = [
@@ -21,11 +44,18 @@ function drawDays() {
     [otherPlan(), OTHER],
   ]
     .filter(([plan]) => plan)
-    .map(([plan, colour]) => ({ name: planName(plan), colour, ...dailyDetail(plan) }));
+    .map(([plan, colour]) => ({ name: planName(plan), colour, ...dailyDetail(plan, state.area) }));
+  const floors = floorsOver(shown[0].peak);
+  const groups = run.groups.filter((_, group) => state.area.units.some((unit) => run.units[unit].group === group));
   const [left, right] = [48, byId("days").clientWidth - 8];
   const x = linear([0, dayCount], [left, right]);
   const ticks = dateTicks(right - left);
-  const panels = [capacityPanel(shown[0]), reservePanel(shown), shown[0].logLolp && riskPanel(shown)].filter(Boolean);
+  const panels = [
+    capacityPanel(shown[0]),
+    reservePanel(shown, floors),
+    shown[0].logRisk && riskPanel(shown),
+    shown[0].room && roomPanel(shown),
+  ].filter(Boolean);
   let bottom = -8;
   const children = panels.map((panel) => {
     const top = bottom + PANEL_GAP;
@@ -46,8 +76,8 @@ function drawDays() {
   );
   setChildren(
     byId("days-legend"),
-    legendEntry("Peak net load", "var(--faint)"),
-    run.groups.map((group) => legendEntry(group.name, group.colour)),
+    legendEntry(isZoneShown() ? "Peak net load less import" : "Peak net load", "var(--faint)"),
+    groups.map((group) => legendEntry(group.name, group.colour)),
     shown.map((plan) => legendEntry(plan.name, plan.colour, "line")),
     floors.map((floor) => legendEntry(floor.name, "none", floor.kind)),
     todayEntry(),
@@ -75,29 +105,27 @@ function curves(shown, valuesOf, x, y) {
   });
 }
 
-function level(value, x, y) {
-  return svg("line", { class: "rule", x1: x(0), x2: x(dayCount), y1: y(value), y2: y(value) });
-}
-
 function capacityPanel(plan) {
-  const layers = [{ colour: "var(--faint)", tops: run.peak.map((mw) => mw / power.divisor) }];
+  const power = powerUnit(plan);
+  const installed = plan.installed.map((mw) => mw / power.divisor);
+  const layers = [{ colour: "var(--faint)", tops: plan.own.map((mw) => mw / power.divisor) }];
   run.groups.forEach(({ colour }, group) => {
     layers.unshift({ colour, tops: layers[0].tops.map((top, day) => top + plan.byGroup[group][day] / power.divisor) });
   });
-  const [low, high] = padded(extent([...layers[0].tops, ...layers.at(-1).tops, installed / power.divisor]), 0.08);
-  const domain = [Math.max(low, 0), high];
+  const [low, high] = padded(extent([...layers[0].tops, ...layers.at(-1).tops, ...installed]), 0.08);
+  const domain = [extent(plan.own)[0] < 0 ? low : Math.max(low, 0), high];
   const draw = (x, y) => [
     layers.map(({ colour, tops }) =>
       svg("path", { class: "area", fill: colour, d: `${steps(tops, x, y)}V${y(domain[0])}H${x(0)}Z` }),
     ),
-    level(installed / power.divisor, x, y),
+    svg("path", { class: "rule", fill: "none", d: steps(installed, x, y) }),
   ];
-  const title = `Maintenance over peak net load (${power.unit}); dashed: installed`;
+  const title = `Maintenance over peak net load${isZoneShown() ? " less import" : ""} (${power.unit}); dashed: installed`;
   return { title, height: 170, domain, ticks: linearTicks(domain, 7), draw };
 }
 
 /** From zero or below, up to the highest reserve or as far as leaves the tight days readable. As `reserve_span`. */
-function reserveSpan(reserve) {
+function reserveSpan(reserve, floors) {
   const sorted = reserve.filter(Number.isFinite).sort((a, b) => a - b);
   if (!sorted.length) return [0, 0];
   const onTightestDay = floors.map((floor) => floor.pct[reserve.indexOf(sorted[0])]);
@@ -107,8 +135,8 @@ function reserveSpan(reserve) {
   return [low, tight > low ? Math.min(high, low + (tight - low) / TIGHT_HEIGHT) : high];
 }
 
-function reservePanel(shown) {
-  const domain = padded(extent(shown.flatMap((plan) => reserveSpan(plan.reserve))), 0.08);
+function reservePanel(shown, floors) {
+  const domain = padded(extent(shown.flatMap((plan) => reserveSpan(plan.reserve, floors))), 0.08);
   const highest = extent(shown.flatMap((plan) => plan.reserve))[1];
   const draw = (x, y) => {
     const box = { x: x(0), y: y(domain[1]), width: x(dayCount) - x(0), height: y(domain[0]) - y(domain[1]) };
@@ -123,12 +151,12 @@ function reservePanel(shown) {
 }
 
 function riskPanel(shown) {
-  const [lowest, highest] = extent(shown.flatMap((plan) => plan.logLolp));
-  const floor = Math.max(lowest, highest - LOLP_DECADES);
+  const [lowest, highest] = extent(shown.flatMap((plan) => plan.logRisk));
+  const floor = Math.max(lowest, highest - RISK_DECADES);
   const domain = padded([floor, highest]);
-  const draw = (x, y) => curves(shown, (plan) => plan.logLolp.map((value) => Math.max(value, floor)), x, y);
+  const draw = (x, y) => curves(shown, (plan) => plan.logRisk.map((value) => Math.max(value, floor)), x, y);
   return {
-    title: "LOLP at the day's peak (probability, log scale)",
+    title: isZoneShown() ? "LOLE in the day (h, log scale)" : "LOLP at the day's peak (probability, log scale)",
     height: 90,
     domain,
     ticks: logTicks(domain, 4),
@@ -136,15 +164,30 @@ function riskPanel(shown) {
   };
 }
 
+function roomPanel(shown) {
+  const power = powerUnit(shown[0]);
+  const roomOf = (plan) => plan.room.map((mw) => mw / power.divisor);
+  const domain = padded(extent([0, ...shown.flatMap(roomOf)]), 0.08);
+  const draw = (x, y) => curves(shown, roomOf, x, y);
+  return { title: `Room for more outages (${power.unit})`, height: 90, domain, ticks: linearTicks(domain, 4), draw };
+}
+
+function riskText(logRisk) {
+  const risk = 10 ** logRisk;
+  const size = `${risk < 1.001 * run.leastRisk ? "under " : ""}${significant(risk, 2)}`;
+  return isZoneShown() ? `LOLE ${size} h` : `LOLP ${size}`;
+}
+
 function dayTip(day, shown) {
   const lines = shown.map((plan) => {
     if (day < run.today) return `${plan.name}: ${fixed(plan.total[day])} MW out; past, and not counted`;
     const reserve = Number.isFinite(plan.reserve[day]) ? `${fixed(plan.reserve[day], 1)}%` : "unbounded";
-    const lolp = plan.logLolp && 10 ** plan.logLolp[day];
-    const risk = lolp ? `, LOLP ${lolp < 1.001 * run.leastLolp ? "under " : ""}${significant(lolp, 2)}` : "";
-    return `${plan.name}: ${fixed(plan.total[day])} MW out, reserve ${reserve}${risk}`;
+    const risk = plan.logRisk ? `, ${riskText(plan.logRisk[day])}` : "";
+    const room = plan.room ? `, room ${fixed(plan.room[day])} MW` : "";
+    return `${plan.name}: ${fixed(plan.total[day])} MW out, reserve ${reserve}${risk}${room}`;
   });
-  return [isoDate(day), `Peak net load: ${fixed(run.peak[day])} MW`, ...lines];
+  const peaks = new Set(shown.map((plan) => `${fixed(plan.peak[day])} MW`));
+  return [isoDate(day), `Peak net load: ${[...peaks].join(" and ")}`, ...lines];
 }
 
 function dayListeners(x, cursor, shown) {

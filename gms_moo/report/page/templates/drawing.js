@@ -93,7 +93,7 @@ function logTicks([low, high], most) {
 }
 
 function dateTicks(width) {
-  const days = run.peak.map((_, at) => ({ at, date: dateOf(at) }));
+  const days = everyDay((at) => ({ at, date: dateOf(at) }));
   const marked = dayCount > 100 ? days.filter(({ date }) => date.getUTCDate() === 1) : days;
   const every = Math.ceil(marked.length / Math.max(width / (dayCount > 366 ? 70 : 44), 1));
   return marked

@@ -102,7 +102,8 @@ function showOutageTip(event) {
   const outage = run.outages[row];
   const span = (plan) =>
     `${planName(plan)}: ${isoDate(plan.starts[row])} to ${isoDate(plan.starts[row] + outage.days - 1)}`;
-  const facts = [`${significant(outage.mw, 6)} MW`, counted(outage.days, "day"), ...run.units[outage.unit].labels];
+  const mw = outageMw(outage, state.plan.starts[row]);
+  const facts = [`${significant(mw, 6)} MW`, counted(outage.days, "day"), ...run.units[outage.unit].labels];
   const dates = [state.plan, otherPlan()].filter(Boolean).map(span);
   return showTip(event, [outage.id, [...facts, outage.isFixed && "fixed"].filter(Boolean).join(" · "), ...dates]);
 }

@@ -43,6 +43,7 @@ setUpShortlist();
 setUpScatter();
 setUpFilters();
 setUpPlan();
+setUpDays();
 setUpGantt();
 showFilters();
 showChoice();

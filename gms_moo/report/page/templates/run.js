@@ -1,16 +1,16 @@
 // The run's data, what the reader has chosen, and numbers as text.
 
 const run = JSON.parse(document.getElementById("data").textContent);
-const dayCount = run.peak.length;
+const dayCount = run.areas[0].peak.lowest.length;
 const metrics = Object.fromEntries(run.metrics.map((metric) => [metric.column, metric]));
 const plansByNumber = new Map(run.plans.map((plan) => [plan.number, plan]));
 const requested = plansByNumber.get(0);
 const front = run.plans.filter((plan) => plan !== requested);
-const installed = sum(run.units.map((unit) => unit.mw));
 
 const state = {
   plan: plansByNumber.get(run.opening),
   compared: requested,
+  area: run.areas[0],
   bounds: new Map(), // column: [least, most], in the metric's positions
   order: { column: undefined, sign: 1 },
 };
@@ -112,20 +112,4 @@ function moves(plan, other) {
 /** The days before today count for nothing. */
 function fromToday(byDay) {
   return byDay.map((value, day) => (day < run.today ? NaN : value));
-}
-
-/** Each day's MW on maintenance by group, reserve and LOLP. Where a unit's outages overlap, the deepest counts. */
-function dailyDetail(plan) {
-  const byUnit = run.units.map(() => new Float64Array(dayCount));
-  run.outages.forEach((outage, row) => {
-    const lost = byUnit[outage.unit];
-    const stop = Math.min(plan.starts[row] + outage.days, dayCount);
-    for (let day = Math.max(plan.starts[row], 0); day < stop; day++) lost[day] = Math.max(lost[day], outage.mw);
-  });
-  const byGroup = run.groups.map(() => new Array(dayCount).fill(0));
-  byUnit.forEach((lost, unit) => lost.forEach((mw, day) => (byGroup[run.units[unit].group][day] += mw)));
-  const total = run.peak.map((_, day) => sum(byGroup.map((lost) => lost[day])));
-  const reserve = run.peak.map((peak, day) => (peak > 0 ? (100 * (installed - total[day] - peak)) / peak : Infinity));
-  const logLolp = plan.risk?.map((thousandths) => -thousandths / 1000);
-  return { byGroup, total, reserve: fromToday(reserve), logLolp: logLolp && fromToday(logLolp) };
 }
