@@ -4,21 +4,26 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
+from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.zones import ZoneGroup
 from gms_moo.engine.area import Area
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.engines import AreaEngine
-from gms_moo.engine.exact import LOLE, PEAK_LOLP
-from gms_moo.engine.loads import build_loads
+from gms_moo.engine.exact import LOLE, PEAK_LOLP, QUANTITIES
+from gms_moo.engine.loads import Loads, build_loads
+from gms_moo.engine.netload import Supply
 from gms_moo.engine.simulator import Simulator, alike
 
 LEAST_RISK = 1e-10  # below this the search's engine gives only noise
+_LEAST_CHANCE = 1e-13
 _STEPS_PER_DECADE = 1000
 _MW_DECIMALS = 6
 _PEAK_DIGITS = 7
 _MOST_LOADS = 12  # that each go through the engine; the risks under more are interpolated
-_LEVELS = 4  # of each day's peak, between which they are
+_FEWEST_LEVELS, _MOST_LEVELS = 2, 4  # of each day's peak, between which they are
+_LEVELS_CYCLES = 1e9  # which more than the fewest may take
 
 
 def area_data(simulator: Simulator, starts: Ints, *, has_risks: bool) -> list[dict[str, Any]]:
@@ -34,10 +39,18 @@ def _area(area: Area, zone: ZoneGroup | None, engine: AreaEngine | None, starts:
     load_of_plan = np.empty(len(starts), np.int64)
     for number, rows in enumerate(groups):
         load_of_plan[rows] = number
-    peak_mw, own_mw = np.array([area.peaks_mw(starts[rows[0]]) for rows in groups]).transpose(1, 0, 2)
+    in_service_mw = np.array([area.supply.in_service_mw(starts[rows[0]]) for rows in groups])
+    peak_mw, own_mw = _peaks_mw(area.supply, in_service_mw)
     risks = None
     if engine is not None:
-        risks = _log_risks(area, engine, LOLE if zone else PEAK_LOLP, starts, groups, own_mw)
+        quantity, most = (LOLE, HOURS_PER_DAY) if zone else (PEAK_LOLP, 1)
+        if len(groups) <= _MOST_LOADS:
+            risks = _under_own_loads(area, engine, starts, groups)[:, :, quantity]
+        else:
+            count = int(np.clip(_LEVELS_CYCLES / (engine.cycles * len(starts)), _FEWEST_LEVELS, _MOST_LEVELS))
+            levels_mw, loads = _levels(area, in_service_mw, own_mw, count)
+            at_levels = np.array([engine.under(each).days(starts[:, area.outages])[:, :, quantity] for each in loads])
+            risks = most * _interpolated(own_mw[load_of_plan], levels_mw, at_levels / most)
     return {
         "name": zone.settings.name if zone else None,
         "units": [row for row in (zone.plants if zone else range(len(case.units))) if row < len(case.units)],
@@ -46,8 +59,22 @@ def _area(area: Area, zone: ZoneGroup | None, engine: AreaEngine | None, starts:
         "loadOfPlan": load_of_plan.tolist(),
         "peak": _packed(peak_mw),
         "own": _packed(own_mw) if zone else None,
-        "risks": None if risks is None else np.rint(-_STEPS_PER_DECADE * risks).astype(np.int64).tolist(),
+        "risks": None if risks is None else _steps_below_one(risks).tolist(),
     }
+
+
+def _steps_below_one(risks: Floats) -> Ints:
+    """In thousandths of a decade: three digits of precision in four characters."""
+    return np.rint(-_STEPS_PER_DECADE * np.log10(np.maximum(risks, LEAST_RISK))).astype(np.int64)
+
+
+def _under_own_loads(area: Area, engine: AreaEngine, starts: Ints, groups: list[Ints]) -> Floats:
+    """(plan, day, quantity). Each of the `groups` of plans has one load."""
+    daily = np.empty((len(starts), area.case.n_days, QUANTITIES))
+    for rows in groups:
+        loaded = engine if area.is_usual(starts[rows[0]]) else engine.under(area.loads(starts[rows[0]]))
+        daily[rows] = loaded.days(starts[rows][:, area.outages])
+    return daily
 
 
 def _packed(peaks_mw: Floats) -> dict[str, Any]:
@@ -58,38 +85,40 @@ def _packed(peaks_mw: Floats) -> dict[str, Any]:
     return {"lowest": lowest.round(_MW_DECIMALS).tolist(), "step": step, "above": above.tolist()}
 
 
-def _log_risks(
-    area: Area, engine: AreaEngine, quantity: int, starts: Ints, groups: list[Ints], peaks_mw: Floats
-) -> Floats:
-    """(plan, day) in decades. Each of the `groups` of plans has one load, and a row of `peaks_mw`."""
+def _peaks_mw(supply: Supply, in_service_mw: Floats) -> tuple[Floats, Floats]:
+    """Both peaks as (load, day), from (load, resource, day). Loads that are alike on a day share its dispatch."""
+    n_loads, _, n_days = in_service_mw.shape
+    peak_mw, own_mw = np.empty((2, n_loads, n_days))
+    first_with: dict[tuple[int, bytes], int] = {}
+    for load, own in enumerate(in_service_mw):
+        source = np.array([first_with.setdefault((day, mw.tobytes()), load) for day, mw in enumerate(own.T)])
+        if len(new := np.flatnonzero(source == load)):
+            weather = {name: hours[new] for name, hours in supply.weather.items()}
+            stages = supply.net_load(np.ascontiguousarray(own[:, new]), weather)
+            peak_mw[load, new], own_mw[load, new] = stages.net.max(axis=1), stages.own.max(axis=1)
+        peak_mw[load], own_mw[load] = peak_mw[source, np.arange(n_days)], own_mw[source, np.arange(n_days)]
+    return peak_mw, own_mw
 
-    def decades(loaded: AreaEngine, plans: Ints) -> Floats:
-        return np.log10(np.maximum(loaded.days(plans[:, area.outages])[:, :, quantity], LEAST_RISK))
 
-    risks = np.empty((len(starts), area.case.n_days))
-    if len(groups) <= _MOST_LOADS:
-        for rows in groups:
-            own = starts[rows[0]]
-            risks[rows] = decades(engine if area.is_usual(own) else engine.under(area.loads(own)), starts[rows])
-        return risks
+def _levels(area: Area, in_service_mw: Floats, peaks_mw: Floats, count: int) -> tuple[Floats, list[Loads]]:
+    """A few loads pieced together from the days of many, from each day's lowest peak to its highest; their peaks first.
 
-    # A new load costs as much as dozens of plans. So all plans go under a few, each pieced together from their days.
-    days, in_service_mw = np.arange(area.case.n_days), [area.supply.in_service_mw(starts[rows[0]]) for rows in groups]
-    wanted_mw = np.linspace(peaks_mw.min(axis=0), peaks_mw.max(axis=0), _LEVELS)
+    A new load costs the engine as much as a dozen plans do.
+    """
+    days = np.arange(area.case.n_days)
+    wanted_mw = np.linspace(peaks_mw.min(axis=0), peaks_mw.max(axis=0), count)
     nearest = np.abs(peaks_mw - wanted_mw[:, None]).argmin(axis=1)
-    at_levels = []
-    for of_day in nearest:
-        pieced_mw = np.column_stack([in_service_mw[group][:, day] for day, group in enumerate(of_day)])
-        loads = build_loads(area.outlook.scenarios(area.supply, pieced_mw), area.fleet.step_mw)
-        at_levels.append(decades(engine.under(loads), starts))
-    plan_mw = np.empty_like(risks)
-    for rows, own_mw in zip(groups, peaks_mw, strict=True):
-        plan_mw[rows] = own_mw
-    return _interpolated(plan_mw, peaks_mw[nearest, days], np.array(at_levels))
+    pieced_mw = (np.ascontiguousarray(in_service_mw[of_day, :, days].T) for of_day in nearest)
+    loads = [build_loads(area.outlook.scenarios(area.supply, each), area.fleet.step_mw) for each in pieced_mw]
+    return peaks_mw[nearest, days], loads
 
 
-def _interpolated(peaks_mw: Floats, levels_mw: Floats, risks: Floats) -> Floats:
-    """For peaks as (plan, day), from rising levels as (level, day) and their risks as (level, plan, day)."""
+def _interpolated(peaks_mw: Floats, levels_mw: Floats, chances: Floats) -> Floats:
+    """For peaks as (plan, day), from rising levels as (level, day) and the chances at them as (level, plan, day).
+
+    Available capacity is nearly normal, so the chance's normal quantile is nearly straight in the load.
+    """
+    quantiles = ndtri(chances.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE))
     gaps_mw = np.diff(levels_mw, axis=0)[:, None]
     passed = (peaks_mw - levels_mw[:-1, None]) / np.where(gaps_mw > 0, gaps_mw, np.inf)
-    return risks[0] + (passed.clip(0, 1) * np.diff(risks, axis=0)).sum(axis=0)
+    return ndtr(quantiles[0] + (passed.clip(0, 1) * np.diff(quantiles, axis=0)).sum(axis=0))
