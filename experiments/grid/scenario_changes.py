@@ -27,7 +27,7 @@ def with_copies(changes: pd.DataFrame, plants: pd.DataFrame, added: Sequence[Map
     return pd.DataFrame(rows, columns=changes.columns)
 
 
-def _inherited(change: Mapping[Any, Any], unit: Mapping[str, Any]) -> dict[str, float]:
+def _inherited(change: Mapping[Any, Any], unit: Mapping[str, Any]) -> dict[Any, float]:
     effects = [name for name, kind in CHANGES.kinds.items() if kind in ("number", "fraction")]
     followed = [name for name in effects if SCALED.get(name, (name,))[0] not in unit]
     return {name: change[name] for name in followed if not np.isnan(change[name])}
