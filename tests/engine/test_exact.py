@@ -10,7 +10,8 @@ from gms_moo import evaluate, load_case
 from gms_moo.case import WeatherYear, schedule_table
 from gms_moo.problems import requested_schedule
 from support import shared_data
-from support.systems import make_case, oracle, outage, random_case, schedule_of, series_of
+from support.oracle import oracle
+from support.systems import make_case, outage, random_case, schedule_of, series_of
 
 # Allan, Billinton and Abdel-Gawad (1986): each unit's start week, by size.
 WEEKS_1986 = {
@@ -79,7 +80,7 @@ def test_rts_with_load_uncertainty(rts, sigma, published):
 def test_matches_the_enumeration_of_all_states(seed):
     case = random_case(seed)
     starts = np.random.default_rng(seed).integers(case.windows.first, case.windows.last + 1)
-    found, expected = evaluate(case, schedule_table(case, starts)), oracle(case, starts)
+    found, expected = evaluate(case, schedule_table(case, starts)), oracle(case, starts).metrics
     assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-9, abs=1e-10)
 
 

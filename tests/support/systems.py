@@ -1,4 +1,4 @@
-"""Small cases, and an oracle that computes the model by listing every state of the fleet."""
+"""Small cases, by hand and at random."""
 
 import itertools
 
@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from gms_moo import Case, load_case
-from gms_moo.engine.scenarios import scenarios
 
 DAY_ONE = pd.Timestamp("2030-01-07")
 
@@ -105,42 +104,6 @@ def _random_outages(random, capacity, n_days, period, choices):
 
 def every_schedule(problem):
     return np.array(list(itertools.product(*map(range, problem.xl.astype(int), problem.xu.astype(int) + 1))))
-
-
-def oracle(case, starts):
-    """Cost, CO2 and risk by dispatching every combination of unit states in every hour."""
-    units, cost = case.units, case.settings.cost
-    for column in ("no_load_cost_per_h", "derated_mw", "derated_rate"):
-        units[column] = units.get(column, 0.0)
-    order = np.argsort((units.cost_per_mwh + units.no_load_cost_per_h / units.capacity_mw).round(9), kind="stable")
-    loads, totals = scenarios(case), dict.fromkeys(("cost", "co2_t", "lole_h", "lole_d", "eens_mwh"), 0.0)
-    fleet, outages = list(units.iloc[order].itertuples()), list(case.outages.itertuples())
-    for today in range(case.n_days):
-        slides = range(-case.settings.uncertainty.slide_weeks, case.settings.uncertainty.slide_weeks + 1)
-        sources = [today + 7 * weeks if 0 <= today + 7 * weeks < case.n_days else today for weeks in slides]
-        load = np.vstack([loads.net[:, source] for source in sources])
-        weight = np.tile(loads.weight, len(sources))[:, None] / len(sources)
-        available, chance = np.zeros((1, 1, 1)), np.ones((1, 1, 1))
-        for unit in fleet:
-            under_way = [row for row in outages if 0 <= today - starts[row.Index] < row.duration_days]
-            taken = [np.fmin(row.derate_mw, unit.capacity_mw) for row in under_way if row.unit == unit.name]
-            size = unit.capacity_mw - max(taken, default=0)
-            if size == 0:
-                continue
-            levels = np.array([size, max(size - unit.derated_mw, 0), 0])[:, None, None, None]
-            rates = [1 - unit.forced_outage_rate - unit.derated_rate, unit.derated_rate, unit.forced_outage_rate]
-            joint = chance * np.array(rates)[:, None, None, None]
-            energy = (joint * weight * np.clip(load - available, 0, levels)).sum()
-            running = (1 - unit.forced_outage_rate) * (chance * weight * (available < load - 1e-6)).sum()
-            available, chance = (available + levels).reshape(-1, 1, 1), joint.reshape(-1, 1, 1)
-            hours = (chance * weight * (available < load - 1e-6)).sum() if cost.no_load == "paper" else running
-            totals["cost"] += unit.cost_per_mwh * energy + unit.no_load_cost_per_h * hours
-            totals["co2_t"] += unit.co2_t_per_mwh * energy
-        totals["lole_h"] += (chance * weight * (available < load - 1e-6)).sum()
-        totals["lole_d"] += (chance * weight * (available < load.max(axis=1, keepdims=True) - 1e-6)).sum()
-        totals["eens_mwh"] += (chance * weight * np.maximum(load - available, 0)).sum()
-    totals["cost"] += cost.unserved_per_mwh * totals["eens_mwh"]
-    return totals
 
 
 def korea_with_site_rules(*, bar_reactors=False):

@@ -4,28 +4,12 @@ import pytest
 
 from gms_moo import InputError, evaluate, load_case, load_run, solve
 from gms_moo.experiments import NoPlanError
-from gms_moo.problems import MaintenanceProblem, requested_schedule
-from gms_moo.problems.objectives import OBJECTIVES
-from gms_moo.problems.problem import scorer_of
+from gms_moo.problems import requested_schedule
 from support import ROOT, shared_data
-from support.systems import every_schedule, korea_with_site_rules, make_case, outage, random_case
+from support.systems import korea_with_site_rules, make_case, outage, random_case
+from support.true_fronts import found_front, true_front
 
 QUICK = {"generations": 2, "offspring": 8, "sweeps": 4, "max_plans": 12}
-
-
-def true_front(case, objectives):
-    """By the plain checker and a pairwise comparison of all feasible schedules."""
-    problem = MaintenanceProblem(case, objectives)
-    scorer, X = scorer_of(problem), every_schedule(problem)
-    X = X[[not scorer.checker.violations(starts) for starts in scorer.starts(X)]]
-    X = X[~problem.evaluate(X)[1][:, 5:].any(axis=1)] if len(X) else X  # the requirements
-    F = np.array(sorted({tuple(float(f"{v:.10g}") for v in f) for f in problem.evaluate(X)[0]})) if len(X) else []
-    return [tuple(f) for f in F if not ((f >= F).all(axis=1) & (f > F).any(axis=1)).any()]
-
-
-def found_front(result):
-    columns = [result.front[m.column] * (-1 if m.is_maximised else 1) for m in map(OBJECTIVES.get, result.objectives)]
-    return sorted(tuple(float(f"{v:.10g}") for v in row) for row in zip(*columns, strict=True))
 
 
 @pytest.mark.parametrize("seed", range(24))
