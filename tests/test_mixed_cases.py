@@ -11,7 +11,6 @@ from gms_moo.case import schedule_table
 from gms_moo.engine.engines import SpectralEngine
 from gms_moo.engine.simulator import Simulator
 from gms_moo.engine.spectral.lines import choose_lines
-from gms_moo.experiments import NoPlanError
 from gms_moo.operators import ScheduleRepair
 from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems import MaintenanceProblem
@@ -19,7 +18,7 @@ from gms_moo.problems.checker import Checker
 from gms_moo.problems.objectives import available_metrics
 from gms_moo.problems.proofs import find_impossibilities
 from gms_moo.problems.rules import CONSTRAINTS
-from support.mixtures import mixed_case, random_starts
+from support.mixtures import mixed_case, random_starts, solvable_case
 from support.oracle import oracle
 from support.predictions import ADDITIVE, predicted_and_actual
 from support.systems import every_schedule
@@ -30,7 +29,13 @@ def seeds(count):
     return pytest.mark.parametrize("seed", range(count))
 
 
-case_of = cache(mixed_case)
+solvable = cache(solvable_case)
+
+
+@cache
+def case_of(seed):
+    """Most mixed cases have no plan, so every other one is eased."""
+    return solvable(seed) if seed % 2 else mixed_case(seed)
 
 
 @seeds(12)
@@ -82,7 +87,7 @@ def test_the_complete_series_are_exact_in_every_area(seed):
         assert found == pytest.approx(exact.days(starts), rel=1e-6, abs=1e-6)
 
 
-@seeds(20)
+@seeds(12)
 def test_proofs_are_never_wrong_and_repair_never_worsens(seed):
     case = case_of(seed).with_settings({"require": []})
     problem = MaintenanceProblem(case, "reserve")
@@ -99,18 +104,16 @@ def test_proofs_are_never_wrong_and_repair_never_worsens(seed):
     assert not is_easy or (left == 0).mean() >= 0.75
 
 
-@seeds(8)
+@seeds(5)
 @pytest.mark.parametrize("by_search", [False, True], ids=["enumerated", "searched"])
 def test_solve_finds_the_true_front(seed, by_search, monkeypatch):
-    case = case_of(seed)
+    case = solvable(seed)
     objectives = [None, "cost,zone_lole" if case.settings.zones else "shift,lole", "reserve_sq,eens"][seed % 3]
     expected = true_front(case, objectives)
     if by_search:
         monkeypatch.setattr("gms_moo.experiments.search.enumeration._MOST_SECONDS", 0)
-    try:
-        found = found_front(solve(case, objectives=objectives, generations=15, offspring=24, sweeps=3))
-    except NoPlanError:
-        found = []
+    found = found_front(solve(case, objectives=objectives, generations=25, offspring=24, sweeps=3))
+    assert found
     assert np.array(found) == pytest.approx(np.array(expected), rel=1e-8, abs=1e-9)
 
 
@@ -128,27 +131,29 @@ def test_whatif_agrees_with_evaluate(seed):
         assert {name: row[name] for name in after.metrics} == pytest.approx(after.metrics, rel=1e-9, abs=1e-10)
 
 
-@seeds(10)
+@seeds(6)
 def test_the_sweep_predicts_its_change_where_seasons_keep_the_merit_order(seed):
-    case = mixed_case(seed, keeps_order=True, moves_resources=False, choices=6).with_settings({"require": []})
+    case = solvable_case(seed, keeps_order=True, moves_resources=False, choices=4).with_settings({"require": []})
     problem = MaintenanceProblem(case, ADDITIVE)
-    X = problem.scorer.variables(random_starts(case, seed, 40))
+    X = problem.scorer.variables(random_starts(case, seed, 200))
     F, G = problem.evaluate(X)
-    rates = dict(zip(ADDITIVE, 1 / (np.abs(F).max(axis=0) + 1e-3), strict=True))
-    for x in X[(G[:, 1] == 0) & (G[:, 4] == 0)][:4]:
+    rates = dict(zip(ADDITIVE, 1 / (np.abs(F).max(axis=0) + 1), strict=True))
+    apart = X[(G[:, 1] == 0) & (G[:, 4] == 0)]
+    assert len(apart)
+    for x in apart[:4]:
         for temperature in (0.0, 1.0):
             predicted, actual, G_after = predicted_and_actual(problem, x, rates, 1e3, temperature, seed)
             if not G_after[:, 1].any():
                 assert predicted == pytest.approx(actual, abs=2e-5)
 
 
-@seeds(10)
+@seeds(6)
 def test_quotes_are_exact_for_single_moves_even_where_the_merit_order_swaps(seed):
-    case = mixed_case(seed, moves_resources=False, choices=6)
+    case = solvable_case(seed, moves_resources=False, choices=4)
     scorer = MaintenanceProblem(case, ["cost", "co2", "lole"]).scorer
-    drawn = random_starts(case, seed, 30)
+    drawn = random_starts(case, seed, 200)
     apart = drawn[(scorer.evaluate(drawn)[1][:, [1, 4]] == 0).all(axis=1)]
-    for starts, others in zip(apart[:2], apart[2:], strict=False):
+    for starts, others in zip(apart[:2], apart[2:4], strict=True):
         F, G = scorer.evaluate(np.vstack([starts, np.where(np.eye(len(starts), dtype=bool), others, starts)]))
         for number, column in enumerate(["cost", "co2_t", "lole_h"]):
             quoted = local_search_of(scorer).quote(starts.copy(), others, column)

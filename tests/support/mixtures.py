@@ -5,7 +5,8 @@ import pandas as pd
 
 from gms_moo import Case, evaluate
 from gms_moo.case import WeatherYear, schedule_table
-from support.systems import day, outage, random_case, series_of
+from gms_moo.problems import MaintenanceProblem
+from support.systems import day, every_schedule, outage, random_case, series_of
 
 KINDS = ("wind", "solar", "fixed", "hydro", "storage")
 
@@ -42,6 +43,43 @@ def mixed_case(seed, *, keeps_order=False, moves_resources=True, choices=3):
         lole_h = evaluate(case, schedule_table(case, random_starts(case, seed)[0])).lole_h
         case = case.requiring(f"lole_h <= {1.01 * lole_h + 0.001}")
     return case
+
+
+def solvable_case(seed, **options):
+    """A mixed case that has a plan: what bars all is dropped, and the floors and any requirement lie just past one."""
+    case = mixed_case(seed, **options)
+    settings = case.settings.as_document()
+    zones = [{**zone, "minimum_reserve_pct": None} for zone in settings.get("zone", [])]
+    case = case.replace(settings=settings | {"reserve": {}, "require": [], "zone": zones})
+    while True:
+        problem = MaintenanceProblem(case, "reserve")
+        X = every_schedule(problem)
+        broken = problem.evaluate(X)[1].sum(axis=1)
+        witness = evaluate(case, problem.schedule(np.random.default_rng(seed).choice(X[broken == broken.min()])))
+        if witness.feasible:
+            break
+        case = _without_cause(case, witness.violations[0])
+
+    def floor(reserve_pct):
+        return float(np.clip(reserve_pct - 0.01, -100, 500))
+
+    floors = {
+        f"zone.{n + 1}.minimum_reserve_pct": floor(witness.zones["min_reserve_pct"].iloc[n]) for n in range(len(zones))
+    }
+    floors = {key: pct for key, pct in floors.items() if pct > -100}
+    require = [f"lole_h <= {1.1 * witness.lole_h + 0.001}"] if "require" in settings else []
+    return case.with_settings(floors | {"reserve.minimum_pct": floor(witness.min_reserve_pct), "require": require})
+
+
+def _without_cause(case, violation):
+    outages = case.outages.assign(after="", min_gap_days=0)
+    if violation.kind == "limit":
+        limits = case.settings.as_document()["limit"]
+        return case.with_settings({"limit": [each for each in limits if each["name"] not in violation.rule]})
+    if violation.kind == "precedence":
+        return case.replace(outages=outages)
+    involved = outages[outages["unit"].isin(violation.units) | outages["id"].isin(violation.units)]
+    return case.replace(outages=outages.drop(involved.index[-1]))
 
 
 def random_starts(case, seed, count=1):
