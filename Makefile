@@ -10,7 +10,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 .PHONY: demo test lint test-install benchmark
 
 demo: .venv/has-package
-	$(BIN)/gms-moo solve korea-226 --out runs/demo --time 60 --force
+	$(BIN)/gms-moo solve korea-modern --out runs/demo --time 60 --force
 
 test: .venv/has-tools
 	$(BIN)/python -m pytest

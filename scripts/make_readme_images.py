@@ -1,7 +1,7 @@
-"""Makes the two pictures in docs/images from a run of the synthetic korea-226. Needs playwright and chromium.
+"""Makes the two pictures in docs/images from a run of the synthetic korea-modern. Needs playwright and chromium.
 
-gms-moo solve korea-226 --out runs/korea-226
-python scripts/make_readme_images.py runs/korea-226
+gms-moo solve korea-modern --out runs/korea-modern
+python scripts/make_readme_images.py runs/korea-modern
 """
 
 import io
@@ -41,8 +41,8 @@ def save_small(png: bytes, name: str) -> None:
 
 def main(run: str) -> None:
     result = gms_moo.load_run(run)
-    if result.case.name != "korea-226":
-        sys.exit(f"{run} is a run of {result.case.name}. The README shows korea-226.")
+    if result.case.name != "korea-modern":
+        sys.exit(f"{run} is a run of {result.case.name}. The README shows korea-modern.")
     chromium = shutil.which("chromium") or sys.exit("There is no chromium on the PATH.")
     IMAGES.mkdir(exist_ok=True)
     save_small(render(lambda: plot_tradeoff(result)), "tradeoff.png")

@@ -15,7 +15,8 @@ messages = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, s
 CaseArgument = Annotated[
     str,
     typer.Argument(
-        metavar="CASE", help="A case folder, a workbook, or a bundled name: korea-226, rts-79, gms-21, gms-32."
+        metavar="CASE",
+        help="A case folder, a workbook, or a bundled name: korea-modern, korea-226, rts-79, gms-21, gms-32.",
     ),
 ]
 SetOption = Annotated[

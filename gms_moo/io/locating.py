@@ -9,7 +9,7 @@ from gms_moo.io.cells.sheet import Source
 from gms_moo.io.cells.spreadsheet import WORKBOOK_SUFFIXES
 from gms_moo.io.settings.keys import TableKeys
 
-BUNDLED = ("korea-226", "rts-79", "gms-21", "gms-32")
+BUNDLED = ("korea-modern", "korea-226", "rts-79", "gms-21", "gms-32")
 _BUNDLED_FOLDER = Path(__file__).parents[1] / "data"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 OPTIONAL_TABLES = ("resources", "changes")

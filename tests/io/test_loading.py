@@ -1,17 +1,30 @@
 import pytest
 
-from gms_moo import InputError, load_case
+from gms_moo import InputError, evaluate, load_case
 from support import shared_data
 
 
 @pytest.mark.parametrize(
     ("name", "units", "megawatts", "days"),
-    [("korea-226", 226, 93_161, 365), ("rts-79", 32, 3405, 364), ("gms-21", 21, 5688, 364), ("gms-32", 32, 3405, 364)],
+    [
+        ("korea-modern", 226, 93_161, 365),
+        ("korea-226", 226, 93_161, 365),
+        ("rts-79", 32, 3405, 364),
+        ("gms-21", 21, 5688, 364),
+        ("gms-32", 32, 3405, 364),
+    ],
 )
 def test_bundled_cases_read_without_a_remark(name, units, megawatts, days):
     case = load_case(name)
     assert (len(case.units), case.units["capacity_mw"].sum(), case.n_days) == (units, megawatts, days)
     assert case.notes + case.warnings == ()
+
+
+def test_the_requests_of_korea_modern_miss_only_the_standard():
+    case = load_case("korea-modern")
+    requested = case.outages.rename(columns={"requested_start": "start"})[["id", "start"]]
+    (violation,) = evaluate(case, requested).violations
+    assert "lole_h <= 2.4" in str(violation)
 
 
 def test_rts_79_has_the_published_load_and_loading_order():
