@@ -2,6 +2,7 @@
 
 from gms_moo.experiments.choosing import pick
 from gms_moo.experiments.comparing import Comparison, compare
+from gms_moo.experiments.own_parts import Penalised
 from gms_moo.experiments.run.execution import Progress
 from gms_moo.experiments.run.outcomes import Interrupted, NoPlanError
 from gms_moo.experiments.run.result import Result, load_run
@@ -13,6 +14,7 @@ __all__ = [
     "Comparison",
     "Interrupted",
     "NoPlanError",
+    "Penalised",
     "Progress",
     "Result",
     "compare",

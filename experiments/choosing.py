@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gms_moo.case.bounds import NUMBER, Bound, read_bounds
+from gms_moo.case.bounds import NUMBER, Bound, column_of, read_bounds
 from gms_moo.case.log import quoted, suggestion
 from gms_moo.engine.arrays import Floats
 from gms_moo.errors import InfeasibleError, InputError
 from gms_moo.experiments.fronts import points_of, scaled
 from gms_moo.experiments.run.result import Result
-from gms_moo.problems.objectives import METRICS, OBJECTIVES, Metric, comparable, minimised
+from gms_moo.problems.objectives import METRICS, Metric, comparable, metric_named, metrics_in, minimised
 
-_WEIGHT = re.compile(rf"(\w+)\s*=\s*({NUMBER})")
+_WEIGHT = re.compile(rf"([^=]+?)\s*=\s*({NUMBER})")
 
 
 def pick(
@@ -65,7 +65,7 @@ def pick(
     if carbon_price is not None:
         return _least(left, _cost_with_carbon(left, carbon_price))
     if fuzzy:
-        return _least(left, scaled(_linear_points(left, [OBJECTIVES[name] for name in left.objectives])).max(axis=1))
+        return _least(left, scaled(_linear_points(left, [metric_named(name) for name in left.objectives])).max(axis=1))
     return left.compromise()
 
 
@@ -89,9 +89,14 @@ def plans_within(result: Result, where: str | Iterable[str] | None) -> pd.DataFr
 
 def front_metric(result: Result, name: str) -> Metric:
     """The metric with this objective name or column, which the front must have."""
-    known = {key: metric for metric in METRICS for key in (metric.column, metric.objective) if key}
+    known = {
+        key: metric
+        for metric in (*METRICS, *metrics_in(result.front))
+        for key in (metric.column, metric.objective)
+        if key
+    }
     usable = [key for key, metric in known.items() if metric.column in result.front]
-    if (metric := known.get(name.strip().lower())) is None:
+    if (metric := known.get(column_of(name))) is None:
         hint = suggestion(name, usable) or f" Choose among {', '.join(usable)}."
         raise InputError(f"Unknown metric {quoted(name)}.{hint}")
     if metric.column not in result.front:

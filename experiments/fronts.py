@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from gms_moo.engine.arrays import Flags, Floats, Ints
-from gms_moo.problems.objectives import OBJECTIVES, comparable, minimised
+from gms_moo.problems.objectives import comparable, metric_named, minimised
 
 REFERENCE = 1.1  # hypervolume is taken against this in every scaled objective
 _MOST_EXACT_DIMENSIONS = 5  # exact hypervolume grows exponentially dearer past this
@@ -18,7 +18,7 @@ _SPACED = 0.4  # the share of a thinned front that is chosen for its spacing
 
 def points_of(table: pd.DataFrame, objectives: Iterable[str]) -> Floats:
     """A table's metric columns as points: reserve negated, risks on their log scales."""
-    metrics = [OBJECTIVES[name] for name in objectives]
+    metrics = [metric_named(name) for name in objectives]
     return comparable(
         metrics, minimised(metrics, {each.column: table[each.column].to_numpy(float) for each in metrics})
     )
@@ -57,7 +57,7 @@ def extremes(points: Floats) -> Ints:
     return np.array([np.lexsort((total, column))[0] for column in points.T])
 
 
-def thin(points: Floats, count: int, protected: Iterable[int] = ()) -> Ints:
+def thin(points: Floats, count: int, protected: Iterable[int] = (), before_extremes: Iterable[int] = ()) -> Ints:
     """The `count` of these non-dominated points that are left after dropping, one by one, the one that adds least.
 
     The best point in each objective stays, and so does an evenly spaced set: hypervolume alone would empty the parts
@@ -67,7 +67,7 @@ def thin(points: Floats, count: int, protected: Iterable[int] = ()) -> Ints:
     if len(points) <= count:
         return np.arange(len(points))
     unit, is_kept = scaled(points), np.ones(len(points), bool)
-    ends = list(dict.fromkeys([*extremes(points).tolist(), *protected]))[:count]
+    ends = list(dict.fromkeys([*before_extremes, *extremes(points).tolist(), *protected]))[:count]
     safe = set(_spaced(unit, ends, int(_SPACED * count)))
 
     def contribution(index: int) -> float:

@@ -10,14 +10,16 @@ if TYPE_CHECKING:
     from gms_moo.case import Case
     from gms_moo.experiments import Result, compare, load_run, pick, settle, shortlist, solve
     from gms_moo.io import load_case, save_case
-    from gms_moo.problems import Evaluation, evaluate, whatif
+    from gms_moo.problems import Constraint, Evaluation, Objective, evaluate, whatif
 
 __version__ = "0.1.0"
 __all__ = [
     "Case",
+    "Constraint",
     "Evaluation",
     "InfeasibleError",
     "InputError",
+    "Objective",
     "Result",
     "compare",
     "evaluate",
@@ -36,6 +38,8 @@ _HOMES = {
     "Case": "case",
     "load_case": "io",
     "save_case": "io",
+    "Constraint": "problems",
+    "Objective": "problems",
     "Evaluation": "problems",
     "evaluate": "problems",
     "whatif": "problems",

@@ -2,13 +2,18 @@
 
 from gms_moo.problems.checker import Violation
 from gms_moo.problems.evaluation import Evaluation, evaluate, requested_schedule
+from gms_moo.problems.own import Constraint, Objective
+from gms_moo.problems.penalised import PenalisedProblem
 from gms_moo.problems.problem import MaintenanceProblem
 from gms_moo.problems.reasons import why_here
 from gms_moo.problems.what_if import WhatIf, whatif
 
 __all__ = [
+    "Constraint",
     "Evaluation",
     "MaintenanceProblem",
+    "Objective",
+    "PenalisedProblem",
     "Violation",
     "WhatIf",
     "evaluate",

@@ -22,7 +22,7 @@ MEASURE_WORDS = {"units": "units", "mw": "MW", "crew": "crew"}
 class Violation:
     """One rule, broken on an unbroken run of days."""
 
-    kind: str  # reserve, limit, overlap, precedence, window or requirement
+    kind: str  # reserve, limit, overlap, precedence, window, requirement or constraint
     rule: str
     first: date
     last: date

@@ -22,7 +22,13 @@ from gms_moo.errors import InputError
 from gms_moo.io import read_schedule
 from gms_moo.problems.checker import Checker, Violation
 from gms_moo.problems.day_tables import day_table, zone_day_table, zone_totals
-from gms_moo.problems.objectives import available_metrics, period_starts, probabilistic_totals, require_case
+from gms_moo.problems.objectives import (
+    available_metrics,
+    period_starts,
+    probabilistic_totals,
+    require_case,
+    total_price,
+)
 from gms_moo.problems.requirements import missed_requirements
 from gms_moo.problems.room import risk_room_mw
 
@@ -162,6 +168,7 @@ def evaluate(
     shifts = 0 * starts if schedule is None else _shifts(case, starts)
     values["shift_days"] = float(shifts.sum())
     values["moved"] = float(np.count_nonzero(shifts[~case.windows.fixed]))
+    values |= {name: float(total_price(case.prices_of(name), starts[None])[0]) for name in case.priced_objectives}
     violations += missed_requirements(case, values)
 
     units = case.units.assign(

@@ -1,16 +1,20 @@
 """The metrics, which of them can be objectives, and what a case must give for each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from gms_moo.case import Case
-from gms_moo.case.log import suggestion
+from gms_moo.case.log import quoted, suggestion
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, QUANTITIES
 from gms_moo.engine.scenarios import Outlook
 from gms_moo.errors import InputError
+from gms_moo.problems.own import Objective
+
+Objectives = str | Objective | Iterable[str | Objective]
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Metric:
     is_probabilistic: bool = True
     is_maximised: bool = False
     log_floor: float | None = None  # compared as log10(value + floor), since it spans orders of magnitude
+    own: Objective | None = field(default=None, compare=False)  # the user's code, where it is at hand
 
     @property
     def wants(self) -> str:
@@ -65,6 +70,23 @@ OBJECTIVES = {metric.objective: metric for metric in METRICS if metric.objective
 _BOUNDLESS = 1e12  # stands in F for the reserve of a system that never has any net load
 
 
+def metric_named(name: str) -> Metric:
+    """The metric with this column or this name as an objective. Any name but ours is that of an own objective."""
+    ours = (metric for metric in METRICS if name in (metric.column, metric.objective))
+    return next(ours, Metric(name, name, name, "", is_probabilistic=False))
+
+
+def metrics_in(columns: Iterable[Any]) -> tuple[Metric, ...]:
+    """The metrics among the columns of a front."""
+    return tuple(metric_named(str(column)) for column in columns if column != "plan")
+
+
+def total_price(prices: Floats, starts: Ints) -> Floats:
+    """Each schedule's sum of prices, which are by (outage, day). A start outside the horizon has none."""
+    days = starts.clip(0, prices.shape[1] - 1)
+    return np.where(days == starts, prices[np.arange(len(prices)), days], 0).sum(axis=1)
+
+
 def require_case(case: object) -> None:
     """Name the cure for the commonest slip: passing a case's name or path where the case is wanted."""
     if not isinstance(case, Case):
@@ -72,13 +94,13 @@ def require_case(case: object) -> None:
 
 
 def available_metrics(case: Case) -> tuple[Metric, ...]:
-    """The metrics whose input columns the case has."""
+    """The metrics whose input columns the case has, and those of its start prices."""
     given = {None, *case.units.columns} - {"zone", "requested_start"}  # a label is neither
     if case.zone_groups and "forced_outage_rate" in given:
         given.add("zone")
     if case.outages["requested_start"].notna().any():
         given.add("requested_start")
-    return tuple(metric for metric in METRICS if metric.needs in given)
+    return (*(metric for metric in METRICS if metric.needs in given), *map(metric_named, case.priced_objectives))
 
 
 def split_names(text: str) -> list[str]:
@@ -86,29 +108,39 @@ def split_names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def choose_objectives(case: Case, names: str | Iterable[str] | None = None) -> tuple[Metric, ...]:
-    """The objectives with these names (a list, or one text with commas), or else the case's own."""
+def listed(objectives: Objectives) -> list[str | Objective]:
+    """A list of names and own objectives, from that, from one of them, or from a text with commas."""
+    if isinstance(objectives, str):
+        return list(split_names(objectives))
+    chosen: list[str | Objective] = list(objectives) if isinstance(objectives, Iterable) else [objectives]
+    for each in chosen:
+        if not isinstance(each, str | Objective):
+            raise InputError(f"{quoted(each)} is no objective. Give a name, or Objective(name, function).")
+    return chosen
+
+
+def choose_objectives(case: Case, objectives: Objectives | None = None) -> tuple[Metric, ...]:
+    """The metrics of these objectives, or else of the case's own."""
     require_case(case)
-    if isinstance(names, str):
-        names = split_names(names)
-    chosen = list(case.settings.objectives if names is None else names)
-    available = available_metrics(case)
-    usable = ", ".join(metric.objective for metric in available if metric.objective)
-    findings = [] if chosen else [f"No objective is chosen. Choose among {usable}."]
-    for name in dict.fromkeys(chosen):
-        if name not in OBJECTIVES:
-            by_column = [f" Did you mean '{key}'?" for key, metric in OBJECTIVES.items() if metric.column == name]
-            hint = "".join(by_column) or suggestion(name, OBJECTIVES) or f" Choose among {', '.join(OBJECTIVES)}."
-            findings.append(f"Unknown objective '{name}'.{hint}")
-        elif chosen.count(name) > 1:
+    chosen = listed(case.settings.objectives if objectives is None else objectives)
+    own = {each.name: each for each in chosen if isinstance(each, Objective)}
+    names = [each if isinstance(each, str) else each.name for each in chosen]
+    usable = [metric.objective for metric in available_metrics(case) if metric.objective]
+    findings = [] if names else [f"No objective is chosen. Choose among {', '.join(usable)}."]
+    for name in dict.fromkeys(names):
+        if names.count(name) > 1 or (name in own and name in usable):
             findings.append(f"The objective '{name}' is named twice. Name it once.")
-        elif OBJECTIVES[name] not in available:
-            findings.append(
-                f"The objective '{name}' needs {OBJECTIVES[name].wants}. Add that, or choose objectives among {usable}."
-            )
+        elif name in OBJECTIVES and name not in usable:
+            wants = OBJECTIVES[name].wants
+            findings.append(f"The objective '{name}' needs {wants}. Add that, or choose among {', '.join(usable)}.")
+        elif name not in usable and name not in own:
+            known = list(dict.fromkeys([*OBJECTIVES, *usable]))
+            by_column = [f" Did you mean '{key}'?" for key, metric in OBJECTIVES.items() if metric.column == name]
+            hint = "".join(by_column) or suggestion(name, known) or f" Choose among {', '.join(known)}."
+            findings.append(f"Unknown objective '{name}'.{hint}")
     if findings:
         raise InputError(*findings)
-    return tuple(OBJECTIVES[name] for name in chosen)
+    return tuple(replace(metric_named(name), own=own.get(name)) for name in names)
 
 
 def minimised(objectives: Iterable[Metric], columns: dict[str, Floats]) -> Floats:

@@ -1,6 +1,6 @@
 """The pymoo Problem."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,8 @@ from gms_moo.case import Case, schedule_starts, schedule_table
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.parallel import core_count
 from gms_moo.errors import InputError
-from gms_moo.problems.objectives import choose_objectives
+from gms_moo.problems.objectives import Objectives, choose_objectives
+from gms_moo.problems.own import Constraint, check_constraints
 from gms_moo.problems.requirements import requirements_of
 from gms_moo.problems.rules import CONSTRAINTS
 from gms_moo.problems.scorer import Scorer
@@ -25,25 +26,34 @@ class MaintenanceProblem(Problem):
     X has one integer for each movable outage, in file order: the day on which it starts, counted from zero, or the
     week where the period is a week. Fractions are rounded. F has the objectives, with reserve negated. G has five
     columns, each zero where its rules hold: the reserve floor, overlaps within a unit, limits, precedence, windows.
-    One more follows for each requirement of the case.
+    One more follows for each requirement of the case, and then for each own constraint.
 
     Args:
         case: the case.
-        objectives: any of reserve, cost, lole, co2, worst_lole, eens, reserve_sq, shift and moved; by default the
-            case's.
+        objectives: names such as reserve, cost, lole and co2, and own `Objective`s; by default the case's.
         n_jobs: threads that share each batch; -1 or None is every core. Results do not depend on it.
+        constraints: own `Constraint`s.
     """
 
-    def __init__(self, case: Case, objectives: str | Iterable[str] | None = None, n_jobs: int | None = 1) -> None:
+    def __init__(
+        self,
+        case: Case,
+        objectives: Objectives | None = None,
+        n_jobs: int | None = 1,
+        *,
+        constraints: Constraint | Iterable[Constraint] = (),
+    ) -> None:
         self.case = case
-        self.objectives = tuple(str(metric.objective) for metric in choose_objectives(case, objectives))
+        self._metrics, self.constraints = choose_objectives(case, objectives), check_constraints(constraints)
+        self.objectives = tuple(str(metric.objective) for metric in self._metrics)
+        self.listener: Callable[[Floats, Floats, Floats], None] | None = None  # a run's, which hears X, F and G
         self.n_jobs = core_count(n_jobs)
         windows, movable = case.windows, ~case.windows.fixed
         self.outage_ids = tuple(case.outages["id"][movable])
         super().__init__(
             n_var=len(self.outage_ids),
             n_obj=len(self.objectives),
-            n_ieq_constr=len(CONSTRAINTS) + len(requirements_of(case)),
+            n_ieq_constr=len(CONSTRAINTS) + len(requirements_of(case)) + len(self.constraints),
             xl=windows.first[movable] // case.period_days,
             xu=windows.last[movable] // case.period_days,
             vtype=int,
@@ -68,14 +78,21 @@ class MaintenanceProblem(Problem):
     @cached_property
     def scorer(self) -> Scorer:
         """The arrays behind the problem, for our own operators and runs. It is no part of the public interface."""
-        return Scorer(self.case, choose_objectives(self.case, self.objectives))
+        return Scorer(self.case, self._metrics, self.constraints)
 
     def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"], out["G"] = self.scorer.evaluate(self.scorer.starts(X), self.n_jobs)
+        out["F"], out["G"] = self.score(X)
+
+    def score(self, X: Floats) -> tuple[Floats, Floats]:
+        """F and G, without pymoo's bookkeeping."""
+        F, G = self.scorer.evaluate(self.scorer.starts(X), self.n_jobs)
+        if self.listener:
+            self.listener(np.array(X), F.copy(), G.copy())
+        return F, G
 
     def __getstate__(self) -> dict[str, Any]:
         """Tables are rebuilt after a pickle: they are large, and would arrive unaligned or read-only."""
-        return {name: value for name, value in vars(self).items() if name != "scorer"}
+        return {name: value for name, value in vars(self).items() if name != "scorer"} | {"listener": None}
 
 
 def scorer_of(problem: Problem) -> Scorer:

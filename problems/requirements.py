@@ -1,6 +1,6 @@
 """A case's requirements: by how much schedules miss them, for the search and for people."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,8 @@ from gms_moo.case.bounds import Bound
 from gms_moo.engine.arrays import Floats
 from gms_moo.errors import InputError
 from gms_moo.problems.checker import Violation
-from gms_moo.problems.objectives import METRICS, Metric, available_metrics, rounded
+from gms_moo.problems.objectives import Metric, available_metrics, metric_named, rounded
+from gms_moo.problems.own import Constraint
 
 _ROUGH = 50  # times the search's usual tolerance, where its engine is rough
 _LEAST_MISS = 1e-12  # for a value that equals a strict bound
@@ -45,8 +46,7 @@ class Requirement(NamedTuple):
 
 def requirements_of(case: Case) -> tuple[Requirement, ...]:
     """The case's requirements, whose metrics it must have the data for."""
-    by_column = {metric.column: metric for metric in METRICS}
-    requirements = tuple(Requirement(by_column[bound.column], bound) for bound in case.settings.requirements)
+    requirements = tuple(Requirement(metric_named(bound.column), bound) for bound in case.settings.requirements)
     for metric, bound in requirements:
         if metric not in available_metrics(case):
             raise InputError(f"The requirement {bound} needs {metric.wants}. Add it, or drop the requirement.")
@@ -63,3 +63,13 @@ def missed_requirements(case: Case, metrics: Mapping[str, float]) -> list[Violat
             excess, rule = float(np.nan_to_num(abs(value - bound.limit))), f"requirement {bound}"
             missed.append(Violation("requirement", rule, first, last, (), excess, metric.unit_in(case), excess, value))
     return missed
+
+
+def broken_constraints(case: Case, constraints: Sequence[Constraint], breaches: Floats) -> list[Violation]:
+    """The own constraints that a schedule with these breaches breaks."""
+    first, last = case.days[0].date(), case.days[-1].date()
+    return [
+        Violation("constraint", f"constraint {constraint.name!r} <= 0", first, last, (), breach, "", breach, breach)
+        for constraint, breach in zip(constraints, breaches.tolist(), strict=True)
+        if breach > 0
+    ]

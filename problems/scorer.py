@@ -14,21 +14,27 @@ from gms_moo.engine.timeline import AWAY, timelines_of
 from gms_moo.errors import InputError
 from gms_moo.problems.checker import Checker
 from gms_moo.problems.measuring import FLOOR, MIN_RESERVE, MOVED, RESERVE_SQ, SHIFT, WINDOW, measure_all
-from gms_moo.problems.objectives import OBJECTIVES, PROBABILISTIC, Metric, minimised, probabilistic_totals
+from gms_moo.problems.objectives import OBJECTIVES, PROBABILISTIC, Metric, minimised, probabilistic_totals, total_price
+from gms_moo.problems.own import Constraint
 from gms_moo.problems.requirements import requirements_of
 from gms_moo.problems.rules import Ledger, Rules, build_rules, new_ledger, reserves_under
 
 _ENOUGH_BLOCKS = 16  # to share among threads; a larger batch takes larger blocks
 _LARGEST_BLOCK = 10  # in `BLOCK_CYCLES`
 _MOST_BLOCK_DAYS = 100_000
+_RANDOM_SCHEDULES = 24
 _FARTHEST = 1e6  # a variable is clipped to this, so that it fits a whole number
 
 
 class Scorer:
     """Schedules are *starts* here: (schedule, outage) arrays of days, with fixed outages included."""
 
-    def __init__(self, case: Case, objectives: tuple[Metric, ...]) -> None:
-        self.case, self.objectives = case, objectives
+    def __init__(self, case: Case, objectives: tuple[Metric, ...], constraints: tuple[Constraint, ...] = ()) -> None:
+        self.case, self.objectives, self.constraints = case, objectives, constraints
+        own = {metric.column: metric.own for metric in objectives if metric.own}
+        self.prices = {name: case.prices_of(name) for name in case.priced_objectives}  # each is (outage, day)
+        self.prices |= {name: prices for name, each in own.items() if (prices := each.prices(case)) is not None}
+        self.functions = {name: each for name, each in own.items() if name not in self.prices}
         self.simulator = Simulator(case)
         self.fleet = self.simulator.fleet
         self.checker = Checker(case)
@@ -145,11 +151,27 @@ class Scorer:
         """pymoo's F and G, by default from the search's engine. Where that is not exact, bounds have a margin."""
         engine = engine or self.engine
         columns, broken = self.metrics(starts, engine, n_jobs)
+        columns |= self.own_columns(starts)
         requirements = self.requirements
         if engine and not engine.is_exact:
             requirements = tuple(each.tightened(is_rough=engine.is_rough) for each in requirements)
         misses = [each.miss(columns) for each in requirements]
-        return minimised(self.objectives, columns), np.column_stack([broken, *misses])
+        return minimised(self.objectives, columns), np.column_stack([broken, *misses, self.own_breaches(starts)])
+
+    def own_columns(self, starts: Ints) -> dict[str, Floats]:
+        """The own objectives that are plain functions. They are given only whole schedules."""
+        return {name: function(starts) for name, function in self.functions.items()}
+
+    def own_breaches(self, starts: Ints) -> Floats:
+        """(schedule, own constraint): by how much each is broken."""
+        values = np.array([constraint(starts) for constraint in self.constraints])
+        return np.maximum(values.reshape(len(self.constraints), len(starts)).T, 0)
+
+    def random_starts(self) -> Ints:
+        """Some schedules drawn evenly from the windows, always the same."""
+        outages, period = self.rules.outages, self.rules.period
+        choices = (outages.last - outages.first) // period + 1
+        return outages.first + period * np.random.default_rng(0).integers(0, choices, (_RANDOM_SCHEDULES, len(choices)))
 
     def metrics(self, starts: Ints, engine: Engine | None, n_jobs: int = 1) -> tuple[dict[str, Floats], Floats]:
         """The metric columns (without an engine, only those that need none), and the rules' columns of G."""
@@ -178,6 +200,7 @@ class Scorer:
         columns["min_reserve_pct"] = measured[:, MIN_RESERVE]
         columns["reserve_sq_mw2"], columns["shift_days"] = measured[:, RESERVE_SQ], measured[:, SHIFT]
         columns["moved"] = measured[:, MOVED]
+        columns |= {name: total_price(prices, starts) for name, prices in self.prices.items()}
         return columns, measured[:, FLOOR:]
 
     def _block_size(self, cycles: float, count: int) -> int:

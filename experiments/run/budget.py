@@ -38,6 +38,11 @@ class Budget:
         self._pace = 1.0  # how many times longer than estimated this machine takes
         self._seconds_per_plan, self._most_plans = 0.0, options.max_plans
 
+    @property
+    def max_plans(self) -> int:
+        """The most plans that the options allow."""
+        return self._max_plans
+
     def elapsed(self) -> float:
         """The seconds taken so far, without compilation."""
         return self.earlier + time.monotonic() - compile_seconds() - self._origin
@@ -52,14 +57,18 @@ class Budget:
             self._probes.extend(estimates.probe_seconds() for _ in range(probes))
             self._pace = max(median(self._probes) / estimates.USUAL_PROBE_SECONDS, 1.0)
 
-    def begin_search(self, problem: MaintenanceProblem) -> float | None:
-        """Set the deadline. Returns about how long the search has, or None if it is not timed."""
+    def begin_search(self, problem: MaintenanceProblem, n_unknown: int = 0) -> float | None:
+        """Set the deadline. Returns about how long the search has, or None if it is not timed.
+
+        `n_unknown` schedules of a warm start must be recomputed beside the plans.
+        """
         if self._seconds == math.inf:
             return None
         simulator = problem.scorer.simulator
         self._seconds_per_plan = _plan_seconds(problem, simulator.front_cycles)
         self._most_plans = 1 if problem.n_obj == 1 else self._max_plans
         self._closing = self._spare + estimates.closing_seconds(simulator.exact.cycles, self._seconds_per_plan)
+        self._closing += n_unknown * estimates.plan_seconds(problem.case, simulator.front_cycles, problem.n_jobs)
         self._soonest = self.elapsed() - self.earlier + _LEAST_SEARCH_SHARE * self._seconds
         self.take_pace(_FIRST_PROBES)
         return self._deadline(self._max_plans) - self.elapsed() + self.earlier

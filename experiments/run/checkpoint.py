@@ -28,6 +28,15 @@ def refuse_changes(folder: Path, before: Mapping[str, Any], case: Case, options:
         raise InputError(f"{folder} cannot be resumed: {found}. Undo that, or start afresh with --force.")
 
 
+def refuse_missing_code(folder: Path, before: Mapping[str, Any], case: Case, options: Options) -> None:
+    """Raise if the folder's run has own parts that the options lack. A folder never holds code."""
+    if missing := [part for part in before.get("own", {}) if part not in options.own.describe(case)]:
+        raise InputError(
+            f"{folder} cannot be resumed without its own code: the {', the '.join(missing)}. "
+            "Give the same to Python's solve(..., resume=True)."
+        )
+
+
 def write_checkpoint(folder: Path, identity: Mapping[str, Any], state: SearchState) -> None:
     """Replace the folder's checkpoint."""
     buffer = io.BytesIO()
@@ -40,7 +49,8 @@ def read_checkpoint(folder: Path) -> tuple[dict[str, Any], SearchState]:
     try:
         with np.load(folder / CHECKPOINT, allow_pickle=False) as arrays:
             identity = json.loads(arrays["identity"].tobytes())
-            values = {field.name: arrays[field.name] for field in fields(SearchState)}
+            stored = {"given_X": arrays["X"][:0], **arrays}  # the first checkpoints of format 1 have none
+            values = {field.name: stored[field.name] for field in fields(SearchState)}
         is_newer = identity["format"] > FORMAT
         is_whole = {"settings", "case_hash", "case_parts"} <= identity.keys()
     except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
@@ -59,7 +69,7 @@ def refuse_misfit(folder: Path, state: SearchState, problem: MaintenanceProblem)
         like = np.asarray(getattr(empty, name))
         if (np.ndim(value), np.shape(value)[1:], np.asarray(value).dtype) != (like.ndim, like.shape[1:], like.dtype):
             raise _damaged(folder)
-    X = np.vstack([state.X, state.archive_X, state.nearest_X])
+    X = np.vstack([state.X, state.archive_X, state.nearest_X, state.given_X])
     is_ragged = len({len(state.X), len(state.F), len(state.G), len(state.share)}) > 1
     if is_ragged or len(state.archive_X) != len(state.archive_F) or ((problem.xl > X) | (problem.xu < X)).any():
         raise _damaged(folder)

@@ -13,22 +13,30 @@ from gms_moo import __version__
 from gms_moo.case import schedule_table
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.simulator import Engine
-from gms_moo.experiments.fronts import non_dominated
+from gms_moo.experiments.fronts import non_dominated, thin
 from gms_moo.experiments.run.budget import Budget
 from gms_moo.experiments.run.other_weather import try_other_weather
 from gms_moo.experiments.run.result import Result, without_plans
+from gms_moo.experiments.run.warm_start import covering
 from gms_moo.experiments.search.state import SearchState, select
 from gms_moo.operators.local_search.settling import settle_front
 from gms_moo.problems import MaintenanceProblem
-from gms_moo.problems.objectives import available_metrics, minimised, rounded
-from gms_moo.problems.requirements import missed_requirements
+from gms_moo.problems.objectives import available_metrics, comparable, minimised, rounded, total_price
+from gms_moo.problems.requirements import broken_constraints, missed_requirements
 from gms_moo.problems.scorer import Scorer
+
+Known = Mapping[bytes, dict[Any, float]]
 
 _NEGLIGIBLE_SHARE = 1e-3  # of the front's range in each objective; moves that together buy less are undone
 
 
-def finish(problem: MaintenanceProblem, state: SearchState, record: dict[str, Any], budget: Budget) -> Result:
-    """The result of a search. `record` is what `run.json` is to say of the run besides its front."""
+def finish(
+    problem: MaintenanceProblem, state: SearchState, record: dict[str, Any], budget: Budget, known: Known
+) -> Result:
+    """The result of a search. `record` is what `run.json` is to say of the run besides its front.
+
+    `known` has the metrics of schedules that an earlier run of the case has recomputed.
+    """
     scorer = problem.scorer
     record = {**record, "generations": state.generation, "evaluations": state.evaluations, "versions": _versions()}
     if scorer.checker.unavoidable:
@@ -38,17 +46,21 @@ def finish(problem: MaintenanceProblem, state: SearchState, record: dict[str, An
         yardsticks.append(scorer.requested)
 
     starts, engine = _plans(problem, state, np.array(yardsticks), budget, is_searched=record["method"] != "enumeration")
-    table = _metric_table(problem, np.vstack([starts, *yardsticks]), engine)
-    plans, others = table.iloc[: len(starts)], table.iloc[len(starts) :]
+    given = scorer.starts(state.given_X)
+    starts = np.vstack([given, starts])
+    table = _metric_table(problem, np.vstack([starts, *yardsticks]), engine, known)
+    plans, others = _with_own(scorer, table.iloc[: len(starts)], starts), table.iloc[len(starts) :]
     violations = [_violations(scorer, *plan) for plan in zip(starts, plans.to_dict("records"), strict=True)]
     if all(violations):
-        record["violations"] = violations[0]
-        return without_plans(scorer.case, record, schedule_table(scorer.case, starts[0]))
+        record["violations"] = violations[len(given)]
+        return without_plans(scorer.case, record, schedule_table(scorer.case, starts[len(given)]))
     is_feasible = np.array([not broken for broken in violations])
     starts, plans = starts[is_feasible], plans[is_feasible]
 
-    F = minimised(scorer.objectives, {name: plans[name].to_numpy() for name in table.columns})
+    F = minimised(scorer.objectives, {name: plans[name].to_numpy() for name in plans.columns})
     kept = np.flatnonzero(non_dominated(F))
+    covers = covering(F[kept], F[: is_feasible[: len(given)].sum()])
+    kept = kept[thin(comparable(scorer.objectives, F[kept]), budget.max_plans, before_extremes=covers)]
     kept = kept[np.lexsort(F[kept].T[::-1])]
     front = plans.iloc[kept].reset_index(drop=True)
     front.insert(0, "plan", np.arange(1, len(front) + 1))
@@ -57,8 +69,9 @@ def finish(problem: MaintenanceProblem, state: SearchState, record: dict[str, An
     record["engine"] = {"search": _describe(scorer.engine), "front": _describe(engine)}
     record["bounds"] = _bounds(front, no_maintenance=others.iloc[0], fixed_only=others.iloc[1])
     if scorer.requested is not None:
-        broken = _violations(scorer, scorer.requested, others.iloc[2].to_dict())
-        requested = {str(name): _finite(value) for name, value in others.iloc[2].items()}
+        metrics = _with_own(scorer, others.iloc[2:], scorer.requested[None]).iloc[0].to_dict()
+        broken = _violations(scorer, scorer.requested, metrics)
+        requested = {str(name): _finite(value) for name, value in metrics.items()}
         record["requested"] = {**requested, "feasible": not broken, "violations": broken}
     result = Result(scorer.case, front, _schedules(scorer, starts[kept]), _history(scorer, state, F[kept]), record)
     if tried := try_other_weather(scorer, result):
@@ -85,13 +98,25 @@ def _plans(
     return starts, engine
 
 
-def _metric_table(problem: MaintenanceProblem, starts: Ints, engine: Engine | None) -> pd.DataFrame:
-    columns = problem.scorer.metrics(starts, engine, problem.n_jobs)[0]
-    return pd.DataFrame({metric.column: rounded(columns[metric.column]) for metric in available_metrics(problem.case)})
+def _metric_table(problem: MaintenanceProblem, starts: Ints, engine: Engine | None, known: Known) -> pd.DataFrame:
+    """The case's metrics, and then the own objectives that are tables of prices."""
+    scorer, ours = problem.scorer, [metric.column for metric in available_metrics(problem.case)]
+    rows = [known.get(own.tobytes(), {}) for own in starts]
+    table = pd.DataFrame(rows, columns=ours, dtype=float)
+    is_new = table.isna().any(axis=1).to_numpy()
+    columns = scorer.metrics(starts[is_new], engine, problem.n_jobs)[0]
+    table.loc[is_new] = np.column_stack([rounded(columns[name]) for name in ours])
+    own = {name: rounded(total_price(prices, starts)) for name, prices in scorer.prices.items() if name not in ours}
+    return table.assign(**own)
+
+
+def _with_own(scorer: Scorer, table: pd.DataFrame, starts: Ints) -> pd.DataFrame:
+    return table.assign(**{name: rounded(values) for name, values in scorer.own_columns(starts).items()})
 
 
 def _violations(scorer: Scorer, starts: Ints, metrics: Mapping[Any, float]) -> list[dict[str, Any]]:
     found = [*scorer.checker.violations(starts), *missed_requirements(scorer.case, metrics)]
+    found += broken_constraints(scorer.case, scorer.constraints, scorer.own_breaches(starts[None])[0])
     return [violation.to_dict() for violation in found]
 
 

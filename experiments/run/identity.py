@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from gms_moo.case import Case
 from gms_moo.experiments.options import Options
+from gms_moo.experiments.own_parts import own_changes
 from gms_moo.io.writing import csv_text
 
 FORMAT = 1
@@ -31,13 +32,15 @@ _FIRST_OUTAGE_COLUMNS = (
 def identify(case: Case, options: Options) -> dict[str, Any]:
     """A run's inputs, in enough detail to name any later change."""
     settings = options.model_dump(mode="json")
-    return {"format": FORMAT, "settings": settings, "case_hash": case.digest, "case_parts": _parts(case)}
+    identity = {"format": FORMAT, "settings": settings, "case_hash": case.digest, "case_parts": _parts(case)}
+    return identity | ({"own": own} if (own := options.own.describe(case)) else {})
 
 
 def changes(before: Mapping[str, Any], case: Case, options: Options) -> Iterator[str]:
     """Every difference from the identity in a record or a checkpoint."""
     yield from _differences("the setting", _with_defaults(Options, before["settings"]), options.model_dump(mode="json"))
     yield from case_changes(before, case)
+    yield from own_changes(before.get("own", {}), options.own.describe(case))
 
 
 def case_changes(before: Mapping[str, Any], case: Case) -> list[str]:
@@ -67,7 +70,7 @@ def _parts(case: Case) -> dict[str, Any]:
     """A further table of the case belongs here, as an empty list where the case has none."""
     tables = {"units": [case.units], "outages": [_used_columns(case.outages)], "series": [case.series]}
     tables["weather"] = [year.series.assign(weight=year.weight) for year in case.weather]
-    tables |= {name: [table] for name in ("resources", "changes") if len(table := getattr(case, name))}
+    tables |= {name: [table] for name in ("resources", "changes", "start_prices") if len(table := getattr(case, name))}
     hashes = {name: _hash("".join(map(csv_text, frames))) for name, frames in tables.items()}
     return {"tables": hashes, "settings": dict(_flatten(case.settings.model_dump(mode="json")))}
 

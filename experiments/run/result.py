@@ -24,7 +24,7 @@ from gms_moo.experiments.run.folder import (
 )
 from gms_moo.io.manifest import Manifest
 from gms_moo.io.writing import csv_bytes, read_clean_csv
-from gms_moo.problems.objectives import OBJECTIVES, choose_objectives
+from gms_moo.problems.objectives import choose_objectives, metric_named
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +63,8 @@ class Result:
 
     def best(self, objective: str) -> int:
         """The plan that is best in an objective; a tie goes to the next objective in the run's order."""
-        choose_objectives(self.case, [objective])
+        if objective not in self.objectives:
+            choose_objectives(self.case, [objective])
         points = points_of(self.front, [objective, *self.objectives])
         return int(self.front["plan"].iloc[np.lexsort(points.T[::-1])[0]])
 
@@ -139,7 +140,7 @@ def _read_table(path: Path, text_columns: list[str], date_columns: list[str]) ->
 def _refuse_inconsistent(result: Result, folder: Path) -> None:
     """Without hashes, the tables can still be held against each other, the record and the case."""
     front, schedules, history, run = result.front, result.schedules, result.history, result.run
-    columns = [OBJECTIVES[name].column for name in result.objectives]
+    columns = [metric_named(name).column for name in result.objectives]
     plans, outages = list(range(1, run.get("plans", len(front)) + 1)), result.case.outages.set_index("id")
     if sorted(front["plan"]) != plans or not _are_numbers(front[["plan", *columns]]):
         raise damaged(folder / "front.csv", f"it does not have the figures of plans 1 to {len(plans)}")

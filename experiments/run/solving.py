@@ -6,10 +6,13 @@ from datetime import date
 from os import PathLike
 from pathlib import Path
 
+from pymoo.core.algorithm import Algorithm
+
 from gms_moo.case import Case
 from gms_moo.experiments.options import Options
+from gms_moo.experiments.own_parts import Penalised
 from gms_moo.experiments.run.budget import Budget, origin_of
-from gms_moo.experiments.run.checkpoint import read_checkpoint, refuse_changes, refuse_misfit
+from gms_moo.experiments.run.checkpoint import read_checkpoint, refuse_changes, refuse_misfit, refuse_missing_code
 from gms_moo.experiments.run.execution import Execution, Progress
 from gms_moo.experiments.run.folder import (
     CHECKPOINT,
@@ -22,10 +25,12 @@ from gms_moo.experiments.run.identity import identify
 from gms_moo.experiments.run.outcomes import with_plans
 from gms_moo.experiments.run.result import Result, load_run
 from gms_moo.experiments.run.stages import Run
+from gms_moo.experiments.run.warm_start import StartFrom, read_warm_start
 from gms_moo.experiments.search.state import SearchState
 from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.evaluation import Schedule, case_in_force
-from gms_moo.problems.objectives import require_case
+from gms_moo.problems.objectives import Objectives, require_case
+from gms_moo.problems.own import Constraint
 
 
 def solve(
@@ -34,11 +39,13 @@ def solve(
     seed: int | None = None,
     time: float | None = None,
     generations: int | None = None,
-    objectives: str | Iterable[str] | None = None,
+    objectives: Objectives | None = None,
+    constraints: Constraint | Iterable[Constraint] = (),
+    start_from: StartFrom | None = None,
     where: str | Iterable[str] | None = None,
     plan: Schedule | None = None,
     as_of: date | str | None = None,
-    algorithm: str | None = None,
+    algorithm: str | Algorithm | Penalised | None = None,
     jobs: int | None = None,
     max_plans: int | None = None,
     population: int | None = None,
@@ -57,11 +64,15 @@ def solve(
         time: seconds for the whole call, first-run compilation aside. With neither this nor `generations`, a run takes
             a minute, or less if it stops improving.
         generations: how many to run, in place of a time.
-        objectives: their names; by default the case's.
+        objectives: names, and own `Objective`s; by default the case's.
+        constraints: own `Constraint`s.
+        start_from: an earlier run, its folder, or schedules, also of a slightly different case. They seed the search,
+            and on the same case its front matches or betters each of them that is feasible.
         where: requirements beside the case's own, as in "lole_h <= 2.4". They become part of the run's case.
         plan: the schedule in force, as a table or a file. With its ends and locks, it becomes the requested plan.
         as_of: today. What was requested before it has begun, and only the days from it on count.
         algorithm: sms-emoa (the default), nsga2 or nsga3, each memetic; or ga, the paper's single-objective baseline.
+            Or any pymoo algorithm object, of which a copy is run.
         jobs: threads; by default every core.
         max_plans: the most plans in the front; 300 by default.
         population: members kept between generations. Like the next two, it is derived from the case by default.
@@ -82,6 +93,7 @@ def solve(
         time=time,
         generations=generations,
         objectives=objectives,
+        constraints=constraints,
         algorithm=algorithm,
         max_plans=max_plans,
         population=population,
@@ -93,12 +105,13 @@ def solve(
     if where:
         case = case.requiring(where)
     folder = None if out is None else Path(out)
-    return execute(case, options, Execution(jobs, folder, resume, force, progress))
+    return execute(case, options, Execution(jobs, folder, resume, force, progress), start_from)
 
 
-def execute(case: Case, options: Options, execution: Execution) -> Result:
+def execute(case: Case, options: Options, execution: Execution, start_from: StartFrom | None = None) -> Result:
     """`solve`, for a caller that has its arguments as objects."""
     origin, folder, state = origin_of(execution.started), execution.folder, None
+    warm_start = None if start_from is None else read_warm_start(start_from, case)
     with ExitStack() as stack:
         if folder and execution.resume:
             stack.enter_context(reopened(folder))
@@ -106,6 +119,7 @@ def execute(case: Case, options: Options, execution: Execution) -> Result:
                 before, state = read_checkpoint(folder)
             else:
                 before = read_record(folder)
+            refuse_missing_code(folder, before, case, options)
             options = options.continuing(before["settings"]).for_case(case)
             refuse_changes(folder, before, case, options)
             if state is None:
@@ -115,10 +129,12 @@ def execute(case: Case, options: Options, execution: Execution) -> Result:
             if folder:
                 stack.enter_context(claimed(folder, force=execution.force))
 
-        problem = MaintenanceProblem(case, options.objectives, execution.jobs)
+        problem = MaintenanceProblem(case, options.all_objectives, execution.jobs, constraints=options.own.constraints)
         if folder and state:
             refuse_misfit(folder, state, problem)
-        run = Run(problem, options, identify(case, options), folder, Budget(options, origin, execution.spare))
+        run = Run(
+            problem, options, identify(case, options), folder, Budget(options, origin, execution.spare), warm_start
+        )
         if folder and not execution.resume and has_checkpoint_of_ours(folder):
             run.earlier_checkpoint = (folder / CHECKPOINT).read_bytes()
         return run.complete(state or SearchState.empty(problem), execution.progress)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gms_moo.engine.arrays import Ints
 from gms_moo.experiments.options import Options
 from gms_moo.experiments.run.budget import Budget
 from gms_moo.experiments.run.checkpoint import write_checkpoint
@@ -19,6 +20,7 @@ from gms_moo.experiments.run.folder import (
 )
 from gms_moo.experiments.run.outcomes import Interrupted, with_plans
 from gms_moo.experiments.run.result import Result, store
+from gms_moo.experiments.run.warm_start import WarmStart
 from gms_moo.experiments.search.enumeration import (
     can_enumerate,
     enumerate_schedules,
@@ -26,6 +28,7 @@ from gms_moo.experiments.search.enumeration import (
     score_where_rules_hold,
 )
 from gms_moo.experiments.search.evolution import build_algorithm, evolve
+from gms_moo.experiments.search.foreign import evolve_foreign
 from gms_moo.experiments.search.state import SearchState
 from gms_moo.io.manifest import Manifest, unwritable
 from gms_moo.io.writing import write_atomically
@@ -48,6 +51,7 @@ class Run:
     identity: dict[str, Any]
     folder: Path | None
     budget: Budget
+    warm_start: WarmStart | None = None
     earlier_checkpoint: bytes | None = None  # of the unfinished run that this one is to replace
     is_stored: bool = False
 
@@ -55,6 +59,8 @@ class Run:
         """Carry on from a state to the end."""
         self.budget.earlier = state.seconds
         proofs = find_impossibilities(self.problem.scorer.checker)
+        if self.warm_start and not state.generation:
+            state = replace(state, given_X=self.warm_start.variables(self.problem.scorer))
         if not proofs:
             self._open_folder(state)
         is_enumerated = not proofs and can_enumerate(self.problem, self.options)
@@ -64,7 +70,7 @@ class Run:
         if is_searched:
             stages = self._evolve(state)
         elif is_enumerated:
-            stages = self._enumerate()
+            stages = self._enumerate(state.given_X)
         else:
             stages = self._repair()
         try:
@@ -84,6 +90,10 @@ class Run:
             raise interrupted from None
         self._close_folder()
         return with_plans(result, self.folder, is_stored=self.is_stored)
+
+    @property
+    def _known(self) -> dict[bytes, dict[Any, float]]:
+        return self.warm_start.known if self.warm_start else {}
 
     def _open_folder(self, state: SearchState) -> None:
         """The first checkpoint shows before the search that the folder can be written."""
@@ -111,15 +121,15 @@ class Run:
         F, G = score_where_rules_hold(problem, scorer.starts(X), engine=None)
         yield SearchState.empty(problem).with_candidates(scorer, X, F, G, most=None), 1.0
 
-    def _enumerate(self) -> Iterator[tuple[SearchState, float]]:
-        for state in enumerate_schedules(self.problem):
+    def _enumerate(self, given_X: Ints) -> Iterator[tuple[SearchState, float]]:
+        for state in enumerate_schedules(self.problem, given_X):
             yield replace(state, seconds=self.budget.elapsed()), state.evaluations / schedule_count(self.problem)
 
     def _evolve(self, state: SearchState) -> Iterator[tuple[SearchState, float]]:
         options, budget = self.options, self.budget
         if self.problem.n_jobs > 1 and options.algorithm != "ga":
             compile_on_two_cores(self.problem.scorer)
-        seconds = budget.begin_search(self.problem)
+        seconds = budget.begin_search(self.problem, n_unknown=max(len(state.given_X) - len(self._known), 0))
 
         def is_late() -> bool:
             return budget.is_late(len(state.archive_X))
@@ -130,8 +140,11 @@ class Run:
             is_stuck = options.time is None and len(state.archive_X) and state.generation - state.last_gain >= _PATIENCE
             return state.generation > 0 and (is_late() or bool(is_stuck))
 
-        algorithm = build_algorithm(self.problem, options, seconds, is_late)
-        generations = evolve(self.problem, algorithm, options, state, budget.elapsed)
+        if options.own.algorithm is None:
+            algorithm = build_algorithm(self.problem, options, seconds, is_late)
+            generations = evolve(self.problem, algorithm, options, state, budget.elapsed)
+        else:
+            generations = evolve_foreign(self.problem, options, state, budget.elapsed, is_late)
         while not is_over() and (following := next(generations, None)):
             state = following
             budget.take_pace()
@@ -139,7 +152,10 @@ class Run:
 
     def _finish(self, state: SearchState, record: dict[str, Any]) -> Result:
         record = {"format": self.identity["format"], **record, "seed": self.options.seed, **self.identity}
-        result = finish(self.problem, state, record, self.budget)
+        if len(state.given_X):
+            notes = list(self.warm_start.notes) if self.warm_start else []
+            record["start_from"] = {"schedules": len(state.given_X), "notes": notes}
+        result = finish(self.problem, state, record, self.budget, self._known)
         if result.least_violating is not None:
             result.run["status"] = "infeasible"
         result.run.update(jobs=self.problem.n_jobs, wall_time_s=round(self.budget.elapsed(), 2))

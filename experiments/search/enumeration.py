@@ -21,11 +21,11 @@ _BATCH = 20_000
 
 
 def can_enumerate(problem: MaintenanceProblem, options: Options) -> bool:
-    """Whether trying every schedule with the exact engine is quick. The baseline GA is left to show what it does."""
+    """Whether trying every schedule with the exact engine is quick. The GA and own algorithms are left to run."""
     scorer, count = problem.scorer, schedule_count(problem)
     if count == 1:
         return True
-    if count > _MOST_SCHEDULES or options.algorithm == "ga":
+    if count > _MOST_SCHEDULES or options.algorithm == "ga" or options.own.algorithm is not None:
         return False
     engine = scorer.simulator.exact if scorer.is_probabilistic else None
     allowed = min(_MOST_SECONDS, _MOST_SHARE_OF_TIME * (options.seconds or math.inf))
@@ -39,11 +39,11 @@ def schedule_count(problem: MaintenanceProblem) -> int:
     return math.prod((problem.xu - problem.xl + 1).astype(int).tolist())
 
 
-def enumerate_schedules(problem: MaintenanceProblem) -> Iterator[SearchState]:
+def enumerate_schedules(problem: MaintenanceProblem, given_X: Ints) -> Iterator[SearchState]:
     """Try every schedule, yielding the state after each batch."""
     scorer, count = problem.scorer, schedule_count(problem)
     engine = scorer.simulator.exact if scorer.is_probabilistic else None
-    state = replace(SearchState.empty(problem), generation=1)
+    state = replace(SearchState.empty(problem), generation=1, given_X=given_X)
     for first in range(0, count, _BATCH):
         X = _numbered(scorer, np.arange(first, min(first + _BATCH, count)))
         F, G = score_where_rules_hold(problem, scorer.starts(X), engine)

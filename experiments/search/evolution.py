@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination
 
+from gms_moo.engine.arrays import Ints
 from gms_moo.experiments.options import Options
 from gms_moo.experiments.search.effort import plan_effort
 from gms_moo.experiments.search.memetic import Memetic
@@ -16,7 +18,7 @@ from gms_moo.experiments.search.survival import RULES
 from gms_moo.operators import ScheduleDuplicates
 from gms_moo.problems import MaintenanceProblem
 
-_ARCHIVE_FACTOR = 4  # the archive holds this many times the plans that the front may keep
+ARCHIVE_FACTOR = 4  # the archive holds this many times the plans that the front may keep
 _GA_POPULATION, _GA_MUTATION_INDEX = 100, 5
 
 
@@ -36,6 +38,10 @@ def evolve(
     if state.generation:
         algorithm.pop = Population.new(X=state.X, F=state.F, G=state.G, weights=state.share)
         algorithm.is_initialized, algorithm.n_iter = True, state.generation + 1
+    elif isinstance(algorithm, Memetic):
+        algorithm.given_X = state.given_X
+    else:
+        seed_population(algorithm, state.given_X, np.random.default_rng([options.seed, 0]))
     while True:
         state = replace(state, generation=state.generation + 1)
         algorithm.random_state = np.random.default_rng([options.seed, state.generation])
@@ -45,13 +51,24 @@ def evolve(
         algorithm.evaluator.eval(problem, children)
         algorithm.tell(infills=children)
         X, F, G = children.get("X", "F", "G")
-        state = state.with_candidates(scorer, X.astype(np.int64), F, G, most=_ARCHIVE_FACTOR * options.max_plans)
+        state = state.with_candidates(scorer, X.astype(np.int64), F, G, most=ARCHIVE_FACTOR * options.max_plans)
         X, F, G = algorithm.pop.get("X", "F", "G")
         share = (
             algorithm.pop.get("weights") if isinstance(algorithm, Memetic) else np.zeros((len(F), len(scorer.weighed)))
         )
-        state = replace(state, X=X.astype(np.int64), F=F, G=G, share=share, seconds=clock()).with_trail()
+        state = replace(state, X=X.astype(np.int64), F=F, G=G, share=share, seconds=clock()).with_trail(
+            F[G.sum(axis=1) <= 0]
+        )
         yield state
+
+
+def seed_population(algorithm: Algorithm, X: Ints, random: np.random.Generator) -> None:
+    """Let a population-based algorithm begin with these schedules, or a spread of them, and draw only the rest."""
+    initialization, size = getattr(algorithm, "initialization", None), getattr(algorithm, "pop_size", None)
+    if len(X) and initialization and size:
+        drawn = initialization.do(algorithm.problem, size, algorithm=algorithm, random_state=random).get("X")
+        taken = X[np.linspace(0, len(X) - 1, min(len(X), size)).round().astype(int)]
+        initialization.sampling = np.vstack([taken, drawn[len(taken) :]])
 
 
 def build_algorithm(

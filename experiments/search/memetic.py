@@ -37,6 +37,7 @@ class Memetic(GeneticAlgorithm):
             advance_after_initial_infill=True,
         )
         self.effort, self.is_late = effort, is_late
+        self.given_X: Ints | None = None  # schedules that join the initial population as they are
 
     def _setup(self, problem: Problem, **_: Any) -> None:
         self._scorer = scorer_of(problem)
@@ -44,10 +45,13 @@ class Memetic(GeneticAlgorithm):
 
     def _initialize_infill(self) -> Population:
         effort, random, n_weighed = self.effort, self.random_state, len(self._scorer.weighed)
-        X = self._drawn(effort.initial)
-        requested = Population.new(X=X[:1], weights=np.full((1, n_weighed), 1 / n_weighed))
-        goals = self._goals.for_initial_population(effort.initial, effort.initial_sweeps, random)
-        annealed = self._improved(X[1:], goals)
+        count = effort.initial
+        if self.given_X is not None and len(self.given_X) > count:
+            count = min(count, self.problem.n_obj + 2)  # a front is at hand, so a few fresh schedules do
+        X = self._drawn(count)
+        as_given = X[:1] if self.given_X is None else np.vstack([X[:1], self.given_X])
+        requested = Population.new(X=as_given, weights=np.full((len(as_given), n_weighed), 1 / n_weighed))
+        annealed = self._improved(X[1:], self._goals.for_initial_population(count, effort.initial_sweeps, random))
         return self.repair.do(self.problem, Population.merge(requested, annealed), random_state=random)
 
     def _infill(self) -> Population:

@@ -35,6 +35,7 @@ class SearchState:
     nearest_X: Ints  # no row or one: the least-violating schedule seen
     nearest_violation: float
     trail: Floats  # (point, 3 + objective): generation, seconds, evaluations and F of earlier fronts
+    given_X: Ints  # the schedules that the search was started from
 
     @classmethod
     def empty(cls, problem: MaintenanceProblem) -> Self:
@@ -42,7 +43,7 @@ class SearchState:
         X = np.zeros((0, problem.n_var), np.int64)
         F, G, trail = (np.zeros((0, width)) for width in (problem.n_obj, problem.n_ieq_constr, 3 + problem.n_obj))
         weights = np.zeros((0, len(problem.scorer.weighed)))
-        return cls(0, 0, 0.0, 0, X, F, G, weights, X, F, X, np.inf, trail)
+        return cls(0, 0, 0.0, 0, X, F, G, weights, X, F, X, np.inf, trail, X)
 
     def with_candidates(self, scorer: Scorer, X: Ints, F: Floats, G: Floats, most: int | None) -> Self:
         """Count newly evaluated schedules and archive the good ones, thinning the archive when it passes `most`."""
@@ -59,12 +60,11 @@ class SearchState:
             kept = kept[select(scorer, F[kept], 2 * most // 3)]
         return replace(state, archive_X=X[kept], archive_F=F[kept])
 
-    def with_trail(self) -> Self:
-        """Note the present front for the convergence history, if it is time to."""
+    def with_trail(self, F: Floats) -> Self:
+        """Note the front of these feasible points for the convergence history, if it is time to."""
         noted = self.trail[-1, 0] if len(self.trail) else 0
         if self.generation <= noted * _TRAIL_SPACING:
             return self
-        F = self.F[self.G.sum(axis=1) <= 0]
         F = F[non_dominated(F)][:_TRAIL_POINTS]
         stamp = np.tile([self.generation, self.seconds, self.evaluations], (len(F), 1))
         return replace(self, trail=np.vstack([self.trail, np.hstack([stamp, F])]))

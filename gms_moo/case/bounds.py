@@ -22,10 +22,11 @@ OBJECTIVE_COLUMNS = {
     "zone_lole": "zone_lole_h",
 }
 METRIC_COLUMNS = (*OBJECTIVE_COLUMNS.values(), "lole_d", "eir")
+_OTHER_COLUMNS = ("plan", "generation", "seconds", "evaluations", "feasible", "violations", "start", "id", "date")
 
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "<": operator.lt, ">": operator.gt}
-_BOUND = re.compile(rf"(\w+)\s*(<=|>=|==|<|>)\s*({NUMBER})")
+_BOUND = re.compile(rf"([^<=>]+?)\s*(<=|>=|==|<|>)\s*({NUMBER})")
 
 
 class Bound(NamedTuple):
@@ -63,3 +64,11 @@ def column_of(name: str) -> str:
     """The column of one of our metrics, by either of its names in any letter case. Other names stay as they are."""
     folded = name.strip().lower()
     return OBJECTIVE_COLUMNS.get(folded, folded if folded in METRIC_COLUMNS else name.strip())
+
+
+def refuse_reserved(name: str) -> None:
+    """Raise unless an own objective can have this name."""
+    if column_of(name) in (*METRIC_COLUMNS, *_OTHER_COLUMNS):
+        raise InputError(f"{name!r} is the name of one of our own columns. Call the objective something else.")
+    if name != name.strip() or re.search(r"[,<=>]", name):
+        raise InputError(f"An objective cannot be called {name!r}. Leave out commas, <, = and >, and outer spaces.")

@@ -21,6 +21,7 @@ from gms_moo.case.plants import clean_plants, with_largest_capacities
 from gms_moo.case.resources import check_profiles
 from gms_moo.case.series import check_magnitudes, clean_series, further_columns, reconcile, zone_loads
 from gms_moo.case.settings import WEEKDAYS, Settings, validate, with_overrides
+from gms_moo.case.start_prices import clean_start_prices, prices_by_day
 from gms_moo.case.weather import WeatherYear, clean_weather
 from gms_moo.case.zones import ZoneGroup, zone_groups
 from gms_moo.errors import InputError
@@ -44,6 +45,7 @@ class Case:
         *,
         resources: pd.DataFrame | None = None,
         changes: pd.DataFrame | None = None,
+        start_prices: pd.DataFrame | None = None,
         log: Log | None = None,
     ) -> None:
         log = log or Log()
@@ -57,12 +59,15 @@ class Case:
         largest = with_largest_capacities(plants, seasons)
         self._outages, self._dropped_ids = clean_outages(outages, largest, horizon, self.period_days, log)
         self._weather = clean_weather(weather, hours, further, zone_loads(self._settings), log)
+        self._start_prices = clean_start_prices(start_prices, self._outages["id"].tolist(), self._dropped_ids, log)
+        unknown = self._settings.unknown_names(self.priced_objectives)
+        log.findings += [f"{log.origin('settings').name}: {finding}" for finding in unknown]
         if hours is None or horizon is None or seasons is None:
             raise InputError(*dict.fromkeys(log.findings))
         self._series, self._seasons, self._changes = hours, seasons, plants.changes.reset_index(drop=True)
 
         settings = without_idle_limits(reconcile(self._settings, hours, further, log), plants.given, log)
-        self._settings = settings.in_oldest_format(has_new_tables=len(self._resources) + len(self._changes) > 0)
+        self._settings = settings.in_oldest_format(has_new_tables=bool(self._new_tables()))
         columns = [column_key(name) for name in series.columns if column_key(name) != "time"]
         check_profiles(resources, columns, log)
         check_magnitudes(largest.iloc[: len(largest) - len(self._resources)], hours, log)
@@ -95,6 +100,21 @@ class Case:
     def changes(self) -> pd.DataFrame:
         """The changes in the order given, with every column present."""
         return self._changes.copy()
+
+    @property
+    def start_prices(self) -> pd.DataFrame:
+        """The rows of the case's own objectives, with every column present."""
+        return self._start_prices.copy()
+
+    @property
+    def priced_objectives(self) -> tuple[str, ...]:
+        """The names of those objectives."""
+        return tuple(self._start_prices["objective"].unique())
+
+    def prices_of(self, objective: str) -> NDArray[np.float64]:
+        """One of them, as the price of each (outage, day)."""
+        rows = self._start_prices[self._start_prices["objective"] == objective]
+        return prices_by_day(rows, self._outages["id"], _horizon_of(self._series))
 
     @property
     def seasons(self) -> Seasons:
@@ -185,9 +205,13 @@ class Case:
             self._settings.content(),
             *map(_fingerprint, (self._units, self._outages, self._series)),
             *([year.name, year.weight, _fingerprint(year.series)] for year in self._weather),
-            *(_fingerprint(table) for table in (self._resources, self._changes) if len(table)),
+            *(_fingerprint(table) for table in self._new_tables()),
         ]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    def _new_tables(self) -> list[pd.DataFrame]:
+        """Those that format 1 cannot hold, if they have any rows."""
+        return [table for table in (self._resources, self._changes, self._start_prices) if len(table)]
 
     def replace(
         self,
@@ -199,6 +223,7 @@ class Case:
         weather: Sequence[WeatherYear] | None = None,
         resources: pd.DataFrame | None = None,
         changes: pd.DataFrame | None = None,
+        start_prices: pd.DataFrame | None = None,
     ) -> "Case":
         """A new case with some parts exchanged, checked afresh. It keeps what was noted in reading this one."""
         changed = Case(
@@ -209,6 +234,7 @@ class Case:
             self._weather if weather is None else weather,
             resources=self._resources if resources is None else resources,
             changes=self._changes if changes is None else changes,
+            start_prices=self._start_prices if start_prices is None else start_prices,
         )
         changed._dropped_ids |= self._dropped_ids
         changed._notes = _merged(self._notes, changed._notes)

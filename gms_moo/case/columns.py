@@ -111,6 +111,12 @@ CHANGES = Layout(
     required=(),
     lookalikes={"from": "start begin first_day", "to": "end until last_day", "name": "unit resource"},
 )
+START_PRICES = Layout(
+    "start_prices",
+    {"objective": "text", "id": "text", "from": "date", "to": "date", "price": "number"},
+    required=("objective", "price"),
+    lookalikes={"id": "outage unit", "from": "start begin", "to": "end until", "price": "cost fee value"},
+)
 OUTAGES = Layout(
     "outages",
     {

@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from copy import deepcopy
 from datetime import date
 from operator import attrgetter
@@ -194,10 +194,6 @@ class Settings(Section):
             bounds = read_bounds(texts)
         except InputError as error:
             raise ValueError(str(error).removesuffix(".")) from None
-        for name in (bound.column for bound in bounds):
-            if name not in METRIC_COLUMNS:
-                hint = suggestion(name, METRIC_COLUMNS)
-                raise ValueError(f"{name!r} is no metric.{hint} Choose from {', '.join(METRIC_COLUMNS)}")
         return tuple(dict.fromkeys(map(str, bounds)))
 
     @field_validator("start_days")
@@ -217,10 +213,6 @@ class Settings(Section):
     @field_validator("objectives")
     @classmethod
     def _check_objectives(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        for name in names:
-            if name not in OBJECTIVE_NAMES:
-                choices = ", ".join(OBJECTIVE_NAMES)
-                raise ValueError(f"{name!r} is no objective.{suggestion(name, OBJECTIVE_NAMES)} Choose from {choices}")
         if not names or len(set(names)) < len(names):
             raise ValueError("name at least one objective, and each only once")
         return names
@@ -246,6 +238,17 @@ class Settings(Section):
     def requirements(self) -> list[Bound]:
         """The bounds in `require`."""
         return read_bounds(self.require)
+
+    def unknown_names(self, own: Collection[str]) -> Iterator[str]:
+        """A finding for each objective or required metric that is neither ours nor one of the case's `own`."""
+        required = [bound.column for bound in self.requirements]
+        for key, kind, names, ours in (
+            ("objectives", "objective", self.objectives, OBJECTIVE_NAMES),
+            ("require", "metric", required, METRIC_COLUMNS),
+        ):
+            known = (*ours, *own)
+            for name in (name for name in names if name not in known):
+                yield f"{key}: {name!r} is no {kind}.{suggestion(name, known)} Choose from {', '.join(known)}."
 
     def content(self) -> dict[str, Any]:
         """The settings as JSON, without the keys of format 2 that are not used."""

@@ -89,6 +89,14 @@ def read_schedule(path: str | Path, case: Case, *, log: Log | None = None) -> pd
     raise InputError(*dict.fromkeys(log.findings))
 
 
+def read_any_schedules(path: Path, case: Case, log: Log) -> pd.DataFrame:
+    """A file of one schedule or of several plans, whose outages need not be the case's."""
+    with _gathering(log):
+        frame = read_starts(Source(path, "schedule", "", TableKeys()), set(case.outages["id"]), case.days, log)
+    log.raise_findings()
+    return frame
+
+
 @contextmanager
 def _gathering(log: Log) -> Iterator[None]:
     """A mistake that ends one step joins the others in the log, and the next step still runs."""

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.compiler.jit import kernel, step
 from gms_moo.engine.estimates import LEAST_SHARED_REPAIR_OUTAGES
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.parallel import share_out
 from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timeline
+from gms_moo.operators.local_search.black_box import descend, restrain
 from gms_moo.operators.local_search.draws import Stream, below, boltzmann, new_streams
 from gms_moo.operators.local_search.penalties import (
     Pressure,
@@ -45,8 +46,14 @@ class RepairWork(NamedTuple):
 
 
 def mend(scorer: Scorer, starts: Ints, random: np.random.Generator, n_jobs: int, passes: int = PASSES) -> None:
-    """Repair schedules whose starts lie in their windows, in place."""
+    """Repair schedules whose starts lie in their windows, in place. No own constraint that held is broken."""
     streams = new_streams(random, len(starts))
+    if scorer.constraints:
+        for row in np.flatnonzero(
+            scorer.own_breaches(starts).any(axis=1) | scorer.metrics(starts, None)[1].any(axis=1)
+        ):
+            _mend_under_constraints(scorer, starts[row], streams[row], passes)
+        return
     broken = np.flatnonzero(scorer.metrics(starts, engine=None)[1].any(axis=1))
 
     def mend_block(block: int) -> None:
@@ -62,9 +69,26 @@ def mend(scorer: Scorer, starts: Ints, random: np.random.Generator, n_jobs: int,
     share_out(mend_block, math.ceil(len(broken) / size), n_jobs if is_worth_sharing else 1)
 
 
-def mended(scorer: Scorer, starts: Ints, streams: Stream, passes: int) -> Ints:
+def _mend_under_constraints(scorer: Scorer, starts: Ints, stream: Stream, passes: int) -> None:
+    """An outage whose move would break an own constraint is held, and the others are tried again."""
+    wanted = np.r_[np.zeros(len(scorer.constraints)), np.full(len(scorer.functions), np.inf)]
+    limits = np.maximum(descend(scorer, starts, wanted, passes, np.random.default_rng(stream[0])), wanted)
+    is_held = np.zeros(len(starts), bool)
+    for _ in range(_ROUNDS):
+        before = starts.copy()
+        starts[:] = mended(scorer, starts[None], stream[None], passes, is_held)[0]
+        is_undone = restrain(scorer, before, starts, limits)
+        if not is_undone.any():
+            return
+        is_held |= is_undone
+
+
+def mended(scorer: Scorer, starts: Ints, streams: Stream, passes: int, is_held: Flags | None = None) -> Ints:
     """Repaired copies of schedules that share a net load, each made with its own stream."""
     fleet, rules, n_days = scorer.fleet, scorer.rules_at(starts[0]), scorer.case.n_days
+    if is_held is not None:
+        first, last = (np.where(is_held, starts[0], end) for end in (rules.outages.first, rules.outages.last))
+        rules = rules._replace(outages=rules.outages._replace(first=first, last=last))
     work = RepairWork(
         *new_timeline(fleet, n_days),
         ledger=new_ledger(rules),

@@ -9,6 +9,7 @@ from gms_moo.engine import estimates
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.parallel import Workspaces, share_out
 from gms_moo.engine.simulator import Engine
+from gms_moo.operators.local_search.black_box import descend, restrain
 from gms_moo.operators.local_search.cooling import COLDEST, Cooler, Cooling
 from gms_moo.operators.local_search.draws import Stream, new_streams
 from gms_moo.operators.local_search.effects.resources import tabulate_resources
@@ -18,11 +19,12 @@ from gms_moo.operators.local_search.exchange import by_weeks, exchange, prices_o
 from gms_moo.operators.local_search.scalarising import Aim
 from gms_moo.operators.local_search.sweep import ANY_START, Choice, SweepTables, anneal, new_sweep_work
 from gms_moo.operators.local_search.terms import Terms
-from gms_moo.problems.objectives import METRICS, Metric, comparable, minimised
+from gms_moo.problems.objectives import Metric, comparable, metrics_in, minimised
 from gms_moo.problems.scorer import Scorer
 
 _EXCHANGES_PER_START = 20  # the exchange moves that stand for one sweep
-_RANDOM_SCHEDULES = 24  # from which the objectives' spread is measured
+_MINDED_WEIGHT = 0.02  # an own objective that weighs less is left to chance
+_MENDING_SWEEPS = 2
 _NEAR_STEP, _NEAR_HEAT = 0.1, 0.05  # of a goal near a schedule: its mean distance in scales, and its temperature
 
 
@@ -60,11 +62,11 @@ class LocalSearch:
         self.cooler = Cooler(rules.outages)
 
         choices = (rules.outages.last - rules.outages.first) // rules.period + 1
-        drawn = np.random.default_rng(0).integers(0, choices, (_RANDOM_SCHEDULES, len(choices)))
-        schedules = rules.outages.first + rules.period * drawn
+        schedules = scorer.random_starts()
+        columns = scorer.own_columns(schedules)
         schedules[:, simulator.resource_outages] = simulator.fixed_only[simulator.resource_outages]  # one net load
-        columns = scorer.metrics(schedules, self._engine)[0]
-        measured = [metric for metric in METRICS if metric.column in columns]
+        columns |= scorer.metrics(schedules, self._engine)[0]
+        measured = metrics_in(columns)
         deviations = _deviation(comparable(measured, minimised(measured, columns)))
         spreads = {metric.column: float(each) for metric, each in zip(measured, deviations, strict=True)}
         self.spread = np.array([spreads[metric.column] for metric in scorer.objectives])
@@ -162,6 +164,31 @@ class LocalSearch:
         return n_jobs if sweeps * self.sweep_cycles > estimates.LEAST_SHARED_SWEEP_CYCLES else 1
 
     def _improve(self, starts: Ints, goals: Goals, row: int, stream: Stream) -> None:
+        """Own functions are first brought towards the goal, and then keep the sweeps within what that reached."""
+        scorer = self._scorer
+        if not (scorer.functions or scorer.constraints):
+            self._anneal(starts, goals, row, stream)
+            return
+        wanted = self._wanted(goals, row)
+        rounds = int(goals.sweeps[row])
+        limits = np.maximum(descend(scorer, starts, wanted, rounds, np.random.default_rng(stream[0])), wanted)
+        before = starts.copy()
+        self._anneal(starts, goals, row, stream)
+        if (is_undone := restrain(scorer, before, starts, limits)).any():
+            before, cold = starts.copy(), self.cooler.cooling(COLDEST, _MENDING_SWEEPS)
+            self.sweep(starts, self._aim(goals, row), cold, stream, ANY_START._replace(held=is_undone))
+            restrain(scorer, before, starts, limits)
+
+    def _wanted(self, goals: Goals, row: int) -> Floats:
+        """Zero for each own constraint, and then each own function's target."""
+        scorer = self._scorer
+        own = [column for column, metric in enumerate(scorer.objectives) if metric.column in scorer.functions]
+        target = goals.target[row, own]
+        if not goals.is_steered[row]:
+            target = np.where(goals.weights[row, own] >= _MINDED_WEIGHT, -np.inf, np.inf)
+        return np.r_[np.zeros(len(scorer.constraints)), target]
+
+    def _anneal(self, starts: Ints, goals: Goals, row: int, stream: Stream) -> None:
         aim = self._aim(goals, row)
         heat, sweeps = float(goals.heat[row]), int(goals.sweeps[row])
         if self._weeks:

@@ -11,6 +11,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import kernel, step
 from gms_moo.engine.parallel import share_out
+from gms_moo.operators.local_search.black_box import after_single_moves
 from gms_moo.operators.local_search.draws import new_streams
 from gms_moo.operators.local_search.penalties import book, clash
 from gms_moo.operators.local_search.searcher import LocalSearch, local_search_of
@@ -134,15 +135,24 @@ class _Settler:
     def _order_of_returns(self, starts: Ints, moved: Ints, worst: Floats, share: float) -> Ints:
         scorer, rules = self._scorer, self._scorer.rules_at(starts)
         columns = scorer.metrics(starts[None], scorer.engine)[0]
+        alone = dict.fromkeys(scorer.functions, np.zeros(0))
+        if scorer.functions or scorer.constraints:
+            values = after_single_moves(scorer, starts, moved, self._home[moved])
+            keeps = ~values[:, : len(scorer.constraints)].any(axis=1)
+            moved, alone = moved[keeps], dict(zip(alone, values[keeps, len(scorer.constraints) :].T, strict=True))
+            columns |= scorer.own_columns(starts[None])
         homeward = starts.copy()
         homeward[moved] = self._home[moved]
         needed_mw, losses = rules.required_mw.copy(), [np.zeros(len(moved))]
         for metric, limit in [*zip(scorer.objectives, worst, strict=True), *scorer.required_limits]:
             if metric.objective == "reserve":
                 needed_mw[0] = np.maximum(needed_mw[0], -limit / 100 * rules.peak_mw)
-            elif metric.column in self._search.terms.columns:
+            elif metric.column in (*self._search.terms.columns, *alone):
                 left = share * (limit - minimised([metric], columns).item())
-                loss = self._search.quote(starts, homeward, metric.column)[moved]
+                if metric.column in alone:
+                    loss = alone[metric.column] - columns[metric.column]
+                else:
+                    loss = self._search.quote(starts, homeward, metric.column)[moved]
                 losses.append(loss / max(left, _ROUNDING * abs(limit), _ROUNDING**2))
         factors = np.exp(_CAUTION * np.column_stack(losses).clip(-_MOST_LOSS, _MOST_LOSS))
         ledger, order, spent = scorer.ledger(starts), moved.copy(), np.ones(len(losses))

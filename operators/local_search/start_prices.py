@@ -9,6 +9,7 @@ from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import step
 from gms_moo.problems.objectives import Metric
 from gms_moo.problems.rules import Rules
+from gms_moo.problems.scorer import Scorer
 
 
 class StartPrices(NamedTuple):
@@ -18,20 +19,22 @@ class StartPrices(NamedTuple):
     price: Floats  # (objective, slot)
 
 
-def is_priced_by_start(metric: Metric) -> bool:
+def is_priced_by_start(scorer: Scorer, metric: Metric) -> bool:
     """Whether `tabulate` can hold the metric."""
-    return metric.column in ("shift_days", "moved")
+    return metric.column in ("shift_days", "moved", *scorer.prices)
 
 
-def tabulate(rules: Rules, metrics: Sequence[Metric]) -> StartPrices:
+def tabulate(scorer: Scorer, metrics: Sequence[Metric]) -> StartPrices:
     """The price of every start in each of these metrics."""
-    outages = rules.outages
+    rules, outages = scorer.rules, scorer.rules.outages
     choices = (outages.last - outages.first) // rules.period + 1
     first_slot = np.r_[0, choices.cumsum()]
     outage = np.repeat(np.arange(len(choices)), choices)
     start = outages.first[outage] + rules.period * (np.arange(len(outage)) - first_slot[outage])
     shift = np.nan_to_num(np.abs(start - outages.requested[outage]))
     known = {"shift_days": shift, "moved": (shift > 0) & outages.is_movable[outage]}
+    day = start.clip(0, scorer.case.n_days - 1)
+    known |= {name: np.where(day == start, prices[outage, day], 0) for name, prices in scorer.prices.items()}
     price = np.array([known[metric.column] for metric in metrics], float)
     return StartPrices(first_slot, price.reshape(len(metrics), len(outage)))
 

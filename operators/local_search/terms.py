@@ -27,9 +27,11 @@ class Terms:
     def __init__(self, scorer: Scorer, spreads: dict[str, float], also_priced: tuple[Metric, ...] = ()) -> None:
         """`spreads` has each metric's deviation among random schedules, in `comparable` form."""
         self._scorer, self._spreads = scorer, spreads
-        by_start = [metric for metric in dict.fromkeys(scorer.weighed + also_priced) if is_priced_by_start(metric)]
+        by_start = [
+            metric for metric in dict.fromkeys(scorer.weighed + also_priced) if is_priced_by_start(scorer, metric)
+        ]
         self.columns = [*DAILY_TERMS, *(metric.column for metric in by_start)]
-        self.start_prices = tabulate(scorer.rules, by_start)
+        self.start_prices = tabulate(scorer, by_start)
 
         weighed = [_stand_in(metric) for metric in scorer.weighed]
         self._places = [place for place, metric in enumerate(weighed) if metric.column in self.columns]

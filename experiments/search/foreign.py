@@ -1,0 +1,88 @@
+"""Running any pymoo algorithm. Whatever it evaluates, and however it does so, the run's archive hears of it."""
+
+from collections.abc import Callable, Iterator
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.termination import NoTermination
+
+from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.errors import GmsError, InputError
+from gms_moo.experiments.options import Options
+from gms_moo.experiments.own_parts import Penalised
+from gms_moo.experiments.search.evolution import ARCHIVE_FACTOR, seed_population
+from gms_moo.experiments.search.state import SearchState
+from gms_moo.problems import MaintenanceProblem, PenalisedProblem
+
+Batch = tuple[Floats, Floats, Floats]  # X, F and G
+
+
+def evolve_foreign(
+    problem: MaintenanceProblem,
+    options: Options,
+    state: SearchState,
+    clock: Callable[[], float],
+    is_late: Callable[[], bool],
+) -> Iterator[SearchState]:
+    """Yield the state after each generation of a copy of the options' algorithm.
+
+    A checkpoint holds no algorithm, so a resumed one is begun anew from the stored population.
+    """
+    scorer, batches = problem.scorer, list[Batch]()
+    algorithm = _set_up(problem, options, lambda X, F, G: batches.append((X, F, G)))
+    first_X = state.X if state.generation else state.given_X
+    seed_population(algorithm, first_X, np.random.default_rng([options.seed, 0]))
+    while algorithm.has_next():
+        state = replace(state, generation=state.generation + 1)
+        algorithm.random_state = np.random.default_rng([options.seed, state.generation])
+        _run_generation(algorithm, options.own.algorithm_name, is_late)
+        if not batches:
+            return
+        X, F, G = map(np.vstack, zip(*batches, strict=True))
+        batches.clear()
+        state = state.with_candidates(scorer, _whole(problem, X), F, G, most=ARCHIVE_FACTOR * options.max_plans)
+
+        members = _whole(problem, algorithm.pop.get("X")) if len(algorithm.pop) else state.archive_X
+        F, G, share = (np.zeros((len(members), width)) for width in (problem.n_obj, G.shape[1], len(scorer.weighed)))
+        state = replace(state, X=members, F=F, G=G, share=share, seconds=clock())  # a resumed run reads only X
+        state = state.with_trail(state.archive_F)
+        yield state
+
+
+def _set_up(problem: MaintenanceProblem, options: Options, listener: Callable[..., None]) -> Algorithm:
+    """pymoo's algorithms that take no constraints say so with an assertion, and get the penalised problem."""
+    given = options.own.algorithm
+    kinds = [PenalisedProblem] if isinstance(given, Penalised) else [MaintenanceProblem, PenalisedProblem]
+    refusals = []
+    for kind in kinds:
+        own = kind(problem.case, options.all_objectives, problem.n_jobs, constraints=options.own.constraints)
+        own.scorer, own.listener = problem.scorer, listener
+        algorithm = deepcopy(given.algorithm if isinstance(given, Penalised) else given)
+        try:
+            return algorithm.setup(own, termination=NoTermination(), seed=options.seed)  # type: ignore[union-attr]
+        except AssertionError as refusal:
+            refusals.append(refusal)
+    reason = refusals[-1]
+    raise InputError(f"The algorithm {options.own.algorithm_name} refuses this problem: {reason}") from reason
+
+
+def _run_generation(algorithm: Algorithm, name: str, is_late: Callable[[], bool]) -> None:
+    """Some algorithms take a step for each child."""
+    generation = algorithm.n_iter or 1
+    try:
+        algorithm.next()
+        while algorithm.n_iter == generation and algorithm.has_next() and not is_late():
+            algorithm.next()
+    except (GmsError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"The algorithm {name}, or one of its operators, raised {type(error).__name__}: {error}"
+        ) from error
+
+
+def _whole(problem: MaintenanceProblem, X: Floats) -> Ints:
+    """A row outside the bounds is infeasible, so clipping it changes no plan."""
+    return np.rint(np.clip(X.astype(float), problem.xl, problem.xu)).astype(np.int64)
