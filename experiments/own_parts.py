@@ -1,22 +1,17 @@
 """The user's own code in a run. A run folder names it and fingerprints it, but never holds it."""
 
-import hashlib
-import inspect
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 
 from gms_moo.case import Case
-from gms_moo.problems.objectives import rounded, total_price
+from gms_moo.experiments.fingerprints import fingerprint
+from gms_moo.problems.objectives import rounded
 from gms_moo.problems.own import Constraint, Objective
 
-_PROBES = 4  # schedules on which a function is fingerprinted
-_DEPTH = 4  # of an algorithm's attributes, in its fingerprint
-_NO_SETTINGS = ("output", "display", "callback", "termination", "evaluator", "seed", "verbose", "save_history")
+_PROBES = 64  # schedules on which a function is fingerprinted
 
 
 @dataclass(frozen=True)
@@ -33,6 +28,7 @@ class OwnParts:
     objectives: tuple[Objective, ...] = ()
     constraints: tuple[Constraint, ...] = ()
     algorithm: Algorithm | Penalised | None = None
+    described: dict[str, dict[str, str]] = field(default_factory=dict, compare=False, repr=False)  # by case
 
     @property
     def algorithm_name(self) -> str:
@@ -40,17 +36,24 @@ class OwnParts:
         return type(self.algorithm.algorithm if isinstance(self.algorithm, Penalised) else self.algorithm).__name__
 
     def describe(self, case: Case) -> dict[str, str]:
-        """A fingerprint for each part, by its kind and name. That of a function is of what it returns."""
+        """A fingerprint for each part, by its kind and name. That of a function is of what it returns.
+
+        It is taken once and travels with the parts, so that a grid and its workers agree on it.
+        """
+        if not (self.objectives or self.constraints or self.algorithm):
+            return {}
+        if case.digest not in self.described:
+            self.described[case.digest] = dict(self._fingerprints(case))
+        return dict(self.described[case.digest])
+
+    def _fingerprints(self, case: Case) -> Iterator[tuple[str, str]]:
         first, last, _, _ = case.windows
         starts = np.random.default_rng(0).integers(first, last + 1, (_PROBES, len(first)))
-        described = {}
         for part in (*self.objectives, *self.constraints):
             prices = part.prices(case) if isinstance(part, Objective) else None
-            values = part(starts) if prices is None else np.r_[total_price(prices, starts), prices.sum(axis=1)]
-            described[f"{part.kind} {part.name!r}"] = _hash(repr(rounded(values).tolist()))
+            yield f"{part.kind} {part.name!r}", fingerprint(rounded(part(starts) if prices is None else prices))
         if self.algorithm is not None:
-            described[f"algorithm {self.algorithm_name}"] = _hash("\n".join(_settings(self.algorithm, _DEPTH)))
-        return described
+            yield f"algorithm {self.algorithm_name}", fingerprint(self.algorithm)
 
 
 def own_changes(before: Mapping[str, str], now: Mapping[str, str]) -> Iterator[str]:
@@ -62,28 +65,3 @@ def own_changes(before: Mapping[str, str], now: Mapping[str, str]) -> Iterator[s
             yield f"it had no {part}"
         elif before[part] != now[part]:
             yield f"the {part} has changed"
-
-
-def _settings(value: Any, depth: int) -> Iterator[str]:
-    """An object's class and attributes, and its source where it is the user's."""
-    if value is None or isinstance(value, str | int | float | np.number):
-        yield repr(value)
-    elif isinstance(value, np.ndarray) and value.dtype != object:
-        yield _hash(repr(value.tolist()))
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _settings(item, depth)
-    else:
-        code = value if inspect.isfunction(value) else type(value)
-        yield code.__qualname__
-        if str(code.__module__).partition(".")[0] not in ("pymoo", "gms_moo", "numpy", "builtins"):
-            with suppress(OSError, TypeError):  # typed at a prompt
-                yield inspect.getsource(code)
-        for name, attribute in sorted(getattr(value, "__dict__", {}).items()):
-            if depth and name not in _NO_SETTINGS and not name.startswith("_"):
-                yield name
-                yield from _settings(attribute, depth - 1)
-
-
-def _hash(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -128,7 +128,7 @@ class _PriceTable:
     def by_day(self, case: Case, name: str) -> Floats:
         label, ids = f"The prices of {name!r}", pd.Index(case.outages["id"])
         rows = matched([str(each) for each in self.table.index], ids)
-        if unknown := [each for each in rows if each not in ids]:
+        if unknown := [each for each in rows if each not in ids and each not in case._dropped_ids]:
             raise InputError(f"{label} name unknown outages: {listing(unknown)}.{suggestion(unknown[0], ids)}")
         try:
             dates = pd.DatetimeIndex([_date(each) for each in self.table.columns])

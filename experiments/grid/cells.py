@@ -19,7 +19,9 @@ from gms_moo.experiments.grid.scenarios import apply_scenario, unknown
 from gms_moo.experiments.options import ALGORITHMS, Options
 from gms_moo.io import BUNDLED, load_case
 from gms_moo.problems.objectives import choose_objectives
+from gms_moo.problems.own import Constraint, Objective, check_constraints
 
+KEYS = ["case", "scenario", "objectives", "algorithm", "seed"]  # together they name a cell
 _BUDGET = ("time", "generations")
 MOST_CELLS = 100_000
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]")  # no folder can have these names there
@@ -33,7 +35,7 @@ class Cell:
     Attributes:
         case_name: what the grid calls the case.
         scenario: the scenario's name.
-        algorithm: the algorithm's name and the parameters given with it, as in "nsga2 population=50".
+        algorithm: the algorithm's label or name, and the parameters given with it, as in "nsga2 population=50".
         case: the case with the scenario applied.
         options: the objectives, the seed, the budget and the algorithm's parameters.
     """
@@ -48,7 +50,7 @@ class Cell:
     def name(self) -> str:
         """The path of the cell's run folder within `cells/`."""
         algorithm = "-".join(map(slug, self.algorithm.split()))
-        parts = slug(self.case_name), slug(self.scenario), "+".join(self.options.objectives), algorithm
+        parts = slug(self.case_name), slug(self.scenario), "+".join(map(slug, self.options.objectives)), algorithm
         return "/".join([*parts, f"seed-{self.options.seed}"])
 
     def __repr__(self) -> str:
@@ -108,18 +110,25 @@ class _Builder:
         self.override = override
         self.scenarios = {scenario.name: scenario for scenario in grid_file.scenario}
         self.findings: list[str] = []
+        self.constraints: tuple[Constraint, ...] = ()
         self.cases: dict[tuple[str, str | None], Case | None] = {}
 
     def cells(self) -> tuple[Cell, ...]:
         self._check_size()
         self._check_names()
+        self._check_own_parts()
         self._raise_findings()
         cells: dict[str, Cell] = {}
         for number, block in enumerate(self.grid_file.block or [Block()], start=1):
             where = f", block {number}" if self.grid_file.block else ""
             for cell in self._product(block, where):
                 first = cells.setdefault(cell.name, cell)
-                if first.options != cell.options:
+                if _algorithm_of(first) != _algorithm_of(cell):
+                    self.findings.append(
+                        f"{self.place}{where}: the algorithms {first.algorithm!r} and {cell.algorithm!r} differ, but"
+                        " would share a folder. Give each a label of its own."
+                    )
+                elif first.options != cell.options:
                     self.findings.append(
                         f"{self.place}{where}: an earlier block runs {cell.algorithm!r} on the same cells with another"
                         ' budget. To compare budgets, write algorithms = [{ name = "nsga2", time = [10, 60] }].'
@@ -168,6 +177,17 @@ class _Builder:
                 found += [unknown(f"block.{number}.{kind}s", kind, name, known) for name in chosen if name not in known]
         self.findings += [f"{self.place}: {finding}" for finding in found]
 
+    def _check_own_parts(self) -> None:
+        top = self.grid_file
+        with self._noting(", constraints"):
+            self.constraints = check_constraints(top.constraints)
+        chosen = (each for axes in (top, *top.block) for objectives in axes.objectives for each in objectives)
+        own: list[Objective] = []
+        for each in chosen:
+            if isinstance(each, Objective) and each not in own:
+                own.append(each)
+        self.findings += [f"{self.place}: {found}" for found in _clashes("objectives", (each.name for each in own))]
+
     def _case(self, name: str, scenario: str | None) -> Case | None:
         """A case under a scenario, or as it was read; None after a mistake."""
         if (name, scenario) not in self.cases:
@@ -198,14 +218,18 @@ class _Builder:
             for objectives, (label, parameters) in itertools.product(sets, variants):
                 with self._noting(f"{where}, algorithms"):
                     options = self._options(case, block, {**parameters, "objectives": objectives})
+                    with self._noting(f"{where}, scenario {scenario!r} on case {name!r}"):
+                        options.own.describe(case)  # tries the user's functions
                     for seed in block.seeds or top.seeds or (1,):
                         yield Cell(name, scenario, label, case, options.model_copy(update={"seed": seed}))
 
-    def _objective_sets(self, case: Case, block: Block, where: str) -> list[tuple[str, ...]]:
+    def _objective_sets(self, case: Case, block: Block, where: str) -> list[tuple[str | Objective, ...]]:
         usable = []
         for names in block.objectives or self.grid_file.objectives or (case.settings.objectives,):
             with self._noting(where):
-                choose_objectives(case, names)
+                for metric in choose_objectives(case, names):
+                    if metric.column in KEYS:
+                        raise InputError(f"{metric.column!r} is a column of the grid's tables. Rename the objective.")
                 usable.append(names)
         return usable
 
@@ -217,8 +241,14 @@ class _Builder:
         with_budget = (layer for layer in layers if any(layer.get(key) for key in _BUDGET))
         budget = next(with_budget, given)
         max_plans = block.max_plans or self.grid_file.max_plans
-        values = {"max_plans": max_plans, **given} | {key: budget.get(key) for key in _BUDGET}
+        values = {"max_plans": max_plans, "constraints": self.constraints, **given} | {
+            key: budget.get(key) for key in _BUDGET
+        }
         return Options.given(**values).for_case(case)
+
+
+def _algorithm_of(cell: Cell) -> object:
+    return cell.options.own.algorithm or cell.options.algorithm
 
 
 def _clashes(key: str, names: Iterable[str]) -> Iterator[str]:

@@ -67,6 +67,8 @@ class GridFolder:
     def workplace(self, cell: Cell) -> Path:
         """Where the cell is solved. It is named by the inputs, so a checkpoint found there always fits."""
         inputs = cell.name + cell.case.digest + cell.options.model_dump_json()
+        if own := cell.options.own.describe(cell.case):
+            inputs += json.dumps(own)
         return self.root / _UNFINISHED / hashlib.sha256(inputs.encode()).hexdigest()[:_WORKPLACE_DIGITS]
 
     def state(self, cell: Cell) -> State:

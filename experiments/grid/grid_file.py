@@ -3,6 +3,7 @@
 import itertools
 import math
 import tomllib
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,8 @@ from gms_moo.case import Case
 from gms_moo.case.log import listing, suggestion
 from gms_moo.case.settings import Amount, Number, Section, validate
 from gms_moo.errors import InputError
+from gms_moo.experiments.own_parts import OwnParts
+from gms_moo.problems.own import Objective
 
 SHIPPED = {path.stem: path for path in sorted((Path(gms_moo.__file__).parent / "data" / "grids").glob("*.toml"))}
 
@@ -49,7 +52,8 @@ class Scenario(Section):
 class Algorithm(Section):
     """An algorithm, with the values that each of its parameters is to take."""
 
-    name: str
+    name: Any  # one of ours or, from Python, a pymoo algorithm
+    label: Annotated[str, Field(pattern=r"\S")] | None = None
     population: Annotated[tuple[StrictInt, ...], OneOrMany] = ()
     offspring: Annotated[tuple[StrictInt, ...], OneOrMany] = ()
     sweeps: Annotated[tuple[StrictInt, ...], OneOrMany] = ()
@@ -58,23 +62,32 @@ class Algorithm(Section):
     generations: Annotated[tuple[Count, ...], OneOrMany] = ()
 
     @property
+    def title(self) -> str:
+        """What the grid calls it."""
+        return self.label or (self.name if isinstance(self.name, str) else OwnParts(algorithm=self.name).algorithm_name)
+
+    @property
     def variant_count(self) -> int:
         """How many combinations of values there are."""
-        return math.prod(len(values) or 1 for values in self.model_dump(exclude={"name"}).values())
+        return math.prod(len(values) or 1 for values in self.model_dump(exclude={"name", "label"}).values())
 
     def variants(self) -> Iterator[tuple[str, dict[str, Any]]]:
         """A label and the run's options for each combination of values."""
-        swept = {key: values for key, values in self.model_dump(exclude={"name"}).items() if values}
+        swept = {key: values for key, values in self.model_dump(exclude={"name", "label"}).items() if values}
         for values in itertools.product(*swept.values()):
             parameters = dict(zip(swept, values, strict=True))
-            label = " ".join([self.name, *(f"{key}={value:.12g}" for key, value in parameters.items())])
+            label = " ".join([self.title, *(f"{key}={value:.12g}" for key, value in parameters.items())])
             yield label, {"algorithm": self.name, **parameters}
+
+
+def _as_table(entry: Any) -> Mapping[str, Any]:
+    return entry if isinstance(entry, Mapping) else {"name": entry}
 
 
 class Axes(Section):
     """The keys that the top of the file and a block share."""
 
-    objectives: tuple[tuple[str, ...], ...] = ()
+    objectives: tuple[tuple[Any, ...], ...] = ()  # names or, from Python, own objectives
     algorithms: tuple[Algorithm, ...] = ()
     seeds: tuple[Annotated[StrictInt, Field(ge=0)], ...] = ()
     time: Seconds | None = None
@@ -86,14 +99,30 @@ class Axes(Section):
     def _as_sets(cls, given: Any) -> Any:
         """A plain list of names is one set, as it is in `case.toml`."""
         entries = _as_list(given)
-        if all(isinstance(entry, str) and "," not in entry for entry in entries):
+        if all(isinstance(entry, Objective) or (isinstance(entry, str) and "," not in entry) for entry in entries):
             return [entries]
-        return [[name.strip() for name in each.split(",")] if isinstance(each, str) else each for each in entries]
+        sets = [[each] if isinstance(each, Objective) else each for each in entries]
+        return [[name.strip() for name in each.split(",")] if isinstance(each, str) else each for each in sets]
 
     @field_validator("algorithms", mode="before")
     @classmethod
     def _as_tables(cls, given: Any) -> Any:
-        return [{"name": entry} if isinstance(entry, str) else entry for entry in _as_list(given)]
+        """A table without any of an algorithm's keys has labels for keys."""
+        if isinstance(given, Mapping) and given and not given.keys() & Algorithm.model_fields:
+            return [{**_as_table(entry), "label": label} for label, entry in given.items()]
+        return [_as_table(entry) for entry in _as_list(given)]
+
+    @field_validator("algorithms")
+    @classmethod
+    def _told_apart(cls, algorithms: tuple[Algorithm, ...]) -> tuple[Algorithm, ...]:
+        """Objects without a label go by their class, and are numbered where that is not enough."""
+        counts, numbers = Counter(each.title.casefold() for each in algorithms), Counter[str]()
+        labelled = list(algorithms)
+        for at, each in enumerate(algorithms):
+            if not isinstance(each.name, str) and each.label is None and counts[each.title.casefold()] > 1:
+                numbers[each.title] += 1
+                labelled[at] = each.model_copy(update={"label": f"{each.title} ({numbers[each.title]})"})
+        return tuple(labelled)
 
     @field_validator("seeds", mode="before")
     @classmethod
@@ -119,6 +148,7 @@ class GridFile(Axes):
     description: str = ""
     study: Literal["paper"] | None = None
     cases: dict[str, Any]
+    constraints: Any = ()  # own ones, from Python; a block has none, since its runs are compared with the others'
     scenario: Annotated[tuple[Scenario, ...], Field(min_length=1)] = (Scenario(name="base"),)
     block: tuple[Block, ...] = ()
 

@@ -74,7 +74,10 @@ class _Worker:
     def solve(self, task: Task) -> Outcome:
         process = self._process
         assert process and process.stdin and process.stdout
-        message = (task.cell.name, cloudpickle.dumps(task))
+        try:
+            message = (task.cell.name, cloudpickle.dumps(task))
+        except (TypeError, ValueError, pickle.PicklingError) as error:
+            return Outcome(task.cell.name, failure=f"Its own code cannot be sent to a worker ({error}). Give jobs=1.")
         try:
             pickle.dump(message, process.stdin)
             process.stdin.flush()

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from gms_moo.case.log import counted
-from gms_moo.experiments.grid.cells import Cell, Grid
-from gms_moo.experiments.grid.comparison import GROUP, INDICATORS, CommonScale, rank_tests, statistics
+from gms_moo.experiments.grid.cells import KEYS, Cell, Grid
+from gms_moo.experiments.grid.comparison import INDICATORS, CommonScale, rank_tests, statistics
 from gms_moo.experiments.grid.folder import TABLES, GridFolder, Stored
 from gms_moo.io.manifest import Manifest
 from gms_moo.io.writing import csv_bytes
-from gms_moo.problems.objectives import METRICS
+from gms_moo.problems.objectives import METRICS, metrics_in
 
-KEYS = [*GROUP, "algorithm", "seed"]  # together they name a cell
+_STAMP = ["generation", "seconds", "evaluations"]
 _PARAMETERS = ["population", "offspring", "sweeps", "max_plans"]
 _COUNTS = ["plans", "generations", "evaluations"]
 
@@ -78,7 +78,7 @@ def tabulate(grid: Grid, folder: GridFolder, failures: Mapping[str, str]) -> Gri
     histories = (
         pd.DataFrame(_convergence_rows(run, scales[cell])).assign(**_keys(cell)) for cell, run in solved.items()
     )
-    convergence = _stacked(histories, ["generation", "seconds", "evaluations", *INDICATORS])
+    convergence = _stacked(histories, [*_STAMP, *INDICATORS])
     return GridResult(grid, folder.root, summary, fronts, convergence, statistics(summary), rank_tests(summary))
 
 
@@ -114,20 +114,20 @@ def _summary_columns(stored: Stored, scale: CommonScale | None) -> dict[str, Any
 def _best(front: pd.DataFrame) -> dict[str, float]:
     return {
         f"best_{metric.column}": front[metric.column].max() if metric.is_maximised else front[metric.column].min()
-        for metric in METRICS
-        if metric.column in front
+        for metric in metrics_in(front.columns.difference(_STAMP, sort=False))
     }
 
 
 def _convergence_rows(stored: Stored, scale: CommonScale) -> Iterator[dict[str, Any]]:
     for _, front in stored.history.groupby("generation"):
-        stamp = {name: front[name].iloc[0] for name in ("generation", "seconds", "evaluations")}
+        stamp = {name: front[name].iloc[0] for name in _STAMP}
         yield {**stamp, **scale.indicators(front), **_best(front)}
 
 
 def _summary(rows: list[dict[str, Any]]) -> pd.DataFrame:
     table = pd.DataFrame(rows)
-    best = [name for metric in METRICS if (name := f"best_{metric.column}") in table]
+    ours = [name for metric in METRICS if (name := f"best_{metric.column}") in table]
+    best = dict.fromkeys([*ours, *(name for name in table.columns if name.startswith("best_"))])
     columns = [*KEYS, "status", *INDICATORS, *best, *_COUNTS, "wall_time_s", *_PARAMETERS, "folder", "message"]
     table = table.reindex(columns=columns).astype(dict.fromkeys([*_COUNTS, *_PARAMETERS], "Int64"))
     return table.assign(**{name: table[name].astype(object).fillna("").astype(str) for name in ("folder", "message")})

@@ -58,6 +58,9 @@ def run_grid(
         grid = load_grid(grid, time=time, generations=generations)
     elif time is not None or generations is not None:
         raise InputError("A loaded grid has its budgets. Give time or generations to load_grid instead.")
+    else:
+        for cell in grid.cells:  # what the user's functions read may have changed since the grid was loaded
+            cell.options.own.described.clear()
     folder = GridFolder(Path(out))
     with folder.claimed(grid):
         failures, lost_workers = _run_due_cells(grid, folder, core_count(jobs), scheduler, progress or (lambda _: None))

@@ -1,4 +1,4 @@
-"""Keeps a case's table of changes true to a scenario that retires plants, copies units or scales fuel costs."""
+"""Keeps a case's changes and start prices true to a scenario that retires plants, copies units or scales fuel costs."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -45,6 +45,14 @@ def without_building(changes: pd.DataFrame, plants: pd.DataFrame, retired: Colle
         else:
             rows.append(change)
     return pd.DataFrame(rows, columns=changes.columns)
+
+
+def with_objectives_kept(prices: pd.DataFrame, outages: pd.DataFrame, retired: Collection[str]) -> pd.DataFrame:
+    """An objective that prices only the outages of retired plants stays, at zero."""
+    leaving = prices["id"].isin(outages["id"][outages["unit"].isin(retired)])
+    kept = set(prices["objective"][~leaving])
+    free = [{"objective": name, "price": 0.0} for name in prices["objective"].unique() if name not in kept]
+    return pd.DataFrame([*prices.to_dict("records"), *free]) if free else prices
 
 
 def with_fuel_factors(changes: pd.DataFrame, factors: Mapping[str, float]) -> pd.DataFrame:

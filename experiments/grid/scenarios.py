@@ -13,7 +13,13 @@ from gms_moo.case.series import with_scaled_load
 from gms_moo.case.settings import with_overrides
 from gms_moo.errors import InputError
 from gms_moo.experiments.grid.grid_file import Scenario
-from gms_moo.experiments.grid.scenario_changes import FUEL_COSTS, with_copies, with_fuel_factors, without_building
+from gms_moo.experiments.grid.scenario_changes import (
+    FUEL_COSTS,
+    with_copies,
+    with_fuel_factors,
+    with_objectives_kept,
+    without_building,
+)
 
 
 def apply_scenario(case: Case, scenario: Scenario) -> Case:
@@ -35,6 +41,7 @@ def apply_scenario(case: Case, scenario: Scenario) -> Case:
         units=units,
         resources=resources,
         changes=changes,
+        start_prices=with_objectives_kept(case.start_prices, case.outages, scenario.retire),
         outages=_with_rows(case.outages, scenario.add_outages, "add_outages"),
         series=grown(case.series),
         settings=with_overrides(case.settings.as_document(), dict(_dotted(scenario.set))),

@@ -1,12 +1,13 @@
 """Running any pymoo algorithm. Whatever it evaluates, and however it does so, the run's archive hears of it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.termination import NoTermination
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.errors import GmsError, InputError
@@ -17,6 +18,14 @@ from gms_moo.experiments.search.state import SearchState
 from gms_moo.problems import MaintenanceProblem, PenalisedProblem
 
 Batch = tuple[Floats, Floats, Floats]  # X, F and G
+_FIRST_GUESS = 100  # of the generations in a timed run
+
+
+class _Horizon(MaximumGenerationTermination):
+    """Tells an algorithm that paces itself, such as RVEA, how many generations to expect. Only the run ends it."""
+
+    def _update(self, algorithm: Algorithm) -> float:
+        return float(algorithm.n_gen / (max(self.n_max_gen, algorithm.n_gen) + 1))
 
 
 def evolve_foreign(
@@ -31,13 +40,19 @@ def evolve_foreign(
     A checkpoint holds no algorithm, so a resumed one is begun anew from the stored population.
     """
     scorer, batches = problem.scorer, list[Batch]()
-    algorithm = _set_up(problem, options, lambda X, F, G: batches.append((X, F, G)))
+    horizon = _Horizon(max(options.generations - state.generation, 1) if options.generations else _FIRST_GUESS)
     first_X = state.X if state.generation else state.given_X
-    seed_population(algorithm, first_X, np.random.default_rng([options.seed, 0]))
+    with _blaming(options.own.algorithm_name):
+        algorithm = _set_up(problem, options, horizon, lambda X, F, G: batches.append((X, F, G)))
+        seed_population(algorithm, first_X, np.random.default_rng([options.seed, 0]))
+    began = clock()
     while algorithm.has_next():
         state = replace(state, generation=state.generation + 1)
         algorithm.random_state = np.random.default_rng([options.seed, state.generation])
-        _run_generation(algorithm, options.own.algorithm_name, is_late)
+        with _blaming(options.own.algorithm_name):
+            _run_generation(algorithm, is_late)
+        if options.seconds and (spent := clock() - began) > 0:
+            horizon.n_max_gen = max(round(algorithm.n_iter * (options.seconds - began) / spent), algorithm.n_iter)
         if not batches:
             return
         X, F, G = map(np.vstack, zip(*batches, strict=True))
@@ -51,7 +66,9 @@ def evolve_foreign(
         yield state
 
 
-def _set_up(problem: MaintenanceProblem, options: Options, listener: Callable[..., None]) -> Algorithm:
+def _set_up(
+    problem: MaintenanceProblem, options: Options, horizon: _Horizon, listener: Callable[..., None]
+) -> Algorithm:
     """pymoo's algorithms that take no constraints say so with an assertion, and get the penalised problem."""
     given = options.own.algorithm
     kinds = [PenalisedProblem] if isinstance(given, Penalised) else [MaintenanceProblem, PenalisedProblem]
@@ -60,21 +77,29 @@ def _set_up(problem: MaintenanceProblem, options: Options, listener: Callable[..
         own = kind(problem.case, options.all_objectives, problem.n_jobs, constraints=options.own.constraints)
         own.scorer, own.listener = problem.scorer, listener
         algorithm = deepcopy(given.algorithm if isinstance(given, Penalised) else given)
+        assert algorithm is not None
+        if algorithm.is_initialized:
+            raise InputError(f"The algorithm {options.own.algorithm_name} has already run. Give a new one.")
         try:
-            return algorithm.setup(own, termination=NoTermination(), seed=options.seed)  # type: ignore[union-attr]
+            return algorithm.setup(own, termination=horizon, seed=options.seed)
         except AssertionError as refusal:
             refusals.append(refusal)
     reason = refusals[-1]
     raise InputError(f"The algorithm {options.own.algorithm_name} refuses this problem: {reason}") from reason
 
 
-def _run_generation(algorithm: Algorithm, name: str, is_late: Callable[[], bool]) -> None:
+def _run_generation(algorithm: Algorithm, is_late: Callable[[], bool]) -> None:
     """Some algorithms take a step for each child."""
     generation = algorithm.n_iter or 1
-    try:
+    algorithm.next()
+    while algorithm.n_iter == generation and algorithm.has_next() and not is_late():
         algorithm.next()
-        while algorithm.n_iter == generation and algorithm.has_next() and not is_late():
-            algorithm.next()
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
     except (GmsError, MemoryError):
         raise
     except Exception as error:

@@ -29,12 +29,13 @@ def _drawings(result: GridResult) -> Iterator[tuple[str, Drawing]]:
     for _, plans in problems:
         case = plans["case"].iloc[0]
         objectives = plans["objectives"].iloc[0]
+        named = "+".join(map(slug, objectives.split("+")))
         if plans["scenario"].nunique() > 1:
             draw = partial(plot_grid_fronts, result, case=case, objectives=objectives, by="scenario")
-            yield f"{slug(case)}/{objectives}-scenarios", draw
+            yield f"{slug(case)}/{named}-scenarios", draw
         for scenario, rows in plans.groupby("scenario", sort=False):
             chosen = {"case": case, "scenario": scenario, "objectives": objectives}
-            stem = f"{slug(case)}/{slug(str(scenario))}/{objectives}"
+            stem = f"{slug(case)}/{slug(str(scenario))}/{named}"
             if len(rows) > 1:
                 yield f"{stem}-fronts", partial(plot_grid_fronts, result, **chosen)
             yield f"{stem}-convergence", partial(plot_grid_convergence, result, **chosen)

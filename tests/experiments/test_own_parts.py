@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.core.crossover import Crossover
 
@@ -161,3 +162,9 @@ def test_any_pymoo_algorithm_gives_an_ordinary_run(algorithm, objectives, tmp_pa
 def test_a_faulty_operator_is_traced_to_its_algorithm():
     with pytest.raises(InputError, match="NSGA2, or one of its operators, raised KeyError"):
         solve(small_case(), algorithm=NSGA2(pop_size=8, crossover=Broken()), generations=2)
+
+
+@pytest.mark.parametrize("budget", [{"generations": 3}, {"time": 0.3}])
+def test_an_algorithm_that_paces_itself_is_told_how_long_it_has(budget):
+    result = solve(small_case(), objectives="cost,lole", algorithm=RVEA(np.linspace([0, 1], [1, 0], 8)), **budget)
+    assert evaluate(result.case, result.schedule(1)).feasible

@@ -15,7 +15,7 @@ from gms_moo.case.log import listing
 from gms_moo.engine.arrays import Floats
 from gms_moo.errors import InputError
 from gms_moo.experiments.grid import GridResult
-from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.problems.objectives import metric_named
 from gms_moo.report.figures.axes import metric_axis, number_axis
 from gms_moo.report.figures.fonts import drawable
 from gms_moo.report.figures.style import legend_beside, new_axes, set_title, styled
@@ -52,7 +52,7 @@ def plot_grid_fronts(
     if scenario or by != "scenario":
         chosen["scenario"] = scenario
     plans = _select(result.fronts, chosen)
-    scales = [_scale(result, plans, name) for name in plans["objectives"].iloc[0].split("+")[:_MOST_OBJECTIVES]]
+    scales = [_scale(result, plans, name) for name in _objectives(result, plans)[:_MOST_OBJECTIVES]]
     series = {str(name): rows for name, rows in plans.groupby(by, sort=False)}
     axes = [_dot_plot(series, scales[0])] if len(scales) == 1 else _pair_plots(series, scales)
     set_title(axes[0], f"{_subject(plans)}: by {by}")
@@ -71,13 +71,14 @@ def plot_grid_convergence(
     """A line for each run: its hypervolume on the common scale, or its best value where there is one objective."""
     history = _select(result.convergence, {"case": case, "objectives": objectives, "scenario": scenario})
     ax = new_axes((8.5, 4), (1.2, 0.65, 2.3, 0.45))[0] if ax is None else ax
-    if "+" in (name := history["objectives"].iloc[0]):
+    name, *others = _objectives(result, history)
+    if others:
         history = history.assign(height=history["hypervolume"])
         number_axis(ax.yaxis, "Hypervolume on the common scale")
     else:
-        history = history.rename(columns=lambda column: column.removeprefix("best_"))
-        scale = _scale(result, history, name)
-        history = history.assign(height=scale.position(history[scale.column]))
+        best = history.filter(regex="^best_").rename(columns=lambda column: column.removeprefix("best_"))
+        scale = _scale(result, best.assign(case=history["case"]), name)
+        history = history.assign(height=scale.position(best[scale.column]))
         metric_axis(ax, "y", scale, history["height"])
     by_algorithm = history.groupby("algorithm", sort=False)
     for (_, runs), look in zip(by_algorithm, itertools.cycle(_LOOKS)):
@@ -106,9 +107,16 @@ def _subject(table: pd.DataFrame) -> str:
     return ", ".join(table[column].iloc[0] for column in ("case", "scenario") if table[column].nunique() == 1)
 
 
+def _objectives(result: GridResult, table: pd.DataFrame) -> tuple[str, ...]:
+    """An own objective may have a plus in its name."""
+    sets = (cell.options.objectives for cell in result.grid.cells)
+    return next(names for names in sets if "+".join(names) == table["objectives"].iloc[0])
+
+
 def _scale(result: GridResult, table: pd.DataFrame, objective: str) -> Scale:
     case = next(cell.case for cell in result.grid.cells if cell.case_name == table["case"].iloc[0])
-    return Scale.of(case, OBJECTIVES[objective], table[OBJECTIVES[objective].column])
+    metric = metric_named(objective)
+    return Scale.of(case, metric, table[metric.column])
 
 
 def _pair_plots(series: dict[str, pd.DataFrame], scales: Sequence[Scale]) -> list[Axes]:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from gms_moo.experiments import Result, load_run
 from gms_moo.experiments.grid import GridResult
-from gms_moo.experiments.grid.results import KEYS
+from gms_moo.experiments.grid.cells import KEYS
 from gms_moo.report import figures
 from gms_moo.report.figures.axes import number_axis
 from gms_moo.report.figures.gallery import Drawing
