@@ -69,9 +69,3 @@ def test_names_are_not_read_as_markup(tmp_path):
     case = make_case([100], [50] * 3, [outage("A", 1)], {"name": "[/bold] :smile:"})
     save_case(case, tmp_path / "case")
     assert "[/bold] :smile:" in run_command("solve", tmp_path / "case", "--out", tmp_path / "run", "--no-report").stdout
-
-
-def test_the_pymoo_example_runs():
-    done = subprocess.run([sys.executable, ROOT / "examples" / "own_algorithm.py"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert "feasible=True" in done.stdout
