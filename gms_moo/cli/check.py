@@ -94,6 +94,9 @@ def _plants(case: "Case") -> Iterator[tuple[str, str]]:
         turns = case.days[1:][of_day[1:] != of_day[:-1]]
         when = f"; the data change on {listing(turns.date, _MOST_DATES_SHOWN)}" if len(turns) else ""
         yield "Seasons", f"{of_day.max() + 1:,}, from {counted(n_changes, 'change')}{when}"
+    if len(prices := case.start_prices):
+        n_rows = prices.groupby("objective", sort=False).size()
+        yield "Start prices", ", ".join(f"{name} ({counted(count, 'row')})" for name, count in n_rows.items())
 
 
 def _zone(case: "Case", zone: "ZoneGroup") -> str:

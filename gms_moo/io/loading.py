@@ -38,6 +38,7 @@ from gms_moo.io.tables.renewables import RESOURCES, as_factors, base_capacity
 from gms_moo.io.tables.resources import read_resources
 from gms_moo.io.tables.schedule import read_starts
 from gms_moo.io.tables.series import VALUE_COLUMNS, SeriesFile, open_series
+from gms_moo.io.tables.start_prices import read_start_prices
 from gms_moo.io.tables.units import UnitList, read_units
 from gms_moo.io.tables.weather import cut_years, scaled
 
@@ -142,7 +143,7 @@ class _CaseReader:
 
     def case(self) -> Case:
         log = self.log
-        units = outages = series = resources = changes = None
+        units = outages = series = resources = changes = prices = None
         weather: list[WeatherYear] = []
         resource_list = UnitList(pd.DataFrame())
         with _gathering(log):
@@ -157,6 +158,9 @@ class _CaseReader:
         with _gathering(log):
             source = optional_source("changes", self.location, self.book, self.file, log)
             changes = read_changes(source, days, log) if source else pd.DataFrame()
+        with _gathering(log):
+            source = optional_source("start_prices", self.location, self.book, self.file, log)
+            prices = read_start_prices(source, days, log) if source else pd.DataFrame()
         unit_list = UnitList(pd.DataFrame())
         with _gathering(log):
             source = self.location.source("units", "[units]", self.file.units)
@@ -171,11 +175,21 @@ class _CaseReader:
                 for year, file_name in self._weather_years(keys, f"[[weather]] {number}", series):
                     weather.append(year)
                     log.origins[f"weather {len(weather)}"] = Origin(file_name)
-        if units is None or outages is None or series is None or resources is None or changes is None:
+        if units is None or outages is None or series is None or resources is None or changes is None or prices is None:
             self._check_what_was_read(units, resources, changes, outages)
             raise InputError
         settings = self.file.settings(self.capacities)
-        return Case(units, outages, series, settings, weather, resources=resources, changes=changes, log=log)
+        return Case(
+            units,
+            outages,
+            series,
+            settings,
+            weather,
+            resources=resources,
+            changes=changes,
+            start_prices=prices,
+            log=log,
+        )
 
     def _time_zone(self) -> tzinfo | None:
         """The clock on which the case's days begin, if anything says."""

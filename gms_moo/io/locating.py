@@ -12,7 +12,7 @@ from gms_moo.io.settings.keys import TableKeys
 BUNDLED = ("korea-modern", "korea-226", "rts-79", "gms-21", "gms-32")
 _BUNDLED_FOLDER = Path(__file__).parents[1] / "data"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
-OPTIONAL_TABLES = ("resources", "changes")
+OPTIONAL_TABLES = ("resources", "changes", "start_prices")
 _OPTIONAL_SUFFIXES = (".csv", ".tsv", *WORKBOOK_SUFFIXES)  # a changes.txt is somebody's notes
 
 

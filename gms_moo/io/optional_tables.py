@@ -1,4 +1,4 @@
-"""Decides whether a case has resources or changes, and says so where it leaves such a table unread."""
+"""Decides whether a case has resources, changes or start prices, and says so where it leaves such a table unread."""
 
 from gms_moo.case.log import Log
 from gms_moo.case.table import is_blank

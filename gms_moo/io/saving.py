@@ -63,7 +63,7 @@ def _save_folder(case: Case, folder: Path, comment: str) -> None:
 
 def _save_workbook(case: Case, path: Path) -> None:
     outages = _outages_as_written(case, keep_empty=True)
-    tables = {"units": case.units, "outages": outages, "resources": case.resources, "changes": case.changes}
+    tables = {"units": case.units, "outages": outages} | {name: getattr(case, name) for name in OPTIONAL_TABLES}
     tables |= _series_tables(case)
     write_workbook({**settings_sheets(_document(case, "sheet", "weather-{}")), **tables}, path, COLUMN_HELP)
 

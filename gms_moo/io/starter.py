@@ -18,10 +18,11 @@ _SETTINGS = """\
 # outages.csv  unit, duration_days, and the window earliest_start..latest_start (empty: any day; equal: fixed);
 #              requested_start (the owner's wish); also derate_mw, crew, after, min_gap_days
 # series.csv   time (hour beginning), load_mw, capacity factors; its days are the horizon
-# Two more tables may join them:
+# Three more tables may join them:
 # resources.csv  name, kind (wind, solar, fixed, hydro, storage), capacity_mw, and profile or capacity_factor;
 #                for storage energy_mwh and efficiency. Outages may name a resource
 # changes.csv    from, to, name or a label such as fuel; capacity_mw, cost_per_mwh, scale_capacity, scale_cost, ...
+# start_prices.csv  objective (a name of your own), id, from, to, price: what it costs to start on those days
 
 format = 2
 name = "starter"

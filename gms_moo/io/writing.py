@@ -121,7 +121,7 @@ def read_clean_csv(
     except ValueError as error:
         cause = str(error).strip().partition("\n")[0]
         raise InputError(f"{path} cannot be read ({cause}). Restore the file as gms-moo wrote it.") from None
-    return frame
+    return frame.rename(columns=unescaped)
 
 
 def _has_times(column: pd.Series) -> bool:

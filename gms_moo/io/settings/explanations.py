@@ -1,7 +1,7 @@
 """The explanations that a workbook carries, beside each setting and on each header."""
 
 SETTING_HELP = {
-    "format": "The version of this layout. The sheets resources and changes are read only under 2.",
+    "format": "The version of this layout. The sheets resources, changes and start_prices are read only under 2.",
     "name": "Shown in results.",
     "description": "Shown in the report.",
     "currency": "Only a label for the costs.",
@@ -70,6 +70,13 @@ COLUMN_HELP = {
         "scale_capacity": "Multiplies the capacity, as 0.9 does for a summer rating.",
         "scale_outage_rate": "Multiplies the forced outage rate.",
         "scale_cost": "Multiplies both costs.",
+    },
+    "start_prices": {
+        "objective": "A name of your own, such as fees, to list among the objectives. There may be no rows.",
+        "id": "The outage. Empty: each one.",
+        "from": "The first start that has this price. Empty: from the first day.",
+        "to": "The last such start. Empty: to the last day.",
+        "price": "Counts once for an outage that starts on these days. Rows add up.",
     },
     "series": {
         "time": "The beginning of each hour, for whole days. These days are the horizon.",

@@ -78,7 +78,7 @@ class ListKeys(TableKeys):
 
 
 class OptionalKeys(ListKeys):
-    """For the resources and the changes, which are read wherever a file has their name."""
+    """For the resources, changes and start prices, which are read wherever a file has their name."""
 
     skip: bool = False
 
@@ -147,6 +147,7 @@ class CaseFile(Settings):
     outages: OutageKeys = OutageKeys()
     resources: OptionalKeys = OptionalKeys()
     changes: OptionalKeys = OptionalKeys()
+    start_prices: OptionalKeys = OptionalKeys()
     series: SeriesKeys = SeriesKeys()
     wind: ResourceKeys = ResourceKeys()
     solar: ResourceKeys = ResourceKeys()
@@ -155,7 +156,7 @@ class CaseFile(Settings):
     @property
     def tables(self) -> tuple[TableKeys, ...]:
         """The keys of everything that may name a file or a sheet."""
-        lists = (self.units, self.outages, self.resources, self.changes)
+        lists = (self.units, self.outages, self.resources, self.changes, self.start_prices)
         return (*lists, self.series, self.wind, self.solar, *self.weather)
 
     def settings(self, capacities: dict[str, float]) -> Settings:

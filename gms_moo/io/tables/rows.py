@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gms_moo.case.columns import Layout, column_key
 from gms_moo.case.log import listing
 from gms_moo.case.table import as_text
-from gms_moo.io.cells.dates import Misfit, Moments, as_dates, day_number
+from gms_moo.io.cells.dates import Misfit, Moments, as_dates, day_number, read_moments
 from gms_moo.io.cells.headers import Binding
 from gms_moo.io.cells.numerals import Numbers, read_numbers
 from gms_moo.io.cells.sheet import Sheet
@@ -23,6 +23,10 @@ TOTAL = re.compile(
 )
 _UNNAMED = re.compile(r"column [A-Z]+|Unnamed: \d+")
 _NEAR_DAYS = 366
+DATE_SYNONYMS = {
+    "from": "start start_date first_day valid_from 시작일",
+    "to": "end end_date last_day until valid_to 종료일",
+}
 
 
 def far_from(horizon: pd.DatetimeIndex | None) -> Misfit:
@@ -54,6 +58,17 @@ def frame_of(
     sheet.log.origins[table] = replace(sheet.origin, headers=headers, sheet_hint=sheet.sheet_hint)
     frame = pd.DataFrame({at: cells for at, (_, cells) in enumerate(columns)}, index=sheet.rows)
     return frame.set_axis([name for name, _ in columns], axis="columns")
+
+
+def dated_frame(
+    sheet: Sheet, binding: Binding, layout: Layout, horizon: pd.DatetimeIndex | None, table: str
+) -> pd.DataFrame:
+    """`frame_of` for rows that hold numbers between the dates `from` and `to`."""
+    dated = {name: binding[name] for name in DATE_SYNONYMS if name in binding}
+    moments = read_moments(sheet, dated.values(), far_from(horizon))
+    typed = number_cells(sheet, binding, layout)
+    typed |= {name: date_cells(sheet, at, moments[at]) for name, at in dated.items()}
+    return frame_of(sheet, binding, typed, table)
 
 
 def number_cells(sheet: Sheet, binding: Binding, layout: Layout) -> dict[str, NDArray[Any]]:
