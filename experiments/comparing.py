@@ -14,10 +14,11 @@ from gms_moo.case import Case, schedule_starts
 from gms_moo.case.log import listing
 from gms_moo.errors import InputError
 from gms_moo.experiments.choosing import pick
+from gms_moo.experiments.own_record import own_functions, own_values
 from gms_moo.experiments.run.identity import case_differences
 from gms_moo.experiments.run.result import Result, load_run
 from gms_moo.problems import Evaluation, evaluate
-from gms_moo.problems.objectives import METRICS, available_metrics, require_case
+from gms_moo.problems.objectives import METRICS, available_metrics, metrics_in, require_case
 from gms_moo.problems.requirements import missed_requirements
 from gms_moo.problems.scorer import Scorer
 
@@ -35,6 +36,13 @@ class Side(NamedTuple):
     evaluation: Evaluation
     run: Result | None  # None for a schedule
     plan: int | None
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """The evaluation's, and for a run in its own case the stored values of its own objectives."""
+        if self.run is None or self.plan is None or case_differences(self.run.case, self.case):
+            return self.evaluation.metrics
+        return self.evaluation.metrics | own_values(self.run, self.plan)
 
     def front(self) -> pd.DataFrame:
         """The run's front, with a column `feasible`. In another case than its own, it has the search's accuracy."""
@@ -120,7 +128,8 @@ def compare(
     first = _side("A", a, run_a, plan_a, case or _case_of(run_a or run_b))
     second = _side("B", b, run_b, plan_b, case or _case_of(run_b or run_a))
     outages = _differing_outages(first.evaluation.schedule, second.evaluation.schedule)
-    metrics = _metrics(first.evaluation.metrics, second.evaluation.metrics, unlike_metrics(first.case, second.case))
+    unlike = [*unlike_metrics(first.case, second.case), *_unlike_own(first, second)]
+    metrics = _metrics(first.metrics, second.metrics, unlike)
     return Comparison(first, second, metrics, outages, tuple(_caveats(first, second)))
 
 
@@ -159,7 +168,8 @@ def _side(letter: str, given: Compared, run: Result | None, plan: int | None, ca
 
 def _metrics(a: Mapping[Any, float], b: Mapping[Any, float], unlike: list[str]) -> pd.DataFrame:
     table = pd.DataFrame({"a": a, "b": b}, dtype=float)
-    table = table.loc[[metric.column for metric in METRICS if metric.column in table.index]]
+    in_order = dict.fromkeys((*METRICS, *metrics_in([*a, *b])))
+    table = table.loc[[metric.column for metric in in_order if metric.column in table.index]]
     difference = (table["b"] - table["a"]).mask(table["a"] == table["b"], 0.0)
     return table.assign(difference=difference.mask(table.index.isin(unlike)))
 
@@ -167,13 +177,20 @@ def _metrics(a: Mapping[Any, float], b: Mapping[Any, float], unlike: list[str]) 
 def unlike_metrics(a: Case, b: Case) -> list[str]:
     """The metrics that do not measure the same thing in two cases."""
     if counted_days(a) != counted_days(b):
-        return [metric.column for metric in METRICS]
+        return [*(metric.column for metric in METRICS), *a.priced_objectives]
     unlike = [] if a.settings.currency == b.settings.currency else ["cost"]
     zones_a, zones_b = ({zone.name for zone in case.settings.zones} for case in (a, b))
     if zones_a != zones_b:
         unlike.append("zone_lole_h")
     one, other = (case.outages.set_index("id")["requested_start"].dropna().to_dict() for case in (a, b))
     return unlike if one == other else [*unlike, *_FROM_REQUEST]
+
+
+def _unlike_own(a: Side, b: Side) -> list[str]:
+    """The objectives that both have under one name, but whose functions differ by the runs' fingerprints."""
+    one, other = (side.run.run.get("own", {}) if side.run else {} for side in (a, b))
+    shared = [name for name in a.metrics if name in b.metrics]
+    return [name for name in shared if one.get(f"objective {name!r}") != other.get(f"objective {name!r}")]
 
 
 def _differing_outages(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
@@ -194,9 +211,16 @@ def _caveats(a: Side, b: Side) -> Iterator[str]:
     for letter, side in (("A", a), ("B", b)):
         if side.run is not None and case_differences(side.run.case, side.case):
             yield f"{letter} was solved for another case. Its starts are evaluated in this one, with these durations."
+        if side.run is not None and (functions := own_functions(side.run.run)):
+            yield (
+                f"{letter} was solved with its own {', '.join(functions)}. A run holds no code, so nothing is "
+                "evaluated or checked against that; only stored values are shown."
+            )
+    if unlike := _unlike_own(a, b):
+        yield f"No difference is given for {listing(unlike)}, which may be another function in each run."
 
 
 def _record(side: Side) -> dict[str, Any]:
     as_of = side.case.settings.as_of
     about = {"name": side.name, "plan": side.plan, "case": side.case.name, "as_of": str(as_of) if as_of else None}
-    return about | side.evaluation.to_dict()
+    return about | side.metrics | side.evaluation.to_dict()

@@ -10,7 +10,7 @@ from gms_moo.experiments.choosing import pick, plans_within
 from gms_moo.experiments.differences import matters
 from gms_moo.experiments.fronts import points_of, scaled
 from gms_moo.experiments.run.result import Result
-from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.problems.objectives import metric_named
 
 USUAL_COUNT = 5
 _LEAST_GAP = 0.1  # of the front's range in some objective
@@ -49,7 +49,7 @@ def shortlist(result: Result, count: int = USUAL_COUNT, where: str | Iterable[st
     left = replace(result, front=plans_within(result, where))
     numbers = left.front["plan"].tolist()
     ends = [numbers.index(left.best(name)) for name in left.objectives]
-    metrics = [OBJECTIVES[name] for name in left.objectives]
+    metrics = [metric_named(name) for name in left.objectives]
     values = left.front[[metric.column for metric in metrics]].to_numpy(float)
     unit = scaled(points_of(left.front, left.objectives))
 

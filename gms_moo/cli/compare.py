@@ -54,7 +54,7 @@ def compare(
         results.print(f"{letter}: {_described(side)}")
     for caveat in comparison.caveats:
         results.print(caveat)
-    if comparison.metrics["difference"].isna().any() and comparison.a.case is not comparison.b.case:
+    if comparison.metrics["difference"].isna().any() and comparison.a.case != comparison.b.case:
         results.print(f"To evaluate both alike, add --case {b / 'case'}")
     _print_metrics(comparison)
     _print_outages(comparison.outages, len(comparison.outages) if every else _USUAL_OUTAGES)
@@ -90,7 +90,7 @@ def _print_metrics(comparison: "Comparison") -> None:
     from rich.text import Text
 
     from gms_moo.cli.plan_tables import print_table
-    from gms_moo.problems.objectives import METRICS
+    from gms_moo.problems.objectives import metrics_in
     from gms_moo.report.scales import Scale
 
     table = Table("", box=box.SIMPLE_HEAD, pad_edge=False)
@@ -98,7 +98,7 @@ def _print_metrics(comparison: "Comparison") -> None:
         table.add_column(heading, justify="right")
     for prefix, metrics in [("", comparison.metrics), *((f"{zone}: ", own) for zone, own in comparison.zones.items())]:
         rows = metrics.to_dict("index")
-        for metric in (metric for metric in METRICS if metric.column in rows):
+        for metric in metrics_in(rows):
             a, b, difference = rows[metric.column].values()
             one, other = (Scale.of(side.case, metric, [a, b]) for side in (comparison.a, comparison.b))
             values = ("" if math.isnan(value) else scale.text(value) for scale, value in ((one, a), (other, b)))

@@ -1,9 +1,13 @@
 """What the commands share: the two output streams and the common arguments."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.console import Console
+
+from gms_moo.errors import InputError
 
 if TYPE_CHECKING:
     from gms_moo.case import Case
@@ -32,4 +36,23 @@ def open_case(source: str, settings: list[str] | None = None) -> "Case":
     case = load_case(source, parse_overrides(settings or []))
     for warning in case.warnings:
         messages.print(f"warning: {warning}")
+    path = Path(source).resolve()
+    folder = path.parent if path.name == "case.toml" else path
+    if folder.name == "case":
+        warn_of_own_code(folder.parent)
     return case
+
+
+def warn_of_own_code(folder: Path) -> None:
+    """If the folder holds a run with own objectives or constraints, say that no command can call them."""
+    if not (folder / "run.json").is_file():
+        return
+    from gms_moo.experiments.own_record import own_functions
+    from gms_moo.experiments.run.folder import read_record
+
+    with suppress(InputError):  # a damaged run's case is still a case
+        if functions := own_functions(read_record(folder)):
+            messages.print(
+                f"warning: the run in {folder} has its own {', '.join(functions)}. A run holds no code, so this"
+                " command neither weighs nor keeps that. Only Python can."
+            )

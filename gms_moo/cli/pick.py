@@ -169,14 +169,19 @@ def _reason(best: str | None, weights: str | None, carbon_price: float | None) -
 
 def _write(result: "Result", entries: list["Entry"], path: Path, only: dict[str, list[str]]) -> None:
     """Write the last entry. A table or a calendar needs no evaluation, and so no compiled kernel."""
+    from gms_moo.experiments.own_record import own_functions, own_values
     from gms_moo.io.writing import csv_bytes
     from gms_moo.problems import evaluate
-    from gms_moo.report.handouts.files import is_workbook, plain_bytes, write_evaluation, write_schedule_file
+    from gms_moo.report.handouts.files import is_workbook, plain_bytes, write_schedule_file
     from gms_moo.report.handouts.handout import Handout
+    from gms_moo.report.handouts.workbook import evaluation_workbook
 
     name, schedule = " ".join(entry.label for entry in entries), entries[-1].schedule
     if is_workbook(path):
-        write_evaluation(evaluate(result.case, schedule), path, only=only, plan=name)
+        evaluation, plan = evaluate(result.case, schedule), entries[-1].plan
+        values = {} if plan is None else own_values(result, plan)
+        handout = Handout(result.case, evaluation.schedule, name, only, values, tuple(own_functions(result.run)))
+        write_schedule_file(path, evaluation_workbook(evaluation, handout))
     else:
         every_plan = (csv_bytes(result.schedule(number)) for number in result.front["plan"])
         write_schedule_file(path, plain_bytes(Handout(result.case, schedule, name, only), path), known=every_plan)

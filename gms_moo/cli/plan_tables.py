@@ -1,5 +1,6 @@
 """Plans as tables for the terminal, with the page's labels and digits."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,11 +12,12 @@ from gms_moo.cli.console import results
 from gms_moo.experiments import Result
 from gms_moo.experiments.differences import matters
 from gms_moo.experiments.tightest_day import least_reserve_dates
-from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.problems.objectives import metric_named
 from gms_moo.report.marked_plans import plan_metrics
 from gms_moo.report.scales import Scale, front_scales
 
 _UNLIMITED_WIDTH = 10_000  # characters
+_WIDEST_HEADING = 20
 _RESERVE = "min_reserve_pct"
 
 
@@ -82,7 +84,7 @@ def print_in_full(result: Result, entries: Sequence[Entry]) -> None:
 def _headline_scales(result: Result, also: Sequence[str]) -> list[Scale]:
     """The objectives and the required metrics; beside a single objective, the usual four too."""
     names = result.objectives if len(result.objectives) > 1 else (*result.objectives, "reserve", "cost", "lole", "co2")
-    columns = [OBJECTIVES[name].column for name in names]
+    columns = [metric_named(name).column for name in names]
     columns += [bound.column for bound in result.case.settings.requirements]
     scales = front_scales(result)
     return [scales[column] for column in dict.fromkeys([*columns, _RESERVE, *also]) if column in scales]
@@ -92,7 +94,8 @@ def _table(title: str, scales: Sequence[Scale]) -> Table:
     table = Table(title, box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1))
     table.add_column("Plan", justify="right")
     for scale in scales:
-        heading = "\n".join([*scale.metric.label.rsplit(" ", 1), scale.unit])
+        lines = [line for part in scale.metric.label.rsplit(" ", 1) for line in textwrap.wrap(part, _WIDEST_HEADING)]
+        heading = "\n".join([*lines, scale.unit])
         table.add_column(heading.strip(), justify="right")
     return table
 

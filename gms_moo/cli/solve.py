@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gms_moo.cli import STARTED, statuses
-from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results
+from gms_moo.cli.console import CaseArgument, SetOption, messages, open_case, results, warn_of_own_code
 from gms_moo.cli.replanning import AsOfOption, PlanOption, in_force
 from gms_moo.errors import InputError
 
@@ -32,7 +32,8 @@ def solve(
         str | None,
         typer.Option(
             metavar="A,B",
-            help="Among reserve, cost, lole, co2, worst_lole, eens, reserve_sq, shift, moved and zone_lole.",
+            help="Among reserve, cost, lole, co2, worst_lole, eens, reserve_sq, shift, "
+            "moved, zone_lole and those of start_prices.csv.",
         ),
     ] = None,
     algorithm: Annotated[
@@ -48,6 +49,10 @@ def solve(
     where: Annotated[
         list[str] | None,
         typer.Option(metavar="BOUND", help='A bound that every plan must meet, as in "lole_h<=2.4". May be repeated.'),
+    ] = None,
+    start_from: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="RUN", help="Seed the search with a run's plans, or a schedule's file. May be repeated."),
     ] = None,
     plan: PlanOption = None,
     as_of: AsOfOption = None,
@@ -66,6 +71,10 @@ def solve(
         loaded = loaded.requiring(where)
     elif resume:
         loaded = _with_requirements_of_run(loaded, out)
+    for source in start_from or []:
+        if not source.exists():
+            raise InputError(f"--start-from {source} does not exist. Name a run's folder or a schedule's file.")
+        warn_of_own_code(source)
     if force:
         _refuse_replacing_source(Path(case), loaded, out)
     options = Options.given(
@@ -74,7 +83,9 @@ def solve(
     spare = command_seconds(loaded, with_report=not no_report)
     try:
         with _showing_progress(loaded.name) as show:
-            result = execute(loaded, options, Execution(jobs, out, resume, force, show, STARTED, spare))
+            result = execute(
+                loaded, options, Execution(jobs, out, resume, force, show, STARTED, spare), start_from or None
+            )
     except Interrupted as interrupted:
         if interrupted.result is not None:
             print_summary(interrupted.result)
@@ -83,6 +94,8 @@ def solve(
             saved = f"The finished run in {out} stays until this one ends"
         messages.print(f"Interrupted. {saved}; add --resume to continue.")
         raise typer.Exit(statuses.INTERRUPTED) from None
+    for note in result.run.get("start_from", {}).get("notes", []):
+        messages.print(f"note: {note}")
     print_summary(result)
     if not no_report:
         _write_report(result, out)

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Floats
 from gms_moo.experiments import Result
-from gms_moo.problems.objectives import METRICS, OBJECTIVES, Metric
+from gms_moo.experiments.own_record import front_metrics
+from gms_moo.problems.objectives import METRICS, Metric, metric_named
 
 _MULTIPLES = {"t": ("t", "kt", "Mt", "Gt"), "MWh": ("MWh", "GWh", "TWh"), "MW": ("MW", "GW")}
 _THOUSANDS = ("", "thousand ", "million ", "billion ", "trillion ")
 _PREFIXED_CURRENCY = re.compile(r"([kM])([A-Z]{3}|[$€£¥₩])")
 _LARGE_TOTALS = ("cost", "co2_t", "reserve_sq_mw2")  # plans differ in their third or fourth digit
+_LEAST_LARGE_OWN = 1e5  # an own objective of this size is shown like those
 _HEADLINE = ("cost", "lole_h", "co2_t", "min_reserve_pct")
 _PREFIX_POWERS = {"k": 1, "M": 2}  # of a thousand
 _LEAST_WITHOUT_EXPONENT = 1e-4
@@ -34,7 +36,7 @@ def readable_unit(unit: str, size: float) -> tuple[str, float]:
     if size and math.isfinite(size):
         power += math.floor(math.log10(abs(size)) / 3)
     power = min(max(power, 0), len(multiples) - 1)
-    return multiples[power], 1000.0 ** (power - given_power)
+    return multiples[power].strip(), 1000.0 ** (power - given_power)
 
 
 def significant(value: float, digits: int = 3) -> str:
@@ -53,7 +55,7 @@ def significant(value: float, digits: int = 3) -> str:
 def amount(value: float, unit: str) -> str:
     """A quantity on its own, as in `1.25 Mt`."""
     name, divisor = readable_unit(unit, value)
-    return f"{significant(value / divisor)} {name}"
+    return f"{significant(value / divisor)} {name}".rstrip()
 
 
 def currency(case: Case) -> str:
@@ -84,11 +86,15 @@ class Scale:
         unit = given_unit = currency(case) if metric.column == "cost" else metric.unit
         divisor = 1.0
         is_benchmark_score = metric.column == "reserve_sq_mw2" and best < _LARGEST_BENCHMARK_SCORE
-        if metric.column in _LARGE_TOTALS and not is_benchmark_score:
+        is_own = metric not in METRICS
+        is_large = np.abs(finite).max() >= _LEAST_LARGE_OWN if is_own else metric.column in _LARGE_TOTALS
+        if is_large and not is_benchmark_score:
             unit, divisor = readable_unit(unit, size)
         decimals = max(2 - math.floor(math.log10(size / divisor)), 0) if size else 0
         usual = {"min_reserve_pct": max(decimals, 2) if spread else 2, "shift_days": 0, "moved": 0, "eir": 9}
-        is_relative = metric.column in _LARGE_TOTALS and len(numbers) > 1
+        if is_own and divisor == 1 and (finite == finite.round()).all():
+            decimals = 0
+        is_relative = bool(is_large) and len(numbers) > 1
         return cls(metric, unit, divisor, usual.get(metric.column, decimals), best, is_relative, given_unit)
 
     @property
@@ -96,13 +102,18 @@ class Scale:
         return self.metric.column
 
     @property
+    def is_own(self) -> bool:
+        """Whether it is the user's, whose name stays as written."""
+        return self.metric not in METRICS
+
+    @property
     def name(self) -> str:
-        return self.metric.label.replace("CO2", "CO₂")
+        return self.metric.label if self.is_own else self.metric.label.replace("CO2", "CO₂")
 
     @property
     def word(self) -> str:
         """The name as it stands in a sentence."""
-        return self.name if self.name[:2].isupper() else self.name[0].lower() + self.name[1:]
+        return self.name if self.is_own or self.name[:2].isupper() else self.name[0].lower() + self.name[1:]
 
     @property
     def is_logarithmic(self) -> bool:
@@ -111,8 +122,9 @@ class Scale:
     @property
     def axis_label(self) -> str:
         if self.is_relative:
-            return f"{self.name} above the best ({self.unit})\nbest: {self.text(self.best)}"
-        if self.column == "moved":
+            unit = f" ({self.unit})" if self.unit else ""
+            return f"{self.name} above the best{unit}\nbest: {self.text(self.best)}"
+        if self.column == "moved" or (self.is_own and not self.unit):
             return self.name
         return f"{self.name} ({self.unit or 'share'}{', log scale' if self.is_logarithmic else ''})"
 
@@ -143,14 +155,14 @@ class Scale:
 
 def front_scales(result: Result) -> dict[str, Scale]:
     """A scale for each metric column of the front."""
-    present = (metric for metric in METRICS if metric.column in result.front)
+    present = front_metrics(result)
     return {metric.column: Scale.of(result.case, metric, result.front[metric.column]) for metric in present}
 
 
 def axis_scales(result: Result, at_least: int) -> list[Scale]:
     """The objectives that can be drawn, cost, LOLE and CO2 first; further metrics make up too small a number."""
     scales = {column: each for column, each in front_scales(result).items() if np.isfinite(result.front[column]).all()}
-    objectives = [OBJECTIVES[name].column for name in result.objectives]
+    objectives = [metric_named(name).column for name in result.objectives]
     order = [column for column in dict.fromkeys([*_HEADLINE, *objectives, "reserve_sq_mw2"]) if column in scales]
     chosen = [column for column in order if column in objectives]
     spare = [column for column in order if column not in objectives] + order * at_least

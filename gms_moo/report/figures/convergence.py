@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from gms_moo.experiments import Result
 from gms_moo.experiments.fronts import hypervolume, points_of, scaled
-from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.problems.objectives import metric_named
 from gms_moo.report.figures.axes import metric_axis, number_axis
 from gms_moo.report.figures.style import new_axes, set_title, styled
 from gms_moo.report.palette import BLUE
@@ -26,7 +26,7 @@ def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
         heights = 100 * volumes / hypervolume(scaled(final))
         number_axis(ax.yaxis, "Hypervolume (% of the final front's)")
     else:
-        metric = OBJECTIVES[result.objectives[0]]
+        metric = metric_named(result.objectives[0])
         bests = [front[metric.column].agg("max" if metric.is_maximised else "min") for front in fronts]
         scale = Scale.of(result.case, metric, bests)
         heights = scale.position(bests)

@@ -120,8 +120,9 @@ def plot_parallel(result: Result, metrics: Sequence[str] | None = None, *, ax: A
         line = {"color": colour, "linewidth": width, "linestyle": "--" if mark.kind == "requested" else "-"}
         ax.plot(places, row, clip_on=False, zorder=4, **(style | line))
     labels = [drawable(f"{each.name}{' above the best' if each.is_relative else ''}", 28) for each in scales]
-    units = [each.unit or ("count" if is_count(each) else "share") for each in scales]
-    ax.set_xticks(places, [f"{label}\n({drawable(unit, 24)})" for label, unit in zip(labels, units, strict=True)])
+    units = [each.unit if each.is_own else each.unit or ("count" if is_count(each) else "share") for each in scales]
+    unit_lines = [f"\n({drawable(unit, 24)})" if unit else "" for unit in units]
+    ax.set_xticks(places, [label + unit for label, unit in zip(labels, unit_lines, strict=True)])
     ax.set(xlim=(-0.5, len(scales) - 0.5), ylim=(0, 1), yticks=[], frame_on=False)
     ax.tick_params(length=0, pad=8, labelcolor=INK)
     set_title(ax, f"{_title(result)}; better is lower on every axis")

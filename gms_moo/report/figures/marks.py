@@ -25,6 +25,7 @@ from gms_moo.report.palette import INK, RED
 from gms_moo.report.scales import Scale
 from gms_moo.report.spans import Span, requirement_texts
 
+_LONGEST_NAME = 32
 LIMIT_STYLE: dict[str, Any] = {"color": "#007a59", "linestyle": (0, (5, 2)), "linewidth": 1.2}
 _LEGEND_COLUMNS = 3
 _NOTE_WIDTH = 100  # characters
@@ -76,7 +77,10 @@ class MarkedFront(NamedTuple):
     def handles(self) -> list[Artist]:
         """The marks' legend entries."""
         broken = "" if self.result.run.get("requested", {}).get("feasible") else " (breaks rules)"
-        labels = [mark.name + (f" (plan {mark.plan})" if mark.plan else broken) for mark in self.marks]
+        labels = [
+            drawable(mark.name, _LONGEST_NAME) + (f" (plan {mark.plan})" if mark.plan else broken)
+            for mark in self.marks
+        ]
         return [Line2D([], [], label=label, **style) for label, style in zip(labels, self.styles(), strict=True)]
 
     def notes(self) -> list[str]:
@@ -87,7 +91,10 @@ class MarkedFront(NamedTuple):
             if (texts := requirement_texts(self.result, scale))
         ]
         if far := [scale for scale, span in self.spans.items() if span.is_request_far]:
-            values = "; ".join(f"{each.name}: {each.text(self.marks[-1].metrics[each.column])}" for each in far)
+            values = "; ".join(
+                f"{drawable(each.name, _LONGEST_NAME)}: {each.text(self.marks[-1].metrics[each.column])}"
+                for each in far
+            )
             notes.append(f"The requested plan lies far off, and is drawn at the edge. {values}.")
         return [drawable(line, _NOTE_WIDTH) for note in notes for line in textwrap.wrap(note, _NOTE_WIDTH)]
 

@@ -57,4 +57,4 @@ def _draw_changes(ax: Axes, answer: WhatIf, metric: Metric) -> None:
         ax.axvline(dates.date2num(answer.planned_start), color=INK, linestyle="--", linewidth=1)
     ax.set_ylim(limits(np.r_[0, shown], margin=0.1))
     unit = "points" if scale.unit == "%" else scale.unit
-    number_axis(ax.yaxis, scale.name + (f"\n({drawable(unit)})" if unit else ""), most_ticks=5)
+    number_axis(ax.yaxis, drawable(scale.name) + (f"\n({drawable(unit)})" if unit else ""), most_ticks=5)

@@ -1,7 +1,7 @@
 """A schedule as its recipient may see it: all of it, or the outages of some units and nothing of the others."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,12 +23,17 @@ _RULES_OF_OWN_UNITS = {
 
 @dataclass(frozen=True)
 class Handout:
-    """`schedule` has the columns `id`, `unit`, `start` and `end`. `only` chooses units by their labels."""
+    """`schedule` has the columns `id`, `unit`, `start` and `end`. `only` chooses units by their labels.
+
+    A run's plan may bring `own_values` of objectives, and the names of `own_functions` that cannot be called here.
+    """
 
     case: Case
     schedule: pd.DataFrame
     plan: str = ""
     only: Selection | None = None
+    own_values: dict[str, float] = field(default_factory=dict)
+    own_functions: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 from gms_moo.case.columns import squeezed
 from gms_moo.io.tables.schedule import DETAIL_AFTER_LABELS, DETAIL_BEFORE_LABELS, means_something
 from gms_moo.problems import Evaluation
-from gms_moo.problems.objectives import METRICS
+from gms_moo.problems.objectives import metrics_in
 from gms_moo.report.handouts.handout import Handout
 from gms_moo.report.handouts.reasons import reasons
 from gms_moo.report.palette import describe
@@ -64,7 +64,7 @@ def workbook_tables(evaluation: Evaluation, handout: Handout | None) -> dict[str
     currency = handout.case.settings.currency if handout else None
     tables = {
         "schedule": _schedule(handout) if handout else evaluation.schedule,
-        "metrics": _metrics(evaluation, currency or "the case's currency"),
+        "metrics": _metrics(evaluation, currency or "the case's currency", handout.own_values if handout else {}),
         "weather years": evaluation.by_weather,
         "zones": evaluation.zones,
         "days": evaluation.days,
@@ -93,11 +93,11 @@ def _schedule(handout: Handout) -> pd.DataFrame:
     return table.join(after)
 
 
-def _metrics(evaluation: Evaluation, currency: str) -> pd.DataFrame:
+def _metrics(evaluation: Evaluation, currency: str, own_values: dict[str, float]) -> pd.DataFrame:
+    values = evaluation.metrics | own_values
     rows: list[tuple[str, object, str, str]] = [
-        (metric.column, evaluation[metric.column], metric.unit.format(currency=currency), metric.label)
-        for metric in METRICS
-        if metric.column in evaluation
+        (metric.column, values[metric.column], metric.unit.format(currency=currency), metric.label)
+        for metric in metrics_in(values)
     ]
     rows.append(("feasible", evaluation.feasible, "", "Every rule is kept"))
     return pd.DataFrame(rows, columns=["metric", "value", "unit", "meaning"])
@@ -124,4 +124,5 @@ def _about(handout: Handout) -> pd.DataFrame:
         facts["only"] = describe(handout.only)
     else:
         facts |= {"description": settings.description or "", "currency": settings.currency or ""}
+        facts["own code, not checked here"] = ", ".join(handout.own_functions)
     return pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["item", "value"])

@@ -13,7 +13,7 @@ from gms_moo.errors import InputError
 from gms_moo.experiments import Result, shortlist
 from gms_moo.io.writing import escaped
 from gms_moo.problems import requested_schedule
-from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.problems.objectives import metric_named
 from gms_moo.report.marked_plans import marked_plans, requested_metrics
 from gms_moo.report.page.areas import LEAST_RISK, area_data
 from gms_moo.report.page.weather import weather_years
@@ -44,7 +44,7 @@ def page_data(result: Result, plan: int) -> dict[str, Any]:
         "requiredPct": required_reserves_pct(case),
         "requirements": [text for scale in scales.values() for text in requirement_texts(result, scale)],
         "metrics": [_metric(result, scale) for scale in scales.values()],
-        "objectives": [OBJECTIVES[name].column for name in result.objectives],
+        "objectives": [metric_named(name).column for name in result.objectives],
         "axes": [scale.column for scale in axis_scales(result, 2)],
         "marks": [
             {"kind": mark.kind, "name": mark.name, "plan": mark.plan or _REQUESTED_PLAN}

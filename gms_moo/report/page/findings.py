@@ -9,7 +9,8 @@ import numpy as np
 from gms_moo.case.log import counted
 from gms_moo.experiments import Result
 from gms_moo.experiments.differences import matters
-from gms_moo.problems.objectives import OBJECTIVES
+from gms_moo.experiments.own_record import own_functions
+from gms_moo.problems.objectives import metric_named
 from gms_moo.report.marked_plans import plan_metrics, requested_metrics
 from gms_moo.report.scales import Scale, amount, currency, front_scales, significant
 from gms_moo.report.today import UNAVOIDABLE, today_sentence
@@ -50,7 +51,7 @@ def _today(result: Result) -> Iterator[str]:
 
 def _choice(result: Result) -> Iterator[str]:
     front, scales = result.front, front_scales(result)
-    objectives = [scales[OBJECTIVES[name].column] for name in result.objectives]
+    objectives = [scales[metric_named(name).column] for name in result.objectives]
     if len(front) == 1:
         values = _joined([f"{scale.word} {scale.text(front[scale.column].iloc[0])}" for scale in objectives])
         yield f"There is no trade-off: plan {result.compromise()} is the best found, with {values}."
@@ -60,6 +61,8 @@ def _choice(result: Result) -> Iterator[str]:
         yield f"The compromise is plan {result.compromise()}."
     if requirements := result.case.settings.requirements:
         yield f"Every plan meets {_joined([str(bound) for bound in requirements])}."
+    if own := [part for part in own_functions(result.run) if part.startswith("constraint")]:
+        yield f"Every plan keeps the run's own {_joined(own)}."
     for column, bound in result.run.get("bounds", {}).items():
         if bound["gap"] == 0 and bound["best"] is not None:
             yield f"No schedule can better the {scales[column].word} of {scales[column].text(bound['best'])}."
@@ -79,7 +82,7 @@ def _safety(result: Result) -> Iterator[str]:
     risk = next((name for name in _RISKS if name in result.objectives), None)
     if risk is None or "cost" not in result.objectives or len(result.front) == 1:
         return
-    scale = front_scales(result)[OBJECTIVES[risk].column]
+    scale = front_scales(result)[metric_named(risk).column]
     safest = result.best(risk)
     cheapest = result.best("cost")
     safe = plan_metrics(result, safest)
@@ -91,7 +94,7 @@ def _safety(result: Result) -> Iterator[str]:
         safety = "as safe as any" if before == after else "short of the safest by too little to matter"
         yield f"None: the cheapest, plan {cheapest}, is {safety}, with {scale.word} {scale.text(before)}."
         return
-    if not matters(OBJECTIVES["cost"], safe["cost"], cheap["cost"]):
+    if not matters(metric_named("cost"), safe["cost"], cheap["cost"]):
         yield (
             f"Too small to matter: for {_money(result, extra)} more than the cheapest, plan {safest} takes "
             f"{scale.word} from {scale.text(before)} to {scale.text(after)}."
@@ -114,7 +117,7 @@ def _carbon(result: Result) -> Iterator[str]:
     if extra <= 0 or saved <= 0:
         yield f"None: plan {cleanest} is both the cleanest and the cheapest."
         return
-    if not matters(OBJECTIVES["co2"], co2[cheapest], co2[cleanest]):
+    if not matters(metric_named("co2"), co2[cheapest], co2[cleanest]):
         yield f"The cleanest, plan {cleanest}, emits {amount(saved, 't')} less than the cheapest: too little to matter."
         return
     dirtier = co2 > co2[cleanest]
@@ -135,7 +138,7 @@ def _unserved(result: Result) -> Iterator[str]:
     for name, rate, which in (("cost", "cost_per_mwh", "cheapest"), ("co2", "co2_t_per_mwh", "cleanest")):
         if name not in result.objectives or (name == "cost" and price):
             continue
-        column = OBJECTIVES[name].column
+        column = metric_named(name).column
         safe = plan_metrics(result, safest)
         other = plan_metrics(result, result.best(name))
         saving = safe[column] - other[column]
@@ -162,7 +165,7 @@ def _requested(result: Result) -> Iterator[str]:
     plan = result.compromise()
     kept = "It adds nothing to what every plan breaks." if result.run.get("unavoidable") else "It keeps every rule."
     yield f"It breaks the rules in {counted(len(broken), 'place')}." if broken else kept
-    metrics = [OBJECTIVES[name] for name in result.objectives]
+    metrics = [metric_named(name) for name in result.objectives]
     signs = np.array([-1 if metric.is_maximised else 1 for metric in metrics])
     offered = result.front[[metric.column for metric in metrics]].to_numpy(float) * signs
     asked = np.array([requested[metric.column] for metric in metrics]) * signs
@@ -182,7 +185,7 @@ def _requested(result: Result) -> Iterator[str]:
 
 def _against_requested(result: Result, plan: int, requested: dict[str, float]) -> Iterator[str]:
     scales, chosen = front_scales(result), plan_metrics(result, plan)
-    columns = [OBJECTIVES[name].column for name in result.objectives if name != "moved"]
+    columns = [metric_named(name).column for name in result.objectives if name != "moved"]
     wanted = result.case.outages["requested_start"]
     if moved := int((wanted.notna() & (result.schedule(plan)["start"] != wanted)).sum()):
         changes = [_change(scales[column], requested[column], chosen[column]) for column in columns]

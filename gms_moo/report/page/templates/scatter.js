@@ -115,7 +115,7 @@ function axisTitle(metric) {
 
 function markShape(at, x, y) {
   const { kind } = run.marks[at];
-  return svg("path", { class: `mark ${kind}`, d: SHAPES[kind] ?? BEST_SHAPES[at], transform: `translate(${x} ${y})` });
+  return svg("path", { class: `mark ${kind}`, d: SHAPES[kind] ?? BEST_SHAPES[at % BEST_SHAPES.length], transform: `translate(${x} ${y})` });
 }
 
 function ring([cx, cy], stroke) {
