@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gms_moo.case import Case
     from gms_moo.experiments import Result, compare, load_run, pick, settle, shortlist, solve
     from gms_moo.io import load_case, save_case
-    from gms_moo.problems import Constraint, Evaluation, Objective, evaluate, whatif
+    from gms_moo.problems import Constraint, Evaluation, Objective, evaluate, prove, whatif
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "load_case",
     "load_run",
     "pick",
+    "prove",
     "save_case",
     "settle",
     "shortlist",
@@ -42,6 +43,7 @@ _HOMES = {
     "Objective": "problems",
     "Evaluation": "problems",
     "evaluate": "problems",
+    "prove": "problems",
     "whatif": "problems",
     "Result": "experiments",
     "compare": "experiments",

@@ -5,6 +5,7 @@ from gms_moo.problems.evaluation import Evaluation, evaluate, requested_schedule
 from gms_moo.problems.own import Constraint, Objective
 from gms_moo.problems.penalised import PenalisedProblem
 from gms_moo.problems.problem import MaintenanceProblem
+from gms_moo.problems.proving import Optimum, Proof, prove
 from gms_moo.problems.reasons import why_here
 from gms_moo.problems.what_if import WhatIf, whatif
 
@@ -13,10 +14,13 @@ __all__ = [
     "Evaluation",
     "MaintenanceProblem",
     "Objective",
+    "Optimum",
     "PenalisedProblem",
+    "Proof",
     "Violation",
     "WhatIf",
     "evaluate",
+    "prove",
     "requested_schedule",
     "whatif",
     "why_here",

@@ -142,7 +142,11 @@ class Checker:
 
     def loss_mw(self, row: int) -> Floats:
         """The capacity that an outage would take on each day. A resource's takes none: it raises the load."""
-        return (self.unit[row] < self._n_units) * np.minimum(self._depth_mw[row], self.capacity_mw[self.unit[row]])
+        return (self.unit[row] < self._n_units) * self.taken_mw(row)
+
+    def taken_mw(self, row: int) -> Floats:
+        """What an outage's plant would lack on each day, be it a unit or a resource."""
+        return np.minimum(self._depth_mw[row], self.capacity_mw[self.unit[row]])
 
     def slack(self, limit: int, starts: Ints, is_out: Flags) -> Floats:
         """What one of the case's limit groups has left on each day; infinite outside its dates."""
