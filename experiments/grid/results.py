@@ -106,7 +106,7 @@ def _summary_columns(stored: Stored, scale: CommonScale | None) -> dict[str, Any
     """A run without a plan ranks last: leaving it out would flatter its algorithm."""
     row = {key: stored.run.get(key) for key in ("status", "generations", "evaluations", "wall_time_s")}
     if scale is None:
-        message = " ".join(stored.run.get("proofs") or ["No feasible plan was found."])
+        message = " ".join(stored.run.get("proofs") or stored.run.get("conflict") or ["No feasible plan was found."])
         return {**row, "plans": 0, "hypervolume": 0.0, "igd_plus": np.inf, "message": message}
     return {**row, "plans": len(stored.front), **scale.indicators(stored.front), **_best(stored.front)}
 

@@ -51,6 +51,10 @@ class Budget:
         """The part of the search's time that is gone."""
         return self.elapsed() / self._deadline(self._max_plans)
 
+    def seconds_left(self) -> float:
+        """To a search that has no plan yet."""
+        return min(self._deadline(0), self._seconds) - self.elapsed()
+
     def take_pace(self, probes: int = 1) -> None:
         """Time the machine, so that a slow or busy one stops searching sooner. Call it while no other thread works."""
         if self._seconds < math.inf:

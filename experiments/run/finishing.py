@@ -67,7 +67,7 @@ def finish(
 
     record["plans"] = len(front)
     record["engine"] = {"search": _describe(scorer.engine), "front": _describe(engine)}
-    record["bounds"] = _bounds(front, no_maintenance=others.iloc[0], fixed_only=others.iloc[1])
+    record["bounds"] = _bounds(scorer, front, no_maintenance=others.iloc[0], fixed_only=others.iloc[1])
     if scorer.requested is not None:
         metrics = _with_own(scorer, others.iloc[2:], scorer.requested[None]).iloc[0].to_dict()
         broken = _violations(scorer, scorer.requested, metrics)
@@ -139,14 +139,24 @@ def _history(scorer: Scorer, state: SearchState, final_F: Floats) -> pd.DataFram
     return pd.DataFrame(history)
 
 
-def _bounds(front: pd.DataFrame, no_maintenance: pd.Series, fixed_only: pd.Series) -> dict[str, Any]:
-    """An outage never raises reserve or lowers LOLE, so no plan can beat the system without its movable outages."""
+def _bounds(scorer: Scorer, front: pd.DataFrame, no_maintenance: pd.Series, fixed_only: pd.Series) -> dict[str, Any]:
+    """An outage never raises reserve or lowers LOLE, so no plan can beat the system without its movable outages.
+
+    For the reserve, a relaxation of the rules may give a closer bound.
+    """
+    from gms_moo.problems.milp.bound import reserve_bound_pct
+
     bounds = {}
     for column, pick in (("min_reserve_pct", np.max), ("lole_h", np.min)):
         if column in front:
             best = float(pick(front[column].to_numpy()))
             entry = {"no_maintenance": no_maintenance[column], "fixed_outages": fixed_only[column], "best": best}
-            entry["gap"] = 0.0 if best == fixed_only[column] else abs(best - fixed_only[column])
+            bound = fixed_only[column]
+            if column == "min_reserve_pct" and best < bound:
+                relaxed = float(rounded(np.array(reserve_bound_pct(scorer.checker, best))))
+                if relaxed < bound:
+                    bound = entry["relaxation"] = relaxed
+            entry["gap"] = 0.0 if best == bound else abs(best - bound)
             bounds[column] = {name: _finite(value) for name, value in entry.items()}
     return bounds
 

@@ -57,7 +57,9 @@ class Rescue:
         state = state.with_candidates(scorer, X, F, G, most=None)
         if not len(state.X):
             return state
-        return replace(state, X=np.vstack([X, state.X[:-1]]), F=np.vstack([F, state.F[:-1]]), G=np.vstack([G, state.G[:-1]]))
+        return replace(
+            state, X=np.vstack([X, state.X[:-1]]), F=np.vstack([F, state.F[:-1]]), G=np.vstack([G, state.G[:-1]])
+        )
 
     def _answer(self, *, keeps_the_rules: bool) -> Ints | None:
         from gms_moo.problems.milp.choices import count_entries

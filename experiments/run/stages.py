@@ -19,6 +19,7 @@ from gms_moo.experiments.run.folder import (
     stored_status,
 )
 from gms_moo.experiments.run.outcomes import Interrupted, with_plans
+from gms_moo.experiments.run.rescue import Rescue
 from gms_moo.experiments.run.result import Result, store
 from gms_moo.experiments.run.warm_start import WarmStart
 from gms_moo.experiments.search.enumeration import (
@@ -67,8 +68,9 @@ class Run:
         record = {"method": "enumeration" if is_enumerated else self.options.algorithm, "proofs": proofs}
         is_searched = not proofs and not is_enumerated
         saved = self.budget.elapsed()
+        rescue = Rescue(self.problem, self.options, self.budget)
         if is_searched:
-            stages = self._evolve(state)
+            stages = self._evolve(state, rescue)
         elif is_enumerated:
             stages = self._enumerate(state.given_X)
         else:
@@ -80,6 +82,10 @@ class Run:
                     saved = self.budget.elapsed()
                 if progress:
                     progress(Progress(min(fraction, 1.0), state.generation, state.evaluations, len(state.archive_X)))
+            if is_enumerated and rescue.is_due(state, is_over=True):
+                rescue.ask(state)  # only for the conflict
+            if rescue.conflict:
+                record["conflict"] = rescue.conflict
             result = self._finish(state, {"status": "finished", **record})
         except KeyboardInterrupt:
             interrupted = Interrupted()
@@ -125,7 +131,7 @@ class Run:
         for state in enumerate_schedules(self.problem, given_X):
             yield replace(state, seconds=self.budget.elapsed()), state.evaluations / schedule_count(self.problem)
 
-    def _evolve(self, state: SearchState) -> Iterator[tuple[SearchState, float]]:
+    def _evolve(self, state: SearchState, rescue: Rescue) -> Iterator[tuple[SearchState, float]]:
         options, budget = self.options, self.budget
         if self.problem.n_jobs > 1 and options.algorithm != "ga":
             compile_on_two_cores(self.problem.scorer)
@@ -147,6 +153,13 @@ class Run:
             generations = evolve_foreign(self.problem, options, state, budget.elapsed, is_late)
         while not is_over() and (following := next(generations, None)):
             state = following
+            if rescue.is_due(state, is_over=is_over()):
+                state = rescue.ask(state)
+                if rescue.conflict or options.own.algorithm is not None:
+                    generations = iter(())
+                elif state is not following:
+                    algorithm = build_algorithm(self.problem, options, seconds, is_late)
+                    generations = evolve(self.problem, algorithm, options, state, budget.elapsed)
             budget.take_pace()
             yield state, state.generation / options.generations if options.generations else budget.fraction()
 

@@ -75,9 +75,11 @@ def _bound_sentence(scale: Scale, bound: Mapping[str, float | None]) -> str:
     values = {name: math.inf if value is None else value for name, value in bound.items()}
     free, fixed = scale.text(values["no_maintenance"]), scale.text(values["fixed_outages"])
     limits = f"{free} with no maintenance" + ("" if fixed == free else f", {fixed} with only the fixed outages")
+    if "relaxation" in values:
+        limits += f", {scale.text(values['relaxation'])} with all outages to place"
     if not bound["gap"]:
-        reached = "reaches it"
-    elif matters(scale.metric, values["best"], values["fixed_outages"]):
+        reached = "reaches it, so it is optimal"
+    elif matters(scale.metric, values["best"], values.get("relaxation", values["fixed_outages"])):
         reached = f"is {significant(values['gap'])} {'points' if scale.metric.is_maximised else scale.unit} from it"
     else:
         reached = "misses it by too little to matter"

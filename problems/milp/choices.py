@@ -81,7 +81,7 @@ class Choices:
 def requested_days(checker: Checker) -> Floats:
     """Each outage's requested start, or NaN."""
     case = checker.case
-    return (case.outages["requested_start"] - case.days[0]).dt.days.to_numpy(float)
+    return np.array((case.outages["requested_start"] - case.days[0]).dt.days, float)
 
 
 def count_entries(checker: Checker) -> int:

@@ -13,10 +13,12 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
 _BRIEF_SECONDS, _BRIEF_ENTRIES = 0.5, 60_000  # of a call that is tried in this process
 _REPORTING_SHARE, _MOST_REPORTING_SECONDS = 0.15, 2.0  # of the time, left to HiGHS to notice its limit and answer
+_SLOW_PRESOLVE_ENTRIES = 200_000  # beyond this, presolving takes longer than finding a schedule
 _OPTIMAL, _INFEASIBLE = 0, 2  # scipy's statuses
 _STDOUT = 1
 _ONE_AT_A_TIME = threading.Lock()
@@ -60,8 +62,19 @@ def minimise(programme: dict[str, Any], effort: Effort) -> Answer:
 def _solve(programme: dict[str, Any], seconds: float, nodes: int | None) -> tuple[Any, float, bool]:
     from scipy.optimize import milp
 
-    options = {"time_limit": max(seconds, 0.0), "mip_rel_gap": 0.0} | ({"node_limit": nodes} if nodes else {})
-    result = milp(**programme, options=options)
+    effort = Effort(time.monotonic() + seconds)
+
+    def run(*, presolve: bool) -> Any:
+        options = {"time_limit": max(effort.seconds, 0.0), "mip_rel_gap": 0.0, "presolve": presolve}
+        return milp(**programme, options=options | ({"node_limit": nodes} if nodes else {}))
+
+    # Without presolve, HiGHS has called a worse schedule optimal. So that way may find a schedule, but proves nothing.
+    if programme["constraints"][0].nnz > _SLOW_PRESOLVE_ENTRIES and not programme["c"].any():
+        if (values := run(presolve=False).x) is not None:
+            return values, 0.0, True
+        if effort.seconds <= 0:
+            return None, -math.inf, False
+    result = run(presolve=True)
     # scipy gives a model that HiGHS refuses the status of an infeasible one.
     if result.status == _INFEASIBLE and "infeasible" in result.message:
         return None, math.inf, True
@@ -95,7 +108,7 @@ def _silence() -> Iterator[None]:
     """Some versions of HiGHS print to the standard output whatever their options."""
     kept = os.dup(_STDOUT)
     try:
-        with open(os.devnull, "wb") as nowhere:
+        with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), _STDOUT)
         yield
     finally:

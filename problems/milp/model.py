@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from gms_moo.case.bounds import Bound
-from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.fleet import TIE_MW
 from gms_moo.problems.checker import MEASURE_WORDS, Checker
 from gms_moo.problems.milp.choices import Choices, Rows, requested_days
@@ -27,11 +27,15 @@ _RELATIVE_TIE = 1e-9  # of a sum of prices, which is compared after rounding
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """A rule in the planner's words. It lapses without any one of the outages that it `links`."""
+    """A rule in the planner's words. It lapses without any one of the outages that it `links`.
+
+    The `implied` rows follow from the others when all outages are placed, and only speed HiGHS up.
+    """
 
     words: str
     rows: list[Rows]
     links: frozenset[int] = frozenset()
+    implied: tuple[Rows, ...] = ()
 
 
 class Found(NamedTuple):
@@ -86,18 +90,23 @@ class Model:
     ) -> Found:
         """Minimise the binaries' costs, or minus the least reserve within a range; with neither, find any schedule.
 
-        `rules` and `outages` leave the others out. `is_relaxed` lets an outage be spread over several starts.
+        A range of one value is only a demand. `rules` and `outages` leave the others out.
+        `is_relaxed` lets an outage be spread over several starts.
         """
         choices, (lowest, highest) = self.choices, reserve_pct or (0.0, 0.0)
         outages = set(choices.movable if outages is None else outages)
         parts = [choices.one_row(np.zeros(len(choices.start)), 0)]
-        parts += [r for rule in (self.rules if rules is None else rules) if rule.links <= outages for r in rule.rows]
+        for rule in self.rules if rules is None else rules:
+            if rule.links <= outages:
+                parts += [*rule.rows, *(rule.implied if len(outages) == len(choices.movable) else ())]
         if reserve_pct:
             parts += self.system.least_rows(highest)
         matrix = sparse.vstack([part.matrix for part in parts], format="csr")
         most, per_pct = np.concatenate([part.most for part in parts]), np.concatenate([part.per_pct for part in parts])
         if lowest == highest:
             most, per_pct = most - lowest * per_pct, 0 * per_pct
+        is_kept = _is_tightest(matrix, most - lowest * per_pct) | (per_pct > 0)
+        matrix, most, per_pct = matrix[is_kept], most[is_kept], per_pct[is_kept]
 
         columns = np.flatnonzero(np.isin(choices.outage, list(outages)) & _fits_alone(matrix, most - lowest * per_pct))
         placed, of_column = np.unique(choices.outage[columns], return_inverse=True)
@@ -107,7 +116,7 @@ class Model:
         once = sparse.csr_array((np.ones(count), (of_column, np.arange(count))), shape=(len(placed), count + 1))
         capped = sparse.hstack([matrix[:, columns], sparse.csr_array(per_pct[:, None])])
         programme: dict[str, Any] = {
-            "c": np.r_[np.zeros(count) if costs is None else costs[columns], -1.0],
+            "c": np.r_[np.zeros(count) if costs is None else costs[columns], -float(lowest < highest)],
             "integrality": np.r_[np.full(count, not is_relaxed), False].astype(int),
             "bounds": (np.r_[np.zeros(count), lowest], np.r_[np.ones(count), highest]),
             "constraints": (
@@ -135,13 +144,22 @@ class Model:
             word = MEASURE_WORDS[group.measure]
             amount = f"{group.maximum:,g} {word.removesuffix('s') if group.maximum == 1 else word}"
             dates = f"from {checker.date(group.first)} to {checker.date(group.last)}"
-            rows = self._capped(takes, checker.slack(number, checker.fixed_only, is_out))
-            yield Rule(f"The limit '{group.name}' allows {amount} at a time, {dates}.", [rows])
+            words = f"The limit '{group.name}' allows {amount} at a time, {dates}."
+            yield self._capped(words, takes, checker.slack(number, checker.fixed_only, is_out))
 
-    def _capped(self, takes: dict[int, Floats], slack: Floats) -> Rows:
-        most_taken = sum((amounts.max() * self.choices.reach[row] for row, amounts in takes.items()), np.zeros(1))
-        is_kept = most_taken > slack + TIE_MW
-        return Rows(self.choices.by_day(takes, is_kept), slack[is_kept] + TIE_MW, np.zeros(is_kept.sum()))
+    def _capped(self, words: str, takes: dict[int, Floats], slack: Floats) -> Rule:
+        """A cap on each day. Where it leaves little over in all, it implies that each day is nearly full."""
+        choices, most = self.choices, slack + TIE_MW
+        if all((amounts % 1 == 0).all() for amounts in takes.values()):
+            most = np.floor(most)
+        most_taken = sum((amounts.max() * choices.reach[row] for row, amounts in takes.items()), np.zeros(len(most)))
+        is_kept = most_taken > most
+        if not is_kept.any():
+            return Rule(words, [])
+        rows = Rows(choices.by_day(takes, is_kept), most[is_kept], np.zeros(is_kept.sum()))
+        least = rows.most - (np.minimum(most, most_taken).sum() - sum(amounts.sum() for amounts in takes.values()))
+        is_full = least > 0
+        return Rule(words, [rows], implied=(Rows(-rows.matrix[is_full], -least[is_full], rows.per_pct[is_full]),))
 
     def _in_time(self) -> Iterator[Rule]:
         checker, choices, case = self.checker, self.choices, self.checker.case
@@ -152,8 +170,8 @@ class Model:
             yield self._precedence(row, leader)
         is_out = checker.maintenance(checker.fixed_only)[0]
         for plant in np.unique(checker.unit[choices.movable]).tolist():
-            rows = self._capped({row: np.ones(1) for row in choices.among((plant,))}, 1.0 - is_out[plant])
-            yield Rule(f"Outages of {checker.names[plant]} never overlap.", [rows])
+            takes = {row: checker.demand(row, "units") for row in choices.among((plant,))}
+            yield self._capped(f"Outages of {checker.names[plant]} never overlap.", takes, 1.0 - is_out[plant])
 
     def _precedence(self, row: int, leader: int) -> Rule:
         checker, choices, first = self.checker, self.choices, self.checker.case.windows.first
@@ -213,7 +231,15 @@ def _is_least_reserve(bound: Bound) -> bool:
     return bound.column == "min_reserve_pct" and bound.relation[0] != "<"
 
 
-def _fits_alone(matrix: sparse.csr_array, most: Floats) -> Any:
+def _is_tightest(matrix: sparse.csr_array, most: Floats) -> Flags:
+    """Marks one of each set of rows that differ only in their caps, as the days of a week often do."""
+    fingerprints = matrix @ np.random.default_rng(0).random(matrix.shape[1])
+    order, is_tightest = np.argsort(most, kind="stable"), np.zeros(len(most), bool)
+    is_tightest[order[np.unique(fingerprints[order], return_index=True)[1]]] = True
+    return is_tightest
+
+
+def _fits_alone(matrix: sparse.csr_array, most: Floats) -> Flags:
     """Whether each binary keeps the rows in which no other can make up for it."""
     entries, fits = matrix.tocoo(), np.ones(matrix.shape[1], bool)
     most = most.copy()
@@ -224,4 +250,6 @@ def _fits_alone(matrix: sparse.csr_array, most: Floats) -> Any:
 
 def _with_short_indices(matrix: sparse.csc_array) -> sparse.csc_array:
     """Older versions of scipy pass no others to HiGHS."""
-    return sparse.csc_array((matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape)
+    return sparse.csc_array(
+        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
+    )

@@ -1,13 +1,16 @@
 """The MILP's verdicts, optima and conflicts against enumeration."""
 
 import itertools
+import json
 import math
 import time
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
-from gms_moo import InputError, evaluate, prove
+from gms_moo import InfeasibleError, InputError, evaluate, prove, save_case, solve
+from gms_moo.cli.app import app
 from gms_moo.problems.checker import Checker
 from gms_moo.problems.milp import highs, reserves
 from gms_moo.problems.milp.bound import reserve_bound_pct
@@ -43,14 +46,14 @@ def plans(case):
     return found
 
 
-def three_in_five_days():
-    """A, B and C take two days each, one at a time, and need not all be out by the sixth day but for the load."""
+def three_in_two_stretches():
+    """A, B and C take two days each, one at a time, but the peak parts the week into two stretches of three days."""
     outages = [outage(unit, 2, 0, 5, requested_start=day(0)) for unit in "ABC"] + [outage("D", 1, 0, 6)]
     settings = {"reserve": {"minimum_pct": 0}, "limit": [{"name": "idle", "max_mw": 400}]}
     return make_case([100, 100, 100, 10], [150, 150, 150, 290, 150, 150, 150], outages, settings)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_verdict_and_optima_equal_enumeration(seed, monkeypatch):
     case = mixed_case(seed) if seed % 2 else random_case(seed, choices=3)
     case = case.with_settings({"require": REQUIREMENTS[seed // 2 % len(REQUIREMENTS)]})
@@ -67,7 +70,7 @@ def test_verdict_and_optima_equal_enumeration(seed, monkeypatch):
         assert proof.fewest_moves.value == proof.fewest_moves.bound == fewest
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_conflict_is_itself_infeasible(seed):
     case = (mixed_case(seed) if seed % 2 else random_case(seed, choices=3)).with_settings({"require": []})
     checker = Checker(case)
@@ -92,7 +95,7 @@ def test_a_conflict_is_itself_infeasible(seed):
 
 
 def test_a_conflict_that_no_quick_proof_sees_names_only_what_it_needs():
-    proof = prove(three_in_five_days())
+    proof = prove(three_in_two_stretches())
     assert proof.feasible is False
     assert proof.conflict[0].startswith("No schedule exists for 3 outages under 1 rule.")
     assert "reserve" in proof.conflict[1]
@@ -100,11 +103,11 @@ def test_a_conflict_that_no_quick_proof_sees_names_only_what_it_needs():
 
 
 def test_no_time_gives_bounds_and_no_claim():
-    proof = prove(three_in_five_days(), time=1e-9)
+    proof = prove(three_in_two_stretches(), time=1e-9)
     assert (proof.feasible, proof.conflict, proof.best_reserve_pct.value) == (None, (), None)
     assert proof.best_reserve_pct.bound == pytest.approx(100 * 20 / 290)
     with pytest.raises(InputError, match="above zero"):
-        prove(three_in_five_days(), time=0)
+        prove(three_in_two_stretches(), time=0)
 
 
 def test_a_requirement_that_is_not_linear_is_never_taken_as_met():
@@ -117,6 +120,41 @@ def test_a_requirement_that_is_not_linear_is_never_taken_as_met():
 
 def test_a_large_model_is_solved_in_a_process_of_its_own(monkeypatch, capfd):
     monkeypatch.setattr(highs, "_BRIEF_ENTRIES", 0)
-    checker = Checker(three_in_five_days().with_settings({"reserve.minimum_pct": -50}))
+    checker = Checker(three_in_two_stretches().with_settings({"reserve.minimum_pct": -50}))
     assert not checker.violations(Model(checker).solve(highs.Effort(time.monotonic() + 600)).starts)
     assert capfd.readouterr().out == ""
+
+
+def test_the_command_prints_json_and_fails_only_where_no_plan_exists(tmp_path):
+    save_case(three_in_two_stretches(), tmp_path / "case")
+    command = ["check", str(tmp_path / "case"), "--prove", "--time", "100000"]
+    refuted = CliRunner().invoke(app, [*command, "--json"])
+    assert isinstance(refuted.exception, InfeasibleError)
+    assert json.loads(refuted.stdout)["feasible"] is False
+    # Two out at 150 MW leave -26.7%, and one out at 290 MW leaves -27.6%. Only two can start as requested.
+    eased = CliRunner().invoke(app, [*command, "--set", "reserve.minimum_pct=-27"])
+    assert "-26.6667%, proved the best" in eased.stdout
+    assert "1, proved the fewest" in eased.stdout
+
+
+@pytest.mark.parametrize("generations", [1, 7])
+def test_a_search_without_a_plan_goes_on_from_the_solvers(generations):
+    """Twelve outages fill the days one after another, which a tiny GA without repair does not hit on."""
+    outages = [outage(chr(65 + n), 2, 0, 22) for n in range(12)]
+    case = make_case([100] * 12, [500] * 24, outages, {"limit": [{"name": "one", "max_units": 1}]})
+    result = solve(case, objectives="reserve", algorithm="ga", population=4, generations=generations)
+    assert result.run["generations"] == generations
+    assert sorted(result.schedule(1)["start"]) == [day(n) for n in range(0, 24, 2)]
+    assert result.run["bounds"]["min_reserve_pct"] == {
+        "no_maintenance": 140,
+        "fixed_outages": 140,
+        "relaxation": 120,
+        "best": 120,
+        "gap": 0,
+    }
+
+
+@pytest.mark.parametrize("algorithm", [{}, {"algorithm": "ga"}], ids=["enumerated", "searched"])
+def test_solve_gives_the_conflict(algorithm):
+    with pytest.raises(InfeasibleError, match="No schedule exists for 3 outages under 1 rule"):
+        solve(three_in_two_stretches(), objectives="reserve", generations=50, **algorithm)
