@@ -6,7 +6,6 @@ from datetime import date
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from gms_moo.case import Case, schedule_table
@@ -110,10 +109,13 @@ def _optima(prover: "Prover", effort: "Effort") -> Proof | None:
     checker = prover.model.checker
     case = checker.case
     has_requests = case.outages["requested_start"][~case.windows.fixed].notna().any()
-    most_pct = prover.bound_reserve(effort.share(_RESERVE_SHARE if has_requests else 1))
+    for_reserve = effort.share(_RESERVE_SHARE if has_requests else 1)
+    reserve_seconds, most_pct = for_reserve.seconds, prover.bound_reserve(for_reserve)
     least_moves = prover.bound_moves(effort)
     if not prover.plans and least_moves == math.inf:
         return None
+    if has_requests and effort.seconds > reserve_seconds:
+        most_pct = min(most_pct, prover.bound_reserve(effort))
 
     reserve, moves = Optimum(bound=_finite(most_pct)), Optimum(bound=_finite(least_moves))
     if prover.plans:
@@ -131,4 +133,4 @@ def _optima(prover: "Prover", effort: "Effort") -> Proof | None:
 
 
 def _finite(value: float) -> float | None:
-    return value if np.isfinite(value) else None
+    return value if math.isfinite(value) else None

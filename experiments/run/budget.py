@@ -52,8 +52,8 @@ class Budget:
         return self.elapsed() / self._deadline(self._max_plans)
 
     def seconds_left(self) -> float:
-        """To a search that has no plan yet."""
-        return min(self._deadline(0), self._seconds) - self.elapsed()
+        """Of the whole time: a run that has no plan has nothing to finish or draw."""
+        return self._seconds - self.elapsed()
 
     def take_pace(self, probes: int = 1) -> None:
         """Time the machine, so that a slow or busy one stops searching sooner. Call it while no other thread works."""
