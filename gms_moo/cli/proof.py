@@ -45,7 +45,7 @@ def print_proof(case: "Case", seconds: float | None, *, as_json: bool) -> None:
         results.print(f"{'Moves':<12}{_words(shown[-1], '{:,.0f}'.format, 'fewest', 'fewer')}")
     for note in proof.notes:
         results.print(f"{'Note':<12}{note}")
-    if not proof.notes and not (proof.feasible and all(optimum.is_proved for optimum in shown)):
+    if shown and not (proof.feasible and all(optimum.is_proved for optimum in shown)):
         results.print("More --time may settle the rest.")
 
 
