@@ -15,7 +15,7 @@ from gms_moo.engine.loads import Loads
 from gms_moo.engine.parallel import Workspaces
 from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
 from gms_moo.engine.spectral.lines import Lines, Resolution
-from gms_moo.engine.spectral.no_load import add_no_load
+from gms_moo.engine.spectral.no_load import add_no_load, new_no_load_work
 from gms_moo.engine.spectral.spectrum import build_spectrum, with_loads
 from gms_moo.engine.timeline import Timeline, timelines_of
 
@@ -94,7 +94,7 @@ class SpectralEngine(AreaEngine):
         self.measured_error: dict[str, float] = {}
         head = resolution.convolved_units
         self._workspaces = Workspaces(
-            lambda: (new_spectral_work(fleet, spectrum), new_exact_work(fleet, head, np.float32) if head else None)
+            lambda: (new_spectral_work(fleet, spectrum), new_no_load_work(fleet, resolution) if head else None)
         )
 
     def days_along(self, timelines: Timeline) -> Floats:

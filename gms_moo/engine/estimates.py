@@ -5,6 +5,7 @@ constants are rough fits to the timings of `benchmarks/run.py speed growth repor
 `docs/benchmarks.md` names. A timed run scales them by the pace that it measures.
 """
 
+import sys
 import time
 
 import numpy as np
@@ -31,8 +32,9 @@ _OVERHEAD = 100  # of one turn of an outer loop: a day, a unit or a change of st
 # The exact engine.
 _PER_POINT, _PER_SINGLE_POINT = 0.3, 0.15  # of a tail, for a unit of two outcomes; in double and single precision
 _TAIL_DEVIATIONS, _SINGLE_TAIL_DEVIATIONS = 20, 6  # how far a tail reaches before it is negligible
+_WITH_COARSE_TAIL = 1.2  # times the work of the fine tail alone
 _IN_SERVICE = 0.92  # the share of a fleet that is not on maintenance
-_PER_LOOK_UP = 3  # of one hour's load in a tail
+_PER_LOOK_UP, _PER_COARSE_LOOK_UP = 3, 7  # of one hour's load in a tail
 
 # The spectral engine, for each term of a series.
 _PER_JOIN, _PER_PRODUCT = 3, 2
@@ -54,15 +56,17 @@ _PER_PRICED_DAY, _PER_PRICED_BAND = 25, 5
 _PER_VISIT = 2000  # of an outage
 _PER_SWEEP = 30_000
 _PER_EXCHANGE = 600.0
-SETTLING_SWEEPS = 8  # the work of undoing one plan's idle moves
+SETTLING_SWEEPS, SETTLING_LOADS = 6, 14  # the work of one round of undoing a plan's idle moves, and its new net loads
 
 # After the search, in seconds.
 _CHECK_PLAN, _CHECK_OUTAGE, _CHECK_UNIT_DAY = 1e-3, 4e-6, 3e-9  # to check and write a plan
-_CLOSE_RUN = 0.4
+CLOSE_RUN = 0.4
 _MOST_ENGINE_CHECK = 3.0
 _YARDSTICKS = 3  # schedules recomputed beside the plans: no maintenance, the fixed outages and the requested plan
 _LEAVE_COMMAND = 0.3
-_DRAW_REPORT, _DRAW_OUTAGE, _DRAW_UNIT_DAY = 3.0, 1e-3, 4e-6
+_LOAD_PLOTTING, _DRAWING_JOBS = 0.15, 2  # one process evaluates the plan and makes the page, which is half of all
+_DRAW_REPORT, _DRAW_OUTAGE, _DRAW_UNIT_DAY = 2.3, 1e-3, 4e-6
+_DRAW_ZONES, _DRAW_NET_LOADS = 1.6, 3.0
 
 
 def probe_seconds() -> float:
@@ -72,8 +76,8 @@ def probe_seconds() -> float:
     return time.perf_counter() - began
 
 
-def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> float:
-    """To convolve a schedule: exactly, or its first `head` units in single precision."""
+def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None, fine_points: int = 0) -> float:
+    """To convolve a schedule: exactly, or its first `head` units in single precision, coarsely past `fine_points`."""
     in_service = fleet.in_service()[:head]
     top, chance = fleet.level[in_service, :1], fleet.chance[in_service]
     loss = np.where(chance > 0, top - fleet.level[in_service], 0).astype(float)
@@ -82,6 +86,8 @@ def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> f
     deviations = _TAIL_DEVIATIONS if head is None else _SINGLE_TAIL_DEVIATIONS
     likely_reach = mean.cumsum() + deviations * np.sqrt(np.abs(variance.cumsum()))
     reach = np.minimum(loss.max(axis=1).cumsum(), likely_reach)
+    if fine_points:
+        reach = np.minimum(reach, _WITH_COARSE_TAIL * fine_points)
 
     # A tail grows with each unit until it meets the day's widest margin.
     widest = np.maximum(_IN_SERVICE * top.sum() - loads.least, 0)
@@ -94,7 +100,8 @@ def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None) -> f
     outages = int((fleet.unit[fleet.outage_state] < len(in_service)).sum())
     convolutions = min(len(loads.source), 2 * outages + 1 + np.count_nonzero(np.diff(fleet.season)))
     look_ups = loads.source.size * loads.below.shape[1] * (len(in_service) if fleet.has_costs else 1)
-    return float(convolutions * (one_convolution + _OVERHEAD * len(in_service)) + _PER_LOOK_UP * look_ups)
+    per_look_up = _PER_COARSE_LOOK_UP if fine_points else _PER_LOOK_UP
+    return float(convolutions * (one_convolution + _OVERHEAD * len(in_service)) + per_look_up * look_ups)
 
 
 def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:
@@ -109,7 +116,7 @@ def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float
     if fleet.has_costs and not has_tree:
         cycles += n_days * n_units * (_PER_WALKED_UNIT + _PER_WALKED_TERM * resolution.cost_terms)
     if resolution.convolved_units:
-        cycles += convolution_cycles(fleet, loads, resolution.convolved_units)
+        cycles += convolution_cycles(fleet, loads, resolution.convolved_units, resolution.fine_points)
     return cycles
 
 
@@ -166,12 +173,14 @@ def plan_seconds(case: Case, engine_cycles: float, n_jobs: int) -> float:
 def closing_seconds(exact_cycles: float, seconds_per_plan: float) -> float:
     """To finish a run, apart from its plans."""
     checking_the_engine = min(exact_cycles / CYCLES_PER_SECOND, _MOST_ENGINE_CHECK)
-    return _CLOSE_RUN + checking_the_engine + _YARDSTICKS * seconds_per_plan
+    return CLOSE_RUN + checking_the_engine + _YARDSTICKS * seconds_per_plan
 
 
-def command_seconds(case: Case, *, with_report: bool) -> float:
+def command_seconds(case: Case, n_jobs: int, *, with_report: bool) -> float:
     """For what `gms-moo solve` does after the run is saved."""
     if not with_report:
         return _LEAVE_COMMAND
     drawing = _DRAW_REPORT + _DRAW_OUTAGE * len(case.windows.first) + _DRAW_UNIT_DAY * len(case.units) * case.n_days
-    return _LEAVE_COMMAND + drawing
+    is_resource = case.windows.unit >= len(case.units)
+    drawing += _DRAW_ZONES * bool(case.zone_groups) + _DRAW_NET_LOADS * bool((is_resource & ~case.windows.fixed).any())
+    return _LEAVE_COMMAND + _LOAD_PLOTTING + drawing / (min(n_jobs, _DRAWING_JOBS) if sys.platform == "linux" else 1)

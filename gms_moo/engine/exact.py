@@ -143,7 +143,8 @@ def add_unit(
 ) -> int:
     """Convolve a unit into a tail that is `at_zero - slope x y` for y < 0 and zero from `length`.
 
-    Returns the new length. It runs downwards in place, which keeps most fleets within the processor's first cache.
+    Returns the new length. Without a slope, the caller has filled in y < 0, once for all units.
+    It runs downwards in place, which keeps most fleets within the processor's first cache.
     """
     tail, origin, top, outcomes = work.tail, work.origin, fleet.level[rating, 0], 1
     while outcomes < fleet.level.shape[1] and fleet.chance[rating, outcomes] > 0:
@@ -154,7 +155,7 @@ def add_unit(
         return grown
     last_block = origin + (grown - 1) // _BLOCK * _BLOCK
     negative, beyond = tail[origin - deepest : origin], tail[origin + length : last_block + _BLOCK]
-    for y in range(len(negative)):
+    for y in range(len(negative) if slope else 0):
         negative[y] = at_zero + slope * np.int32(deepest - y)
     for y in range(len(beyond)):
         beyond[y] = 0.0

@@ -18,7 +18,7 @@ def core_count(n_jobs: int | None) -> int:
     return cores if n_jobs is None else max(1, n_jobs if n_jobs > 0 else cores + 1 + n_jobs)
 
 
-def share_out(task: Callable[[int], None], count: int, n_jobs: int) -> None:
+def share_out(task: Callable[[int], object], count: int, n_jobs: int) -> None:
     """Run `task(0)` to `task(count - 1)`. Each thread takes the next index when it is free."""
     threads = min(n_jobs, count)
     if threads < 2:

@@ -167,6 +167,12 @@ class Simulator:
             for area, resolution in zip(self.areas, self._front_resolutions, strict=True)
         )
 
+    @property
+    def usual_front_cycles(self) -> float:
+        """A first guess at `front_cycles`, which takes no calibration."""
+        usual = (estimates.spectral_cycles(area.fleet, area.exact.loads, USUAL_FRONT) for area in self.areas)
+        return self.reloading_cycles(self.outlook.count) + min(sum(usual), self.exact.cycles)
+
     @cached_property
     def _front_resolutions(self) -> list[Resolution | None]:
         first_tries = [USUAL_FRONT, *[Resolution()] * len(self.case.zone_groups)]

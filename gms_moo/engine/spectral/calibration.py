@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.engines import AreaEngine, ExactEngine, SpectralEngine
 from gms_moo.engine.estimates import CALIBRATION_CYCLES, CHEAP_ENGINE_CYCLES, spectra_cycles, spectral_cycles
-from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP, new_exact_work
+from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
 from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND, Resolution, choose_lines
-from gms_moo.engine.spectral.no_load import add_no_load
+from gms_moo.engine.spectral.no_load import add_no_load, new_no_load_work
 from gms_moo.engine.spectral.spectrum import build_spectrum
 from gms_moo.engine.timeline import states_on, timeline_through
 
@@ -27,6 +27,7 @@ _LEAST_GAIN = 1.5  # in speed over the exact engine, for a series to be worth it
 _STALLING_TERMS, _STALLED = 96, 0.6  # from so many terms on, a rung that leaves this share of the error has stalled
 _CONVOLVING_MARGIN = 1.3  # within the tolerance, so that fewer units can be convolved afterwards
 _BISECTIONS = 4
+_FINE_DEVIATIONS, _FINER = 1.6, 1.2  # of lost capacity, that are convolved on the fine grid; and their growth
 _SINGLE_PRECISION_ERROR = 1e-6
 _BYTES_PER_TERM = 48  # three complex numbers
 _MOST_DOUBLE_LANES = 150_000  # states x terms; past this the tree has outgrown the processor's caches
@@ -89,7 +90,8 @@ class Calibration:
         self._fleet = fleet = exact.fleet.on(days)
         patterns = [states_on(fleet, probes[probe], day) for probe, day in zip(self._probe, days, strict=True)]
         self._timeline, self._loads = timeline_through(fleet, np.array(patterns)), exact.loads.on(days)
-        self._convolved: dict[int, Floats] = {}
+        self._convolved: dict[tuple[int, int], Floats] = {}
+        self._summed: dict[Resolution, tuple[Floats, Flags]] = {}
         self._truth = ExactEngine(fleet, self._loads).days_along(self._timeline)[0]
 
     def engine(self, tolerance: Tolerance, first_try: Resolution | None = None) -> AreaEngine:
@@ -156,10 +158,13 @@ class Calibration:
             is_cost_off = errors.cost > tolerance.cost / margin
             has_stalled = resolution.cost_terms >= _STALLING_TERMS and errors.cost > _STALLED * former_error
             if may_convolve and is_cost_off and has_stalled and head < n_units:
-                more = min(head + n_units // 10 + 1, n_units) if head else n_units
-                finer = replace(
-                    finer, no_load_terms=resolution.no_load_terms or resolution.cost_terms, convolved_units=more
-                )
+                finer = replace(finer, convolved_units=min(head + n_units // 10 + 1, n_units) if head else n_units)
+                if not head:
+                    fine_points = int(_FINE_DEVIATIONS * self._lines.deviation)
+                    finer = replace(finer, no_load_terms=resolution.cost_terms, fine_points=fine_points)
+            elif is_cost_off and has_stalled and 0 < resolution.fine_points < self._lines.fourier_period:
+                finer = replace(finer, fine_points=int(_FINER * resolution.fine_points))
+                finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
             elif is_cost_off or errors.co2 > tolerance.cost:
                 finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
             is_overpriced = errors.priced_risk > tolerance.cost / 2
@@ -185,22 +190,43 @@ class Calibration:
                 too_few = fewer.convolved_units
         return resolution, errors
 
-    def _convolved_cost(self, head: int) -> Floats:
-        if head not in self._convolved:
-            daily, work = np.zeros_like(self._truth), new_exact_work(self._fleet, head, np.float32)
+    def _convolved_cost(self, resolution: Resolution) -> Floats:
+        key = resolution.convolved_units, resolution.fine_points
+        if key not in self._convolved:
+            daily, work = np.zeros_like(self._truth), new_no_load_work(self._fleet, resolution)
             add_no_load(self._fleet, self._loads, self._timeline, work, daily[None])
-            self._convolved[head] = daily[:, COST]
-        return self._convolved[head]
+            self._convolved[key] = daily[:, COST]
+        return self._convolved[key]
+
+    def _series(self, resolution: Resolution) -> tuple[Floats, Flags]:
+        """The days without what is convolved, and on which of them the tilted line serves."""
+        key = replace(resolution, fine_points=0)
+        if key not in self._summed:
+            spectrum = build_spectrum(self._fleet, self._loads, self._lines, resolution)
+            work, daily = new_spectral_work(self._fleet, spectrum, traced=True), np.zeros_like(self._truth)
+            transform_all(self._fleet, spectrum, self._timeline, work, daily[None])
+            self._summed[key] = daily, work.trace.log_bound <= LARGEST_LOG_BOUND
+        return self._summed[key]
+
+    def _approximate(self, resolution: Resolution) -> tuple[Floats, Flags]:
+        """No-load cost that has terms of its own is summed apart, so that trying other heads is cheap."""
+        if not resolution.convolved_units:
+            return self._series(resolution)
+        n_units = len(self._fleet.file_row)
+        is_apart = len(self._fleet.order) == 1 and not resolution.single_precision
+        daily, is_tilted = self._series(replace(resolution, convolved_units=n_units) if is_apart else resolution)
+        daily = daily.copy()
+        daily[:, COST] += self._convolved_cost(resolution)
+        if is_apart:
+            alone = Resolution(no_load_terms=resolution.no_load_terms, convolved_units=resolution.convolved_units)
+            daily[:, COST] += (self._series(alone)[0] - self._series(replace(alone, convolved_units=n_units))[0])[
+                :, COST
+            ]
+        return daily, is_tilted
 
     def _measure(self, resolution: Resolution, tolerance: Tolerance) -> _Errors:
-        fleet = self._fleet
-        spectrum = build_spectrum(fleet, self._loads, self._lines, resolution)
-        work, daily = new_spectral_work(fleet, spectrum, traced=True), np.zeros_like(self._truth)
-        transform_all(fleet, spectrum, self._timeline, work, daily[None])
-        if resolution.convolved_units:
-            daily[:, COST] += self._convolved_cost(resolution.convolved_units)
+        daily, is_tilted = self._approximate(resolution)
         error = np.nan_to_num(daily - self._truth, nan=1e100, posinf=1e100, neginf=1e100)
-        is_tilted = work.trace.log_bound <= LARGEST_LOG_BOUND
         cost = self._truth[:, COST] + self._price * self._truth[:, EENS]
         return _Errors(
             cost=self._error_of_total(error[:, COST], cost),

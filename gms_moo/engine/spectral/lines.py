@@ -31,6 +31,7 @@ class Resolution:
     convolved_units: int = 0
     # Halves the memory that a large tree streams through, at a cost in the seventh digit and a second compilation.
     single_precision: bool = False
+    fine_points: int = 0  # of that convolution, past which a coarse grid serves; zero for all
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Lines:
     fourier_period: int
     tilt: float  # zero where nothing is random
     least_tilted_period: float
+    deviation: float = 0.0  # of the capacity lost to forced outages
 
     def tilted_period(self, terms: int) -> int:
         """An odd period. The fewest terms take the shortest; more can afford one that damps aliases further."""
@@ -80,7 +82,7 @@ def choose_lines(fleet: Fleet, loads: Loads) -> Lines:
     least_margin = (cumulant[at] - LARGEST_LOG_BOUND) / tilt
     clear = (cumulant[steeper] - cumulant[at] + _IMAGE_ABOVE) / (tilts[steeper] - tilt) - least_margin
     period = max(_IMAGE_BELOW / tilt, clear.min(initial=loss.max(axis=1).sum() - least_margin + 1))
-    return Lines(fourier_period, float(tilt), float(period))
+    return Lines(fourier_period, float(tilt), float(period), float(deviation))
 
 
 def whole_chunks(terms: int) -> int:
