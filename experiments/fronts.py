@@ -6,7 +6,6 @@ from collections.abc import Iterable
 import moocore
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
 
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.problems.objectives import comparable, metric_named, minimised
@@ -29,6 +28,14 @@ def scaled(points: Floats, like: Floats | None = None) -> Floats:
     like = points if like is None else like
     best, span = like.min(axis=0), np.ptp(like, axis=0)
     return (points - best) / np.where(span > 1e-11 * np.abs(best), span, np.inf)
+
+
+def squared_distances(points: Floats, others: Floats) -> Floats:
+    """(point, other). SciPy's would take longer to import than all calls of this together."""
+    squares = np.zeros((len(points), len(others)))
+    for column, others_column in zip(points.T, others.T, strict=True):
+        squares += (column[:, None] - others_column) ** 2
+    return squares
 
 
 def non_dominated(points: Floats) -> Flags:
@@ -90,7 +97,7 @@ def thin(points: Floats, count: int, protected: Iterable[int] = (), before_extre
 
 def _spaced(unit: Floats, first: list[int], count: int) -> list[int]:
     """Add to `first` the point farthest from all that are taken, until there are `count`."""
-    taken, distance = list(first), cdist(unit[first], unit).min(axis=0)
+    taken, distance = list(first), np.sqrt(squared_distances(unit[first], unit).min(axis=0))
     while len(taken) < count:
         taken.append(int(distance.argmax()))
         distance = np.minimum(distance, np.linalg.norm(unit - unit[taken[-1]], axis=1))

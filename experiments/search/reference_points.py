@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from gms_moo.engine.arrays import Flags, Floats, Ints
-from gms_moo.experiments.fronts import gains
+from gms_moo.experiments.fronts import gains, squared_distances
 
 _TRIES = 4  # candidates for each place that is taken
 _ADVANCE = 0.005  # how far beyond the front a child is supposed to reach
@@ -27,7 +26,7 @@ def along_front(members: Floats, front: Floats, count: int, random: np.random.Ge
     """Places on the lines from members to fellows, mostly near ones, taken by the hypervolume that they would add."""
     parent = random.integers(len(members), size=_TRIES * count)
     rank = np.minimum(len(members) ** random.random(len(parent)), len(members) - 1).astype(np.int64)
-    mate = np.argsort(cdist(members[parent], members), axis=1)[np.arange(len(parent)), rank]
+    mate = np.argsort(squared_distances(members[parent], members), axis=1)[np.arange(len(parent)), rank]
     candidates = _between(members, parent, mate, random.uniform(*_ALONG, len(parent)))
     return _draw(
         candidates, gains(front, np.maximum(candidates.place - _ADVANCE, 0)) ** _FLATTENING + 1e-12, count, random
@@ -39,7 +38,7 @@ def across_gaps(members: Floats, count: int, random: np.random.Generator) -> Ref
 
     Two face each other if the ball that has them as its poles holds no third: they are an edge of the Gabriel graph.
     """
-    squares, probed = cdist(members, members, "sqeuclidean"), random.permutation(len(members))[:_MOST_PROBED]
+    squares, probed = squared_distances(members, members), random.permutation(len(members))[:_MOST_PROBED]
     row, other = np.nonzero([(squares[one] + squares).min(axis=1) >= squares[one] for one in probed])
     parent, mate = random.permuted([probed[row], other], axis=0)
     candidates = _between(members, parent, mate, random.uniform(*_ACROSS, len(parent)))

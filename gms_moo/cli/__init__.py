@@ -10,6 +10,7 @@ import traceback
 from gms_moo.cli import statuses
 
 STARTED = time.monotonic()  # `solve --time` counts from here
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 __all__ = ["main"]
@@ -20,6 +21,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # for names that the output's code page lacks
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # imports make so many that collecting takes a sixth of their time
     atexit.register(gc.freeze)  # collecting Numba's and pandas' objects on the way out takes half a second
     try:
         from gms_moo.cli.app import run

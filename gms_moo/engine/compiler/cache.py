@@ -21,6 +21,7 @@ import platformdirs
 from numba.core import event
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 # Options that Numba's manual does not list.
@@ -86,7 +87,6 @@ class _KernelCache(NullCache):
         return not any(self._folder.glob(f"{self._stem}-*.kernel"))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         try:
             content = self._path(signature).read_bytes()
         except OSError:
@@ -94,6 +94,7 @@ class _KernelCache(NullCache):
         checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
         if hashlib.sha256(payload).digest() != checksum:
             return None
+        rtsys.initialize(context)  # Numba's own cache loads the whole compiler here, which takes half a second
         try:
             return CompileResult._rebuild(context, *pickle.loads(payload))
         except (ImportError, AttributeError):  # it names a type of ours that has since moved
