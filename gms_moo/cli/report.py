@@ -25,7 +25,7 @@ def report(
     from gms_moo.experiments import load_run
     from gms_moo.report import write_report
 
-    written = write_report(load_run(run), run, file_format=file_format, plan=plan, where=where)
+    written = write_report(load_run(run), run, file_format=file_format, plan=plan, where=where, jobs=None)
     figures = [path for path in written if path.parent != run]
     page = run / "report.html"
     results.print(f"Wrote {len(figures)} figures in {run / 'figures'}" + (f", and {page}" if page in written else ""))

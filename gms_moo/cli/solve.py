@@ -1,7 +1,9 @@
 """`gms-moo solve`."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -60,6 +62,7 @@ def solve(
     """Find the Pareto front of a case, and write a run folder."""
     from gms_moo.cli.summary import print_summary
     from gms_moo.engine.estimates import command_seconds
+    from gms_moo.engine.parallel import core_count
     from gms_moo.experiments import Interrupted
     from gms_moo.experiments.options import Options
     from gms_moo.experiments.run.execution import Execution
@@ -80,9 +83,9 @@ def solve(
     options = Options.given(
         seed=seed, time=time, generations=generations, objectives=objectives, algorithm=algorithm, max_plans=max_plans
     )
-    spare = command_seconds(loaded, with_report=not no_report)
+    spare = command_seconds(loaded, core_count(jobs), with_report=not no_report)
     try:
-        with _showing_progress(loaded.name) as show:
+        with _showing_progress(loaded.name) as show, _loading_matplotlib(wanted=not no_report and jobs != 1):
             result = execute(
                 loaded, options, Execution(jobs, out, resume, force, show, STARTED, spare), start_from or None
             )
@@ -128,11 +131,20 @@ def _refuse_replacing_source(source: Path, case: "Case", out: Path) -> None:
         raise InputError(f"The run would replace {out / 'case'}, the very case being solved. Choose another folder.")
 
 
+@contextmanager
+def _loading_matplotlib(*, wanted: bool) -> Iterator[None]:
+    """Meanwhile, since the kernels leave the interpreter idle."""
+    with ThreadPoolExecutor(1) as aside:
+        if wanted:
+            aside.submit(import_module, "matplotlib.figure")
+        yield
+
+
 def _write_report(result: "Result", folder: Path) -> None:
     from gms_moo.report import write_report
 
     messages.print("Drawing the figures and the report.")
-    write_report(result, folder)
+    write_report(result, folder, jobs=result.run.get("jobs", 1))
 
 
 @contextmanager

@@ -1,16 +1,18 @@
 """Adds the pictures to a run folder."""
 
 import gc
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 
+from gms_moo.engine.parallel import core_count
 from gms_moo.experiments import Result, pick
 from gms_moo.experiments.run.folder import PAGE, presume_pictures
 from gms_moo.io.manifest import Manifest
-from gms_moo.problems import Evaluation, evaluate
+from gms_moo.problems import evaluate
+from gms_moo.report.forking import make_files
 from gms_moo.report.palette import Selection, selected_units
 
 
@@ -21,6 +23,7 @@ def write_report(
     file_format: str = "png",
     plan: int | None = None,
     where: Selection | None = None,
+    jobs: int | None = 1,
 ) -> list[Path]:
     """Write `figures/` and `report.html`, and give the files' paths.
 
@@ -32,36 +35,28 @@ def write_report(
         file_format: png, svg or pdf.
         plan: the plan that the figures of one schedule show and the page opens on; by default the compromise.
         where: the units in the Gantt figure, as in `{"owner": "A"}`; by default all.
+        jobs: the processes to draw in, on Linux; None is one for each core.
     """
     # Imported here, so that writing a workbook does not wait for matplotlib.
-    from gms_moo.report.figures.gallery import drawings
+    from gms_moo.report.figures.gallery import OF_THE_EVALUATION, drawings
     from gms_moo.report.figures.style import check_format, render
     from gms_moo.report.page import page_html
 
     check_format(file_format)
     selected_units(result.case, where)
     folder, plan = Path(folder), pick(result, plan=plan)
-    # The kernels release the interpreter, so a run that was given a second core computes while it draws.
-    with _without_collection(), ThreadPoolExecutor(1) as helper:
-        evaluation = helper.submit(_evaluation, result, plan)
-        page = helper.submit(page_html, result, plan)
-        if result.run.get("jobs") == 1:
-            page.result()
-        files = {
-            f"figures/{name}.{file_format}": render(draw, file_format)
-            for name, draw in drawings(result, plan, where, evaluation.result).items()
-        }
-        files[PAGE] = page.result().encode()
+    evaluation = cache(lambda: evaluate(result.case, result.schedule(plan)))
+    figures = drawings(result, plan, where, evaluation)
+    paths = {name: f"figures/{name}.{file_format}" for name in figures}
+    shared = {paths[name]: partial(render, draw, file_format) for name, draw in figures.items()}
+    own: dict[str, Callable[[], bytes]] = {PAGE: lambda: page_html(result, plan).encode()}
+    own |= {paths[name]: shared.pop(paths[name]) for name in OF_THE_EVALUATION if name in paths}
+    with _without_collection():
+        made = make_files(own, shared, core_count(jobs))
+    files = {path: made[path] for path in (*paths.values(), PAGE)}
     with Manifest(folder).claimed():
         presume_pictures(folder)
         return Manifest(folder).replace(files, optional=files)
-
-
-def _evaluation(result: Result, plan: int) -> Evaluation:
-    """With its days read, since their room takes as long as the evaluation itself."""
-    evaluation = evaluate(result.case, result.schedule(plan))
-    _ = evaluation.days
-    return evaluation
 
 
 @contextmanager

@@ -14,11 +14,13 @@ from gms_moo.report.palette import Selection
 
 Drawing = Callable[[], Axes | Sequence[Axes]]
 
+OF_THE_EVALUATION = ("days", "room", "zones", "fuels")  # the figures that need the plan evaluated
+
 
 def drawings(
     result: Result, plan: int, where: Selection | None, evaluation: Callable[[], Evaluation]
 ) -> dict[str, Drawing]:
-    """The figures that have something to show for this run, by name. Those that await the evaluation come last."""
+    """The figures that have something to show for this run, by name."""
     case = result.case
     schedule = result.schedule(plan)
     settings = result.case.settings
