@@ -47,7 +47,7 @@ class Bound(NamedTuple):
 def read_bounds(texts: str | Iterable[str] | None) -> list[Bound]:
     """The bounds in a text such as "lole_h <= 2.4, reserve >= 8", or in a list of such texts."""
     texts = [texts] if isinstance(texts, str) else list(texts or ())
-    return [_read_bound(part.strip()) for text in texts for part in re.split(r",|\band\b", text)]
+    return [_read_bound(part.strip()) for text in texts for part in re.split(r",|(?<=[\d.])\s+and\b", text)]
 
 
 def _read_bound(text: str) -> Bound:

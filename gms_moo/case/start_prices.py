@@ -37,7 +37,10 @@ def clean_start_prices(frame: pd.DataFrame | None, ids: list[str], dropped: froz
     table.reject(dates["from"] > dates["to"], "to", lambda _: "this is before the date in from. Correct one.")
     columns = {"objective": text_column(objectives), "id": text_column(named), **dates, "price": table.numbers("price")}
     prices = pd.DataFrame(columns)
-    return prices[~prices["id"].isin(dropped)].reset_index(drop=True)
+    is_dropped = prices["id"].isin(dropped)
+    is_last = ~prices["objective"].isin(prices["objective"][~is_dropped]) & ~prices["objective"].duplicated()
+    prices.loc[is_last, ["id", "price"]] = "", 0.0  # an objective outlives its outages, at no price
+    return prices[~is_dropped | is_last].reset_index(drop=True)
 
 
 def prices_by_day(rows: pd.DataFrame, ids: pd.Series, horizon: Horizon) -> NDArray[np.float64]:
