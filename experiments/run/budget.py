@@ -3,17 +3,23 @@
 import math
 import time
 from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from statistics import median
 
 from gms_moo.engine import estimates
 from gms_moo.engine.compiler.jit import compile_seconds
 from gms_moo.experiments.options import Options
 from gms_moo.operators.local_search.searcher import local_search_of
+from gms_moo.operators.local_search.settling import ROUNDS
 from gms_moo.problems import MaintenanceProblem
 
-_FEWEST_PLANS = 12
-_FINISHING_SHARE = 0.2  # of the time, at most, for recomputing, checking and writing plans
+_FEWEST_PLANS, _AMPLE_PLANS = 12, 165
+# Of the time, at most, for settling, recomputing, checking and writing plans; and while they are fewer than ample.
+_FINISHING_SHARE, _HURRIED_FINISHING_SHARE = 0.2, 0.38
 _LEAST_SEARCH_SHARE = 0.15  # a time that set-up and pictures would use up is overrun, rather than give no front
+_GRACE = 1.05  # times the time allowed, past which plans are dropped rather than finished
 _FIRST_PROBES, _KEPT_PROBES = 9, 40  # timings of the machine, whose median is its pace
 
 
@@ -27,6 +33,7 @@ class Budget:
 
     Attributes:
         earlier: the seconds taken before the run was resumed.
+        settling_rounds: for each plan; one where more would leave fewer plans than are ample.
     """
 
     def __init__(self, options: Options, origin: float, spare: float) -> None:
@@ -37,6 +44,8 @@ class Budget:
         self._probes: deque[float] = deque(maxlen=_KEPT_PROBES)
         self._pace = 1.0  # how many times longer than estimated this machine takes
         self._seconds_per_plan, self._most_plans = 0.0, options.max_plans
+        self.settling_rounds = ROUNDS
+        self._reckoning: Future[None] | None = None
 
     @property
     def max_plans(self) -> int:
@@ -57,25 +66,42 @@ class Budget:
 
     def take_pace(self, probes: int = 1) -> None:
         """Time the machine, so that a slow or busy one stops searching sooner. Call it while no other thread works."""
-        if self._seconds < math.inf:
+        if self.is_timed and (self._reckoning is None or self._reckoning.done()):
             self._probes.extend(estimates.probe_seconds() for _ in range(probes))
             self._pace = max(median(self._probes) / estimates.USUAL_PROBE_SECONDS, 1.0)
 
-    def begin_search(self, problem: MaintenanceProblem, n_unknown: int = 0) -> float | None:
-        """Set the deadline. Returns about how long the search has, or None if it is not timed.
+    @contextmanager
+    def searching(self, problem: MaintenanceProblem, n_unknown: int = 0) -> Iterator[float | None]:
+        """Set the deadline for a `with` block, and give about how long the search has, or None if it is not timed.
 
-        `n_unknown` schedules of a warm start must be recomputed beside the plans.
+        `n_unknown` schedules of a warm start must be recomputed beside the plans. Finding what a plan will cost to
+        recompute takes up to a second, so with a second core the search begins meanwhile, on a first guess.
         """
-        if self._seconds == math.inf:
-            return None
+        if not self.is_timed:
+            yield None
+            return
         simulator = problem.scorer.simulator
-        self._seconds_per_plan = _plan_seconds(problem, simulator.front_cycles)
-        self._most_plans = 1 if problem.n_obj == 1 else self._max_plans
-        self._closing = self._spare + estimates.closing_seconds(simulator.exact.cycles, self._seconds_per_plan)
-        self._closing += n_unknown * estimates.plan_seconds(problem.case, simulator.front_cycles, problem.n_jobs)
+        is_guessed = problem.n_jobs > 1 and problem.scorer.is_probabilistic
+        self._reckon(problem, simulator.usual_front_cycles if is_guessed else simulator.front_cycles, n_unknown)
         self._soonest = self.elapsed() - self.earlier + _LEAST_SEARCH_SHARE * self._seconds
         self.take_pace(_FIRST_PROBES)
-        return self._deadline(self._max_plans) - self.elapsed() + self.earlier
+        seconds = self._deadline(self._max_plans) - self.elapsed() + self.earlier
+        with ThreadPoolExecutor(1) as aside:
+            if is_guessed:
+                self._reckoning = aside.submit(lambda: self._reckon(problem, simulator.front_cycles, n_unknown))
+            yield seconds
+
+    def _reckon(self, problem: MaintenanceProblem, front_cycles: float, n_unknown: int) -> None:
+        """Work out the time that finishing needs."""
+        self.settling_rounds = ROUNDS
+        ample_seconds = min(_AMPLE_PLANS, self._max_plans) * self._plan_seconds(problem, front_cycles)
+        if ample_seconds > _FINISHING_SHARE * self._seconds:
+            self.settling_rounds = 1
+        self._seconds_per_plan = self._plan_seconds(problem, front_cycles)
+        self._most_plans = 1 if problem.n_obj == 1 else self._max_plans
+        closing = estimates.closing_seconds(problem.scorer.simulator.exact.cycles, self._seconds_per_plan)
+        given = n_unknown * estimates.plan_seconds(problem.case, front_cycles, problem.n_jobs)
+        self._closing = self._spare + closing + given
 
     def is_late(self, plans: int) -> bool:
         """Whether a search that has found so many plans must stop."""
@@ -83,10 +109,22 @@ class Budget:
 
     def plans(self, problem: MaintenanceProblem, cycles: float) -> int:
         """How many plans to keep if recomputing one takes so many cycles."""
-        return self._affordable(_plan_seconds(problem, cycles))
+        return self._affordable(self._plan_seconds(problem, cycles))
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether there is a deadline."""
+        return self._seconds < math.inf
+
+    def further_plans(self, seconds_per_plan: float) -> int:
+        """How many more plans there is time for, at a measured speed."""
+        closing = self._pace * (self._spare + estimates.CLOSE_RUN)
+        return max(int((_GRACE * self._seconds - closing - self.elapsed()) / max(seconds_per_plan, 1e-9)), 0)
 
     def _affordable(self, seconds_per_plan: float) -> int:
-        affordable = _FINISHING_SHARE * self._seconds / (self._pace * seconds_per_plan)
+        in_all_the_time = self._seconds / (self._pace * seconds_per_plan)
+        in_a_hurry = min(_HURRIED_FINISHING_SHARE * in_all_the_time, _AMPLE_PLANS)
+        affordable = max(_FINISHING_SHARE * in_all_the_time, in_a_hurry)
         return int(min(self._max_plans, max(affordable, _FEWEST_PLANS)))
 
     def _deadline(self, plans: int) -> float:
@@ -95,9 +133,12 @@ class Budget:
         finishing = self._seconds_per_plan * min(plans, self._most_plans, self._affordable(self._seconds_per_plan))
         return max(self._seconds - self._pace * (self._closing + finishing), self._soonest)
 
-
-def _plan_seconds(problem: MaintenanceProblem, engine_cycles: float) -> float:
-    """To settle, recompute, check and write one plan."""
-    if problem.scorer.has_requests:
-        engine_cycles += estimates.SETTLING_SWEEPS * local_search_of(problem.scorer).sweep_cycles
-    return estimates.plan_seconds(problem.case, engine_cycles, problem.n_jobs)
+    def _plan_seconds(self, problem: MaintenanceProblem, engine_cycles: float) -> float:
+        """To settle, recompute, check and write one plan."""
+        scorer = problem.scorer
+        if scorer.has_requests:
+            sweeping = estimates.SETTLING_SWEEPS * local_search_of(scorer).sweep_cycles
+            reloading = estimates.SETTLING_LOADS * scorer.reloading_cycles(scorer.engine)
+            engine_cycles += self.settling_rounds * (sweeping + reloading)
+        engine_cycles += problem.n_jobs * scorer.simulator.reloading_cycles(1)  # the checker's, on one thread
+        return estimates.plan_seconds(problem.case, engine_cycles, problem.n_jobs)

@@ -1,8 +1,7 @@
-"""From a search's archive to a result: full accuracy, the plain checker, and what can be proved about the front."""
+"""From a search's archive to a result: the front, its history, and what can be proved about it."""
 
 import math
 import platform
-from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any
 
@@ -16,18 +15,15 @@ from gms_moo.engine.simulator import Engine
 from gms_moo.experiments.fronts import non_dominated, thin
 from gms_moo.experiments.run.budget import Budget
 from gms_moo.experiments.run.other_weather import try_other_weather
+from gms_moo.experiments.run.recomputing import Known, check, final_engine, final_plans, metric_table
 from gms_moo.experiments.run.result import Result, without_plans
 from gms_moo.experiments.run.warm_start import covering
-from gms_moo.experiments.search.state import SearchState, select
-from gms_moo.operators.local_search.settling import settle_front
+from gms_moo.experiments.search.state import SearchState
 from gms_moo.problems import MaintenanceProblem
-from gms_moo.problems.objectives import available_metrics, comparable, minimised, rounded, total_price
-from gms_moo.problems.requirements import broken_constraints, missed_requirements
+from gms_moo.problems.objectives import available_metrics, comparable, minimised, rounded
 from gms_moo.problems.scorer import Scorer
 
-Known = Mapping[bytes, dict[Any, float]]
-
-_NEGLIGIBLE_SHARE = 1e-3  # of the front's range in each objective; moves that together buy less are undone
+_COMPARED_PLANS, _NEGLIGIBLE_VALUE = 6, 1e-9
 
 
 def finish(
@@ -45,12 +41,12 @@ def finish(
     if scorer.requested is not None:
         yardsticks.append(scorer.requested)
 
-    starts, engine = _plans(problem, state, np.array(yardsticks), budget, is_searched=record["method"] != "enumeration")
+    engine = final_engine(problem, state, np.array(yardsticks))
+    others = metric_table(problem, np.array(yardsticks), engine, {})
     given = scorer.starts(state.given_X)
-    starts = np.vstack([given, starts])
-    table = _metric_table(problem, np.vstack([starts, *yardsticks]), engine, known)
-    plans, others = _with_own(scorer, table.iloc[: len(starts)], starts), table.iloc[len(starts) :]
-    violations = [_violations(scorer, *plan) for plan in zip(starts, plans.to_dict("records"), strict=True)]
+    of_given = check(problem, given, engine, known) if len(given) else None
+    found = final_plans(problem, state, engine, budget, known, is_searched=record["method"] != "enumeration")
+    starts, plans, violations = of_given.joined(found) if of_given else found
     if all(violations):
         record["violations"] = violations[len(given)]
         return without_plans(scorer.case, record, schedule_table(scorer.case, starts[len(given)]))
@@ -67,57 +63,19 @@ def finish(
 
     record["plans"] = len(front)
     record["engine"] = {"search": _describe(scorer.engine), "front": _describe(engine)}
+    if scorer.engine and scorer.simulator.do_resources_move:
+        record["engine"]["search"]["resource_outages"] = _search_error(scorer, starts[kept], front)
     record["bounds"] = _bounds(scorer, front, no_maintenance=others.iloc[0], fixed_only=others.iloc[1])
     if scorer.requested is not None:
-        metrics = _with_own(scorer, others.iloc[2:], scorer.requested[None]).iloc[0].to_dict()
-        broken = _violations(scorer, scorer.requested, metrics)
+        recomputed = {scorer.requested.tobytes(): others.iloc[2].to_dict()}
+        _, table, (broken,) = check(problem, scorer.requested[None], engine, recomputed)
+        metrics = table.iloc[0].to_dict()
         requested = {str(name): _finite(value) for name, value in metrics.items()}
         record["requested"] = {**requested, "feasible": not broken, "violations": broken}
     result = Result(scorer.case, front, _schedules(scorer, starts[kept]), _history(scorer, state, F[kept]), record)
     if tried := try_other_weather(scorer, result):
         record["other_weather"] = tried
     return result
-
-
-def _plans(
-    problem: MaintenanceProblem, state: SearchState, yardsticks: Ints, budget: Budget, *, is_searched: bool
-) -> tuple[Ints, Engine | None]:
-    """The schedules to recompute, and the engine for that. Without an archive, the one that came nearest."""
-    scorer, simulator = problem.scorer, problem.scorer.simulator
-    needs_engine = any(metric.is_probabilistic for metric in available_metrics(problem.case))
-    if not len(state.archive_X):
-        return scorer.starts(state.nearest_X), simulator.exact if needs_engine else None
-    starts, engine = scorer.starts(state.archive_X), None
-    if needs_engine:
-        engine = simulator.front_engine(starts[np.argsort(state.archive_F[:, 0])], yardsticks)
-    starts = starts[
-        select(scorer, state.archive_F, budget.plans(problem, engine.cycles + engine.reloading_cycles if engine else 0))
-    ]
-    if is_searched and scorer.has_requests:
-        settle_front(scorer, starts, state.archive_F, _NEGLIGIBLE_SHARE, problem.n_jobs)
-    return starts, engine
-
-
-def _metric_table(problem: MaintenanceProblem, starts: Ints, engine: Engine | None, known: Known) -> pd.DataFrame:
-    """The case's metrics, and then the own objectives that are tables of prices."""
-    scorer, ours = problem.scorer, [metric.column for metric in available_metrics(problem.case)]
-    rows = [known.get(own.tobytes(), {}) for own in starts]
-    table = pd.DataFrame(rows, columns=ours, dtype=float)
-    is_new = table.isna().any(axis=1).to_numpy()
-    columns = scorer.metrics(starts[is_new], engine, problem.n_jobs)[0]
-    table.loc[is_new] = np.column_stack([rounded(columns[name]) for name in ours])
-    own = {name: rounded(total_price(prices, starts)) for name, prices in scorer.prices.items() if name not in ours}
-    return table.assign(**own)
-
-
-def _with_own(scorer: Scorer, table: pd.DataFrame, starts: Ints) -> pd.DataFrame:
-    return table.assign(**{name: rounded(values) for name, values in scorer.own_columns(starts).items()})
-
-
-def _violations(scorer: Scorer, starts: Ints, metrics: Mapping[Any, float]) -> list[dict[str, Any]]:
-    found = [*scorer.checker.violations(starts), *missed_requirements(scorer.case, metrics)]
-    found += broken_constraints(scorer.case, scorer.constraints, scorer.own_breaches(starts[None])[0])
-    return [violation.to_dict() for violation in found]
 
 
 def _schedules(scorer: Scorer, starts: Ints) -> pd.DataFrame:
@@ -167,6 +125,19 @@ def _finite(value: float) -> float | None:
 
 def _describe(engine: Engine | None) -> dict[str, Any] | None:
     return engine.describe() if engine else None
+
+
+def _search_error(scorer: Scorer, starts: Ints, front: pd.DataFrame) -> dict[str, Any]:
+    """How far the search's figures are from the front's, on a spread of its plans, relative to each."""
+    rows = np.unique(np.linspace(0, len(front) - 1, _COMPARED_PLANS).astype(int))
+    searched, errors = scorer.metrics(starts[rows], scorer.engine)[0], {}
+    for metric in available_metrics(scorer.case):
+        if metric.is_probabilistic and (metric.objective != "zone_lole" or scorer.weighs_zones):
+            true = front[metric.column].to_numpy()[rows]
+            error = np.abs(searched[metric.column] - true) / np.maximum(np.abs(true), _NEGLIGIBLE_VALUE)
+            errors[metric.column] = float(error.max())
+    is_rough = scorer.engine is not None and scorer.engine.is_rough
+    return {"scenarios": "each day's riskiest" if is_rough else "all", "measured_error": errors}
 
 
 def _versions() -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The stages of one run: proofs, the search with its checkpoints, and storing the result."""
 
+import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -35,12 +36,16 @@ from gms_moo.io.manifest import Manifest, unwritable
 from gms_moo.io.writing import write_atomically
 from gms_moo.operators import ScheduleRepair, StartSampling
 from gms_moo.operators.local_search.precompile import compile_on_two_cores
+from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems import MaintenanceProblem
 from gms_moo.problems.proofs import find_impossibilities
 
 _CHECKPOINT_SECONDS = 2.0
 _PATIENCE = 60  # generations without a gain, after which a run that was given no budget ends
 _HOPELESS_TRIES, _HOPELESS_PASSES = 8, 60  # of the repair, for a case that is proved to have no plan
+_NO_TIME = (
+    "There was no time to search: setting up and finishing took it all, so these are first drafts. Give more time."
+)
 
 
 @dataclass
@@ -132,10 +137,20 @@ class Run:
             yield replace(state, seconds=self.budget.elapsed()), state.evaluations / schedule_count(self.problem)
 
     def _evolve(self, state: SearchState, rescue: Rescue) -> Iterator[tuple[SearchState, float]]:
+        scorer = self.problem.scorer
+        if self.options.algorithm != "ga":
+            if self.problem.n_jobs > 1:
+                compile_on_two_cores(scorer)
+            if self.options.own.algorithm is None:
+                local_search_of(scorer)  # so that the search's time is reckoned after it
+        _ = scorer.engine
+        with self.budget.searching(self.problem, max(len(state.given_X) - len(self._known), 0)) as seconds:
+            yield from self._generations(state, rescue, seconds)
+
+    def _generations(
+        self, state: SearchState, rescue: Rescue, seconds: float | None
+    ) -> Iterator[tuple[SearchState, float]]:
         options, budget = self.options, self.budget
-        if self.problem.n_jobs > 1 and options.algorithm != "ga":
-            compile_on_two_cores(self.problem.scorer)
-        seconds = budget.begin_search(self.problem, n_unknown=max(len(state.given_X) - len(self._known), 0))
 
         def is_late() -> bool:
             return budget.is_late(len(state.archive_X))
@@ -168,6 +183,10 @@ class Run:
         if len(state.given_X):
             notes = list(self.warm_start.notes) if self.warm_start else []
             record["start_from"] = {"schedules": len(state.given_X), "notes": notes}
+        is_searched = record["method"] != "enumeration" and record["status"] == "finished" and not record["proofs"]
+        if is_searched and self.options.seconds and state.generation <= 1:
+            record["warnings"] = [_NO_TIME]
+            logging.getLogger("gms_moo").warning("warning: %s", _NO_TIME)
         result = finish(self.problem, state, record, self.budget, self._known)
         if result.least_violating is not None:
             result.run["status"] = "infeasible"

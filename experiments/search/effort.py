@@ -11,6 +11,7 @@ from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems import MaintenanceProblem
 
 _FEWEST_SWEEPS, _MOST_SWEEPS = 6, 40  # for a child
+_HURRIED_SWEEPS, _AMPLE_CHILDREN = 3, 1200  # a short run fills its front with more and briefer children
 _FEWEST_OFFSPRING, _MOST_OFFSPRING = 12, 64
 _THREADS_PER_BATCH = 4  # that the most offspring keep busy
 _GENERATIONS = 100  # that a timed run aims for
@@ -53,6 +54,8 @@ def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | 
 
     if seconds:
         affordable = seconds * problem.n_jobs * CYCLES_PER_SECOND / sweep_cycles
+        if options.sweeps is None and problem.n_obj > 1:
+            sweeps = min(sweeps, max(int(affordable / _AMPLE_CHILDREN), int(scoring), _HURRIED_SWEEPS))
         children = affordable / (max(sweeps, _FEWEST_SWEEPS) + scoring)
         most_offspring *= max(problem.n_jobs // _THREADS_PER_BATCH, 1)
         offspring = options.offspring or int(np.clip(children / _GENERATIONS, _FEWEST_OFFSPRING, most_offspring))

@@ -25,6 +25,7 @@ _WITHOUT_RESERVE = 0.6  # free to give up all reserve above the floor
 _RESTARTED = 0.6  # from a random schedule, since heat seldom undoes the season in which big units are out
 
 _COOLEST, _WARMEST = 0.02, 0.2  # a child's first temperature
+_SWEEPS_TO_COOL, _BRIEF_POWER = 6, 1.7  # a child with fewer sweeps begins cooler, by this power of their share
 _EXTREME_HEAT, _EXTREME_SWEEPS = 5, 4  # times those of another child
 _EXTREME_STEP = 0.03  # the mean distance beyond the end of the front, in its ranges
 _TARGET_NOISE, _WEIGHT_NOISE = 0.01, 0.1
@@ -103,7 +104,9 @@ class GoalSetter:
         target = points.min(axis=0) + scale * random.normal(place, _TARGET_NOISE)
         own_weights = weights[members[parent]] * random.lognormal(0, _WEIGHT_NOISE, (count, self._n_weighed))
         own_sweeps = np.where(random.random(count) < _UNSWEPT, 0, sweeps)
-        heat = _log_uniform(_COOLEST, _WARMEST, count, random)
+        heat = (
+            _log_uniform(_COOLEST, _WARMEST, count, random) * min(max(sweeps, 1) / _SWEEPS_TO_COOL, 1) ** _BRIEF_POWER
+        )
         goals = Goals(scale, own_weights, target, np.ones(count, bool), heat, own_sweeps)
         offspring = Offspring(members[parent], members[mate], np.zeros(count, bool), goals)
         for child in np.flatnonzero(random.random(count) < _TO_EXTREMES).tolist():

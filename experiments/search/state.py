@@ -1,5 +1,6 @@
 """All that a search knows between two generations, as plain arrays. A checkpoint is one of these."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -76,11 +77,11 @@ def _distance_from_feasible(G: Floats) -> Floats:
     return np.where(broken > 0, broken, -1 / (1 + missed))
 
 
-def select(scorer: Scorer, F: Floats, count: int) -> Ints:
-    """Thin a front, keeping the plan that beats the requested one by the widest margin in every objective."""
+def select(scorer: Scorer, F: Floats, count: int, kept: Iterable[int] = ()) -> Ints:
+    """Thin a front, sparing `kept` and the plan that beats the requested one most widely in every objective."""
     points, protected = comparable(scorer.objectives, F), []
     if scorer.requested_F is not None and len(F) > count:
         requested = scaled(comparable(scorer.objectives, scorer.requested_F[None]), like=points)
         margin = (requested - scaled(points)).min(axis=1)
         protected = [int(margin.argmax())] if margin.max() > 0 else []
-    return thin(points, count, protected)
+    return thin(points, count, [*protected, *kept])

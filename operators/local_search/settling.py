@@ -20,7 +20,7 @@ from gms_moo.problems.objectives import OBJECTIVES, comparable, minimised
 from gms_moo.problems.rules import Ledger, Rules, items
 from gms_moo.problems.scorer import Scorer
 
-_ROUNDS = 2  # of quoting and choosing, for each plan of a front
+ROUNDS = 2  # of quoting and choosing, for each plan of a front
 _SPENT = 0.95  # of what is left of an allowance, in one round; the rest is for the quotes' error
 _SPENT_ON_RESOURCES = 0.3
 _SHARES_TRIED = (1, 0.85, 0.7, 0.5, 0.25, 0.05)  # of the chosen returns, until the schedule is within its allowances
@@ -43,13 +43,15 @@ def worst_allowed(scorer: Scorer, F: Floats, front_F: Floats, share: float) -> F
     return worst + _ROUNDING * np.abs(worst)
 
 
-def settle_front(scorer: Scorer, starts: Ints, front_F: Floats, share: float, n_jobs: int) -> None:
+def settle_front(
+    scorer: Scorer, starts: Ints, front_F: Floats, share: float, n_jobs: int, rounds: int = ROUNDS
+) -> None:
     """Settle feasible schedules in place, each within a share of the front's range."""
     settler = _Settler(scorer)
     worst = worst_allowed(scorer, scorer.evaluate(starts, n_jobs)[0], front_F, share)
 
     def settle(row: int) -> None:
-        for _ in range(_ROUNDS):
+        for _ in range(rounds):
             if not settler.return_some(starts[row], worst[row]):
                 break
 
@@ -65,7 +67,7 @@ def settle_plan(scorer: Scorer, starts: Ints, front_F: Floats, share: float) -> 
     target = comparable(scorer.objectives, worst)[0]
     scale = np.maximum(np.ptp(comparable(scorer.objectives, front_F), axis=0), _ROUNDING * (1 + np.abs(target)))
     settler, best = _Settler(scorer), starts.copy()
-    for _ in range(_ROUNDS):
+    for _ in range(ROUNDS):
         settler.return_some(best, worst[0])
 
     search = LocalSearch(scorer, also_priced=(OBJECTIVES["moved"],))

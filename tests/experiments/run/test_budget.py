@@ -1,9 +1,14 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
-from gms_moo import load_case
+from gms_moo import load_case, solve
 from gms_moo.engine import estimates
 from gms_moo.experiments.options import Options
 from gms_moo.experiments.run.budget import Budget
+from gms_moo.experiments.run.recomputing import final_plans
+from gms_moo.experiments.search.state import SearchState
 from gms_moo.problems import MaintenanceProblem
 
 A_SECOND = 2.5e9
@@ -15,14 +20,45 @@ def plans(cycles, **options):
 
 
 def test_finishing_gets_a_fifth_of_the_time_but_never_leaves_a_handful_of_plans():
-    assert (plans(A_SECOND, time=502), plans(A_SECOND, time=5), plans(0, time=5)) == (100, 12, 300)
+    assert (plans(A_SECOND, time=1004), plans(A_SECOND, time=5), plans(0, time=5)) == (200, 12, 300)
+
+
+def test_finishing_gets_up_to_38_percent_while_the_plans_are_not_ample():
+    assert (plans(A_SECOND, time=201), plans(A_SECOND, time=502)) == (76, 165)
+
+
+def test_plans_are_dropped_where_they_would_overrun_by_a_twentieth(monkeypatch):
+    """Of 105 s, 80 are gone and 10 are kept."""
+    monkeypatch.setattr(Budget, "elapsed", lambda _: 80.0)
+    budget = Budget(Options.given(time=100), origin=0, spare=9.6)
+    assert (budget.further_plans(2), budget.further_plans(16)) == (7, 0)
+
+
+def test_a_front_that_is_dearer_than_reckoned_is_cut_and_keeps_its_ends(monkeypatch):
+    case = load_case("korea-226")
+    problem = MaintenanceProblem(case, ["reserve", "reserve_sq"])
+    X = np.random.default_rng(0).integers(problem.xl, problem.xu + 1, (60, problem.n_var))
+    F = np.column_stack([np.arange(60.0), -np.arange(60.0)])
+    state = replace(SearchState.empty(problem), archive_X=X, archive_F=F)
+    monkeypatch.setattr(Budget, "further_plans", lambda *_: 5)
+    budget, engine = Budget(Options.given(time=100), origin=0, spare=0), problem.scorer.simulator.search_engine
+    starts = final_plans(problem, state, engine, budget, {}, is_searched=True).starts.tolist()
+    assert len(starts) == 20 + 1 + 5  # every third, the far end, and the further ones
+    assert all(end in starts for end in problem.scorer.starts(X[[0, -1]]).tolist())
+
+
+def test_a_run_without_time_to_search_says_so(caplog):
+    result = solve(load_case("gms-21"), time=0.001)
+    assert "no time to search" in result.run["warnings"][0]
+    assert "no time to search" in caplog.text
 
 
 def search_seconds(monkeypatch, probe_seconds):
     monkeypatch.setattr(estimates, "probe_seconds", lambda: probe_seconds)
     monkeypatch.setattr(Budget, "elapsed", lambda _: 0.0)
     problem = MaintenanceProblem(load_case("gms-21"))
-    return Budget(Options.given(time=100), origin=0, spare=9.6).begin_search(problem)
+    with Budget(Options.given(time=100), origin=0, spare=9.6).searching(problem) as seconds:
+        return seconds
 
 
 @pytest.mark.parametrize(("probe_ms", "seconds"), [(0.1, 90), (1.3, 90), (2.6, 80), (130, 15)])
