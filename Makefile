@@ -13,7 +13,7 @@ demo: .venv/has-package
 	$(BIN)/gms-moo solve korea-modern --out runs/demo --time 60 --force
 
 test: .venv/has-tools
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 # mypy and import-linter cannot follow the package-dir mapping, so they read the package as a wheel lays it out.
 lint: .venv/has-tools

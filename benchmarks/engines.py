@@ -170,5 +170,5 @@ def start_up() -> None:
         return f"Compilation for {case}, `--jobs {jobs}`", f"{first - second:.0f}"
 
     rows = [("`--help`", f"{min(seconds('--help') for _ in range(5)):.2f}")]
-    rows += [compilation("korea-226", 2), compilation("gms-21", 2), compilation("korea-226", 1)]
+    rows += [compilation(case, 2) for case in ("korea-modern", "korea-226", "gms-21")]
     table("Start-up", ["Step", "Seconds"], rows)

@@ -4,7 +4,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import numpy as np
-from common import COLUMNS, YARDSTICKS, Solved, full_size_cases, korea_with_site_rules, solve, table
+from common import COLUMNS, YARDSTICKS, Solved, full_size_cases, korea_with_site_rules, shared_folder, solve, table
 from matplotlib.figure import Figure
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
@@ -23,13 +23,15 @@ def widest_gap(points: Floats) -> float:
 
 def fronts() -> None:
     """The default command, with its report, for five seeds."""
+    cases = [(name, source, seconds) for name, source in full_size_cases().items() for seconds in (10, 60)]
+    if (detailed := shared_folder() / "cases" / "kpg-detailed").is_dir():
+        cases.append((detailed.name, str(detailed), 60))
     runs = {
         (name, seconds): [
             solve(source, "--time", seconds, "--seed", seed, keep=OUTPUT / f"{name}-{seconds}" if seed == 1 else None)
             for seed in SEEDS
         ]
-        for name, source in full_size_cases().items()
-        for seconds in (15, 60)
+        for name, source, seconds in cases
     }
 
     def row(name: str, seconds: int) -> list[object]:
@@ -48,7 +50,7 @@ def fronts() -> None:
 def _plot_scores(runs: dict[str, list[Solved]]) -> None:
     figure = Figure(figsize=(7, 3.6), layout="constrained")
     ax = figure.subplots()
-    for (name, own), colour in zip(runs.items(), ("#0072B2", "#D55E00"), strict=False):
+    for (name, own), colour in zip(runs.items(), ("#0072B2", "#D55E00", "#009E73"), strict=False):
         for run in own:
             scores = {
                 seconds: YARDSTICKS[name].score(front) for seconds, front in run.result.history.groupby("seconds")

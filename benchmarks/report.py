@@ -4,7 +4,6 @@ import shutil
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import gms_moo
@@ -18,12 +17,11 @@ def time_writing(result: gms_moo.Result, folder: Path) -> None:
     """As at the end of `solve`: the kernels are loaded, and matplotlib is not."""
     simulator = Simulator(result.case)
     simulator.search_engine.days(simulator.fixed_only[None])
-    wall, processor = time.perf_counter(), time.process_time()
+    began = time.perf_counter()
     from gms_moo.report import write_report
 
-    *figures, page = write_report(replace(result, run=result.run | {"jobs": 2}), folder)
-    wall, processor = time.perf_counter() - wall, time.process_time() - processor
-    print(f"{len(figures)} figures and the page: {wall:.1f} s, {processor:.1f} s of processor time")
+    *figures, page = write_report(result, folder, jobs=2)
+    print(f"{len(figures)} figures and the page: {time.perf_counter() - began:.1f} s")
     print(f"report.html: {page.stat().st_size / 1e6:.2f} MB")
 
 

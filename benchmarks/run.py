@@ -12,6 +12,7 @@ from pathlib import Path
 
 import adoption
 import comparisons
+import detail
 import engines
 import quality
 import weather
@@ -46,6 +47,10 @@ _SECTIONS: list[Callable[[], None]] = [
     adoption.standard,
     adoption.moves,
     weather.weather,
+    detail.scenarios,
+    detail.swapped,
+    detail.large_details,
+    detail.start_prices,
     comparisons.rivals,
     comparisons.ablation,
     comparisons.algorithms,
@@ -58,7 +63,7 @@ SECTIONS = {section.__name__: section for section in _SECTIONS}
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SECTIONS):
         sys.exit(f"{__doc__}\nSections: {', '.join(SECTIONS)}")
-    for name in ("korea-226", "gms-21"):  # so that no section meets the compiler
+    for name in ("korea-226", "korea-modern", "gms-21"):  # so that no section meets the compiler
         solve(name, "--generations", 1, "--max-plans", 2, "--no-report")
     for name in sys.argv[1:] or SECTIONS:
         SECTIONS[name]()
