@@ -20,6 +20,7 @@ _FEWEST_PLANS, _AMPLE_PLANS = 12, 165
 _FINISHING_SHARE, _HURRIED_FINISHING_SHARE = 0.2, 0.38
 _LEAST_SEARCH_SHARE = 0.15  # a time that set-up and pictures would use up is overrun, rather than give no front
 _GRACE = 1.05  # times the time allowed, past which plans are dropped rather than finished
+_LEAST_SECONDS = 1e-3  # for a search whose time is gone already
 _FIRST_PROBES, _KEPT_PROBES = 9, 40  # timings of the machine, whose median is its pace
 
 
@@ -85,7 +86,7 @@ class Budget:
         self._reckon(problem, simulator.usual_front_cycles if is_guessed else simulator.front_cycles, n_unknown)
         self._soonest = self.elapsed() - self.earlier + _LEAST_SEARCH_SHARE * self._seconds
         self.take_pace(_FIRST_PROBES)
-        seconds = self._deadline(self._max_plans) - self.elapsed() + self.earlier
+        seconds = max(self._deadline(self._max_plans) - self.elapsed() + self.earlier, _LEAST_SECONDS)
         with ThreadPoolExecutor(1) as aside:
             if is_guessed:
                 self._reckoning = aside.submit(lambda: self._reckon(problem, simulator.front_cycles, n_unknown))
