@@ -1,4 +1,4 @@
-"""What the first release wrote still opens, continues and resumes. All of it is synthetic.
+"""What releases wrote still opens, continues and resumes. All of it is synthetic.
 
 The unfinished run and the grid's third cell were interrupted after three of their six generations.
 """
@@ -65,3 +65,12 @@ def test_the_grid_keeps_its_done_cells_and_resumes_the_unfinished_one(tmp_path):
     runs = [load_run(out / cell) for cell in result.summary["folder"]]
     assert [run.run["settings"]["seed"] for run in runs] == [1, 2, 3]
     assert_continues(runs[2], interrupted)
+
+
+def test_the_run_with_zones_resources_changes_and_own_objectives_opens_whole():
+    run = load_run(STORED / "format-2")
+    assert list(run.objectives) == ["lole", "zone_lole", "fees", "last_day"]
+    assert (len(run.case.resources), len(run.case.changes), len(run.case.zone_groups)) == (2, 1, 1)
+    evaluation = evaluate(run.case, run.schedule(1))
+    for column in ("lole_h", "zone_lole_h", "fees"):
+        assert evaluation[column] == pytest.approx(run.front[column].iloc[0], rel=1e-6)

@@ -33,7 +33,7 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 # What format 1 cannot hold. A case that uses none of it keeps that format, and its digest.
 _SINCE_FORMAT_2 = ("require", "as_of", "start_days", "reserve.minimum_mw", "uncertainty.slide_weeks", "zones")
 _FORMAT_1_OBJECTIVES = OBJECTIVE_NAMES[:8]
-_MOST_SLIDE_WEEKS = 8
+_MOST_SLIDE_WEEKS = 52
 
 
 def _no_boolean(value: Any) -> Any:
