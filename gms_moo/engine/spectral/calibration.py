@@ -10,18 +10,16 @@ import numpy as np
 
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.engines import AreaEngine, ExactEngine, SpectralEngine
-from gms_moo.engine.estimates import CALIBRATION_CYCLES, CHEAP_ENGINE_CYCLES, spectra_cycles, spectral_cycles
+from gms_moo.engine.estimates import CHEAP_ENGINE_CYCLES, spectra_cycles, spectral_cycles
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
 from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND, Resolution, choose_lines
 from gms_moo.engine.spectral.no_load import add_no_load, new_no_load_work
+from gms_moo.engine.spectral.sample_days import draw_days
 from gms_moo.engine.spectral.spectrum import build_spectrum
 from gms_moo.engine.timeline import states_on, timeline_through
 
 _LADDER = (16, 24, 32, 40, 48, 56, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
-_TIGHT_DAYS, _RANDOM_DAYS = 3, 14  # of each probe
-_FEWEST_RANDOM_DAYS = 3  # for huge fleets
-_LOW_LOAD_BIAS = 1.6  # a power on the rank of a day's load
 _MOST_TABLE_BYTES = 600e6
 _LEAST_GAIN = 1.5  # in speed over the exact engine, for a series to be worth its error
 _STALLING_TERMS, _STALLED = 96, 0.6  # from so many terms on, a rung that leaves this share of the error has stalled
@@ -86,7 +84,7 @@ class Calibration:
         self._days = np.arange(today, len(exact.loads.source))  # those that count
         self._exact, self._price = exact, unserved_per_mwh
         self._lines = choose_lines(exact.fleet, exact.loads)
-        self._probe, days, self._stands_for = self._draw_days(probes)
+        self._probe, days, self._stands_for = draw_days(exact, probes, self._days)
         self._fleet = fleet = exact.fleet.on(days)
         patterns = [states_on(fleet, probes[probe], day) for probe, day in zip(self._probe, days, strict=True)]
         self._timeline, self._loads = timeline_through(fleet, np.array(patterns)), exact.loads.on(days)
@@ -253,33 +251,6 @@ class Calibration:
                 size = max(self._truth[own, quantity].sum(), tolerance.negligible_risk / tolerance.risk)
                 worst = max(worst, np.abs(error[own, quantity]) @ weight / size)
         return float(worst)
-
-    def _draw_days(self, probes: Ints) -> tuple[Ints, Ints, Floats]:
-        """Each sample's probe, its day, and how many days it stands for: none if it was chosen as a tight one.
-
-        Days of low load are drawn more often: their marginal units come early, where the distribution is lumpy.
-        """
-        fleet, loads = self._exact.fleet, self._exact.loads
-        n_days, random = len(self._days), np.random.default_rng(0)
-        affordable = CALIBRATION_CYCLES * len(loads.source) / (len(probes) * self._exact.cycles) - _TIGHT_DAYS
-        n_random = int(np.clip(affordable, _FEWEST_RANDOM_DAYS, _RANDOM_DAYS))
-        n_tight = min(_TIGHT_DAYS, n_days)
-        by_load = self._days[np.argsort(loads.least[self._days], kind="stable")]
-        edges = n_days * np.linspace(0, 1, n_random + 1) ** _LOW_LOAD_BIAS
-        rating = fleet.rating[0, fleet.outage_state]
-        lost_mw = fleet.step_mw * (fleet.level[fleet.full_rating[rating], 0] - fleet.level[rating, 0])
-        capacity_mw = fleet.step_mw * fleet.level[fleet.rating[:, fleet.first_state[:-1]], 0].sum(axis=1)[fleet.season]
-        days = []
-        for starts in probes:
-            change = np.zeros(len(loads.source) + 1)
-            for ends, sign in ((starts, 1), (starts + fleet.duration, -1)):
-                np.add.at(change, np.clip(ends, 0, len(loads.source)), sign * lost_mw)
-            strain = change.cumsum()[:-1] + fleet.step_mw * loads.highest - capacity_mw
-            drawn = by_load[random.uniform(edges[:-1], edges[1:]).astype(np.int64)]
-            tightest = self._days[np.argsort(-strain[self._days], kind="stable")]
-            days.append(np.r_[tightest[:n_tight], drawn])
-        stands_for = np.tile(np.r_[np.zeros(n_tight), np.diff(edges)], len(probes))
-        return np.repeat(np.arange(len(probes)), n_tight + n_random), np.concatenate(days), stands_for
 
 
 def _next_rung(terms: int) -> int:
