@@ -184,7 +184,7 @@ class Run:
             notes = list(self.warm_start.notes) if self.warm_start else []
             record["start_from"] = {"schedules": len(state.given_X), "notes": notes}
         is_searched = record["method"] != "enumeration" and record["status"] == "finished" and not record["proofs"]
-        if is_searched and self.options.seconds and state.generation <= 1:
+        if is_searched and self.options.seconds and state.generation <= 1 and len(state.archive_X):
             record["warnings"] = [_NO_TIME]
             logging.getLogger("gms_moo").warning("warning: %s", _NO_TIME)
         result = finish(self.problem, state, record, self.budget, self._known)
