@@ -12,8 +12,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 demo: .venv/has-package
 	$(BIN)/gms-moo solve korea-modern --out runs/demo --time 60 --force
 
+# Without cached bytecode, every process that a test starts would compile the package again.
 test: .venv/has-tools
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 # mypy and import-linter cannot follow the package-dir mapping, so they read the package as a wheel lays it out.
 lint: .venv/has-tools

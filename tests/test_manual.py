@@ -8,7 +8,7 @@ import pytest
 
 from support import ROOT, manual
 
-DRAWN_PAGE = "tutorial.md"  # the one whose report has real figures
+DRAWN_PAGES = {"README.md", "docs/tutorial.md"}  # those whose reports have real figures
 PAGES = {page.relative_to(ROOT).as_posix(): page for page in manual.pages()}
 
 
@@ -28,7 +28,7 @@ def test_a_page_can_be_followed(name, clone, monkeypatch):
     text = PAGES[name].read_text("utf-8")
     blocks = list(manual.blocks_of(text, name))
     assert 2 * len(blocks) == len(re.findall(r"(?m)^[ >]*```", text)), "a fence was not understood"
-    if PAGES[name].name != DRAWN_PAGE:
+    if name not in DRAWN_PAGES:
         manual.skip_drawing(monkeypatch)
     manual.follow(blocks)
 

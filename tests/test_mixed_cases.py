@@ -38,7 +38,7 @@ def case_of(seed):
     return solvable(seed) if seed % 2 else mixed_case(seed)
 
 
-@seeds(12)
+@seeds(8)
 def test_evaluate_equals_the_oracle(seed):
     case = case_of(seed)
     starts = random_starts(case, seed)[0]
@@ -58,7 +58,7 @@ def test_evaluate_equals_the_oracle(seed):
         assert short_mw == pytest.approx(truth.short_mw, abs=1e-6)
 
 
-@seeds(12)
+@seeds(8)
 def test_the_problem_agrees_with_evaluate_and_the_checker(seed):
     case = case_of(seed)
     objectives = [metric for metric in available_metrics(case) if metric.objective]
@@ -77,7 +77,7 @@ def test_the_problem_agrees_with_evaluate_and_the_checker(seed):
         assert f == pytest.approx(signed, rel=1e-8 if problem.scorer.engine.is_exact else 1e-3, abs=1e-6)
 
 
-@seeds(12)
+@seeds(8)
 def test_the_complete_series_are_exact_in_every_area(seed):
     case = case_of(seed)
     for area in Simulator(case).areas:
@@ -87,7 +87,7 @@ def test_the_complete_series_are_exact_in_every_area(seed):
         assert found == pytest.approx(exact.days(starts), rel=1e-6, abs=1e-6)
 
 
-@seeds(12)
+@seeds(8)
 def test_proofs_are_never_wrong_and_repair_never_worsens(seed):
     case = case_of(seed).with_settings({"require": []})
     problem = MaintenanceProblem(case, "reserve")

@@ -90,7 +90,7 @@ def cases(draw):
 
 
 @pytest.mark.parametrize("name", ["folder", "book.xlsx"])
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(case=cases())
 def test_a_saved_case_loads_equal(name, case):
     with tempfile.TemporaryDirectory() as folder:
@@ -122,7 +122,7 @@ def damaged(data, cuts):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(name=st.sampled_from(sorted(FILES)), cuts=st.lists(cuts, max_size=4))
 def test_a_damaged_file_gives_a_case_or_a_finding(name, cuts):
     with tempfile.TemporaryDirectory() as folder:

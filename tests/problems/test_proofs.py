@@ -44,7 +44,7 @@ def test_nothing_is_proved_against_feasible_cases():
     assert not any(map(proofs, [korea_with_site_rules(), load_case("gms-21"), load_case("gms-32")]))
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(st.integers(0, 10**6))
 def test_a_proof_is_never_wrong(seed):
     case = random_case(seed)

@@ -31,7 +31,7 @@ _FENCE = re.compile(
 _STATUS = re.compile(r"#.*\bexits with (\d+)")
 _GRID_KEYS = {"cases", "scenario", "block", "algorithms", "seeds"}
 _GENERATIONS, _CELLS = 2, 2
-_LEAST_RUN = {"time": None, "generations": _GENERATIONS, "offspring": 32, "sweeps": 2, "max_plans": 12}
+_LEAST_RUN = {"time": None, "generations": _GENERATIONS, "offspring": 16, "sweeps": 2, "max_plans": 12}
 _bundled_case = cache(load_case)
 
 

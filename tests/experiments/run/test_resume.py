@@ -15,7 +15,7 @@ import pytest
 
 from gms_moo import InputError, load_run, save_case, solve
 from gms_moo.experiments import Interrupted
-from gms_moo.experiments.grid import run_grid
+from gms_moo.experiments.grid import load_grid, run_grid
 from gms_moo.experiments.run import stages
 from support.faults import Killed
 from support.grids import plan_files, small_case, small_grid, write_grid
@@ -115,7 +115,7 @@ def test_ctrl_c_writes_the_front_so_far_and_resuming_gives_the_same_bytes(tmp_pa
 
 
 def test_a_grid_and_its_solve_survive_a_kill_before_every_rename(tmp_path, monkeypatch):
-    grid = small_grid(seeds=[1], generations=2, objectives=["reserve", "reserve_sq"])
+    grid = load_grid(small_grid(seeds=[1], generations=2, objectives=["reserve", "reserve_sq"], max_plans=4))
     alone = plan_files(run_grid(grid, tmp_path / "alone", jobs=1).folder)
     for number in itertools.count():
         with monkeypatch.context() as patch:
@@ -148,7 +148,7 @@ def test_a_solve_killed_by_sigkill_resumes_to_the_same_bytes(tmp_path):
 @posix_only
 @pytest.mark.parametrize("how", ["SIGKILL", "Ctrl-C"])
 def test_a_stopped_grid_leaves_no_worker_and_resumes_to_the_same_bytes(tmp_path, how):
-    path, out = write_grid(tmp_path, generations=25, objectives=["cost", "lole"]), tmp_path / "cut"
+    path, out = write_grid(tmp_path, generations=25, objectives=["cost", "lole"], max_plans=4), tmp_path / "cut"
     with start_command("grid", path, "--out", out, "--jobs", 2, "--no-report") as process:
         wait_until(lambda: any(out.rglob("checkpoint.npz")), process)
         process.kill() if how == "SIGKILL" else os.killpg(process.pid, signal.SIGINT)

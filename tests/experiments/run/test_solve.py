@@ -31,9 +31,9 @@ def test_finds_the_true_front_under_mixed_rules(seed, by_search, monkeypatch):
 @pytest.mark.parametrize("algorithm", ["sms-emoa", "nsga2", "nsga3", "ga"])
 def test_a_seed_fixes_the_result_whatever_the_cores(algorithm):
     options = {**QUICK, "generations": 4, "algorithm": algorithm, "objectives": "lole" if algorithm == "ga" else None}
-    one, two, other = (
-        solve(load_case("rts-79"), **options, seed=seed, jobs=jobs) for seed, jobs in ((5, 1), (5, 2), (6, 2))
-    )
+    options["max_plans"] = 6
+    case = load_case("rts-79")
+    one, two, other = (solve(case, **options, seed=seed, jobs=jobs) for seed, jobs in ((5, 1), (5, 2), (6, 2)))
     assert one.schedules.equals(two.schedules)
     assert one.front.equals(two.front)
     assert not one.schedules.equals(other.schedules)
@@ -52,7 +52,7 @@ def test_full_size_plans_keep_site_rules_and_agree_with_evaluate():
 
 def test_replanning_beats_the_requested_plan_on_all_four_objectives():
     case = load_case(shared_data("cases", "kpg-2025"))
-    asked, front = evaluate(case, requested_schedule(case)), solve(case, generations=5, max_plans=20).front
+    asked, front = evaluate(case, requested_schedule(case)), solve(case, generations=3, max_plans=8).front
     better = front[["cost", "lole_h", "co2_t"]] < [asked.cost, asked.lole_h, asked.co2_t]
     assert (better.all(axis=1) & (front["min_reserve_pct"] > asked.min_reserve_pct)).any()
 

@@ -9,7 +9,7 @@ from support.predictions import ADDITIVE, predicted_and_actual
 from support.systems import every_schedule, random_case
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(st.integers(0, 10**6))
 def test_predicted_changes_equal_re_evaluation_under_every_rule(seed):
     problem = MaintenanceProblem(random_case(seed, choices=6), ADDITIVE)

@@ -16,18 +16,25 @@ MULTIPLES = {"thousand EUR": 1e3, "kt": 1e3, "thousand MW²": 1e3}
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
+def tab():
+    """One for all tests, since opening a tab takes longer than most of them."""
+    with chromium() as browser:
+        yield browser.new_page()
 
 
 @pytest.fixture
-def show(browser, tmp_path):
-    page, path, faults = browser.new_page(viewport={"width": 1300, "height": 1000}), tmp_path / "report.html", []
+def show(tab, tmp_path):
+    page, path, faults = tab, tmp_path / "report.html", []
+    page.set_viewport_size({"width": 1300, "height": 1000})
+    page.mouse.move(0, 0)
     page.set_default_timeout(10_000)
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(error.stack))
-    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+    listeners = {
+        "console": lambda message: faults.append(message.text),
+        "pageerror": lambda error: faults.append(error.stack),
+        "request": lambda request: request.url == path.as_uri() or faults.append(request.url),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
 
     def open_at(result, plan=1):
         path.write_text(page_html(result, plan), "utf-8")
@@ -35,7 +42,9 @@ def show(browser, tmp_path):
         return page
 
     yield open_at
-    page.close()
+    page.evaluate("0")  # lets the last events arrive
+    for event, listener in listeners.items():
+        page.remove_listener(event, listener)
     assert faults == []
 
 
