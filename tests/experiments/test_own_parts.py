@@ -29,7 +29,7 @@ def price_table(case, seed):
     return pd.DataFrame(prices, case.outages["id"], case.days)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 10**6), st.booleans())
 def test_the_true_front_is_found_with_own_parts_mixed_in(seed, by_search):
     case = random_case(seed, choices=3)

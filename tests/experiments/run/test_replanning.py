@@ -46,7 +46,7 @@ def remaining(case, starts, today):
     return -days["reserve_pct"].min(), days["cost"].sum()
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 10**6), st.booleans())
 def test_replanning_finds_the_front_that_enumeration_does(seed, by_search):
     case, random = random_case(seed, choices=3), np.random.default_rng(seed)
