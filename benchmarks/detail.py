@@ -13,7 +13,7 @@ import gms_moo
 from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems import MaintenanceProblem
 
-_LONG_RUN = 2.5  # times the usual minute
+_LONG_RUN = 2  # times the usual minute
 
 
 def with_daily_prices(case: gms_moo.Case) -> gms_moo.Case:

@@ -4,7 +4,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import numpy as np
-from common import COLUMNS, YARDSTICKS, Solved, full_size_cases, korea_with_site_rules, shared_folder, solve, table
+from common import COLUMNS, YARDSTICKS, full_size_cases, korea_with_site_rules, shared_folder, solve, table
 from matplotlib.figure import Figure
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
@@ -22,14 +22,14 @@ def widest_gap(points: Floats) -> float:
 
 
 def fronts() -> None:
-    """The default command, with its report, for five seeds."""
+    """The default command, with its report: five seeds of ten seconds, and three of a minute."""
     cases = [(name, source, seconds) for name, source in full_size_cases().items() for seconds in (10, 60)]
     if (detailed := shared_folder() / "cases" / "kpg-detailed").is_dir():
         cases.append((detailed.name, str(detailed), 60))
     runs = {
         (name, seconds): [
             solve(source, "--time", seconds, "--seed", seed, keep=OUTPUT / f"{name}-{seconds}" if seed == 1 else None)
-            for seed in SEEDS
+            for seed in (SEEDS if seconds < 60 else SEEDS[:3])
         ]
         for name, source, seconds in cases
     }
@@ -44,27 +44,18 @@ def fronts() -> None:
 
     header = ["Case", "`--time`", "Median score", "Range", "Plans", "Widest gap", "Longest run, s", "Peak MB"]
     table("Fronts", header, (row(*key) for key in runs))
-    _plot_scores({name: own for (name, seconds), own in runs.items() if seconds == 60})
+    _plot_scores({name: own[0].result for (name, seconds), own in runs.items() if seconds == 60})
 
 
-def _plot_scores(runs: dict[str, list[Solved]]) -> None:
+def _plot_scores(runs: dict[str, gms_moo.Result]) -> None:
     figure = Figure(figsize=(7, 3.6), layout="constrained")
     ax = figure.subplots()
-    for (name, own), colour in zip(runs.items(), ("#0072B2", "#D55E00", "#009E73"), strict=False):
-        for run in own:
-            scores = {
-                seconds: YARDSTICKS[name].score(front) for seconds, front in run.result.history.groupby("seconds")
-            }
-            ax.plot(
-                np.array(list(scores)),
-                list(scores.values()),
-                color=colour,
-                alpha=0.7,
-                label=name if run is own[0] else None,
-            )
-    ax.axhline(1, color="0.3", linestyle="--", linewidth=1, label="Reference front (ten minutes of annealing)")
+    for (name, result), colour in zip(runs.items(), ("#0072B2", "#D55E00", "#009E73"), strict=False):
+        scores = {seconds: YARDSTICKS[name].score(front) for seconds, front in result.history.groupby("seconds")}
+        ax.plot(np.array(list(scores)), list(scores.values()), color=colour, label=name)
+    ax.axhline(1, color="0.3", linestyle="--", linewidth=1, label="Reference front")
     ax.set(xlabel="Time since the command began (s)", ylabel="Score (hypervolume / reference)", xlim=(0, 60))
-    ax.legend(frameon=False, loc="lower right")
+    ax.legend(frameon=False, loc="upper right")
     ax.spines[["top", "right"]].set_visible(False)
     figure.savefig(OUTPUT / "score.png", dpi=130)
 
