@@ -2,14 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-
-def hours(first, days, zone=None):
-    return pd.date_range(first, periods=24 * days, freq="h", tz=zone)
-
-
-def csv(times, values=100, header="time,load_mw"):
-    rows = zip(times, np.broadcast_to(values, len(times)), strict=True)
-    return f"{header}\n" + "".join(f"{time},{value}\n" for time, value in rows)
+from support.series import csv, hours
 
 
 @pytest.mark.parametrize(("year", "count", "words"), [(2028, 8760, "a day early"), (2027, 8784, "a day late")])

@@ -9,19 +9,7 @@ from gms_moo.io.cells.sheet import Source
 from gms_moo.io.clock.time_zones import CaseClock
 from gms_moo.io.settings.keys import SeriesKeys
 from gms_moo.io.tables.series import open_series
-
-
-def hours(first, days, zone=None):
-    return pd.date_range(first, periods=24 * days, freq="h", tz=zone)
-
-
-def csv(times, values=100, header="time,load_mw"):
-    rows = zip(times, np.broadcast_to(values, len(times)), strict=True)
-    return f"{header}\n" + "".join(f"{time},{value}\n" for time, value in rows)
-
-
-WEEK = hours("2018-01-01", 7)
-
+from support.series import WEEK, csv, hours
 
 DENVER = 'series.timezone = "America/Denver"\n'
 

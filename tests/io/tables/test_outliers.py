@@ -1,18 +1,8 @@
 import numpy as np
-import pandas as pd
 import pytest
 
+from support.series import WEEK, csv
 
-def hours(first, days, zone=None):
-    return pd.date_range(first, periods=24 * days, freq="h", tz=zone)
-
-
-def csv(times, values=100, header="time,load_mw"):
-    rows = zip(times, np.broadcast_to(values, len(times)), strict=True)
-    return f"{header}\n" + "".join(f"{time},{value}\n" for time, value in rows)
-
-
-WEEK = hours("2018-01-01", 7)
 DAYLIGHT = np.where((WEEK.hour > 7) & (WEEK.hour < 17), 30.0, 0)
 
 
