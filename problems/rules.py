@@ -7,6 +7,7 @@ import numpy as np
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.compiler.jit import inlined
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.simulator import Simulator
 from gms_moo.problems.checker import Checker
@@ -17,6 +18,7 @@ UNITS, MW, CREW = range(3)
 CONSTRAINTS = ("reserve", "overlap", "limit", "precedence", "window")
 
 
+@by_reference
 class Lists(NamedTuple):
     """A list of lists: number `i` is `items[first[i]:first[i + 1]]`."""
 
@@ -24,6 +26,7 @@ class Lists(NamedTuple):
     items: Ints
 
 
+@by_reference
 class Outages(NamedTuple):
     """Per outage, in file order. Days count from the start of the horizon."""
 
@@ -43,6 +46,7 @@ class Outages(NamedTuple):
     followers: Lists
 
 
+@by_reference
 class Losses(NamedTuple):
     """What each state takes from the reserve of each area that its plant is in, the system first.
 
@@ -54,6 +58,7 @@ class Losses(NamedTuple):
     mw: Floats  # (loss, day)
 
 
+@by_reference
 class Rules(NamedTuple):
     """What a schedule must keep. Excesses are weighted so that each counts in days of a typical outage."""
 
@@ -75,6 +80,7 @@ class Rules(NamedTuple):
     limits_of_unit: Lists
 
 
+@by_reference
 class Ledger(NamedTuple):
     """What a schedule leaves over on each day."""
 

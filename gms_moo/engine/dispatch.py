@@ -10,6 +10,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.compiler.jit import kernel, step
+from gms_moo.engine.compiler.references import by_reference
 
 SHAVE, LEVEL, FILL = range(3)  # deliver the energy from the peak down; do so from what is drawn; only draw it
 
@@ -17,6 +18,7 @@ _PRECISION = 1e-14  # relative to the energy of a day at full power
 _MOST_STEPS = 200
 
 
+@by_reference
 class Stores(NamedTuple):
     """Plants that act on a day's load one after another."""
 

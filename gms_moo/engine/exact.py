@@ -14,6 +14,7 @@ from numpy.typing import DTypeLike
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import ZERO, kernel, step
 from gms_moo.engine.compiler.lanes import WIDTH, empty, load, scaled, store
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.loads import Loads
 from gms_moo.engine.timeline import Timeline, row_of
@@ -26,6 +27,7 @@ _BLOCK = 2 * WIDTH
 _NEGLIGIBLE = 1e-30  # the far tail is dropped below this, long before it could turn denormal and slow
 
 
+@by_reference
 class ExactWork(NamedTuple):
     """Scratch space for `convolve`, and the energy by unit that it leaves behind."""
 

@@ -15,6 +15,7 @@ from gms_moo.case import Case
 from gms_moo.case.changes import distinct_rows
 from gms_moo.case.zones import ZoneGroup
 from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.compiler.references import by_reference
 
 TIE_MW = 1e-6  # capacity within this of a load or a bound meets it
 _FINEST_STEP_MW = 1e-3
@@ -23,6 +24,7 @@ _MERIT_DECIMALS = 9
 _COSTS = ("cost_per_mwh", "no_load_cost_per_h", "co2_t_per_mwh")
 
 
+@by_reference
 class Fleet(NamedTuple):
     """Per unit, state, rating and outage. A fleet that never changes has one season, and a rating for each state."""
 

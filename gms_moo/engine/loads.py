@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import TIE_MW
 from gms_moo.engine.scenarios import Scenarios
 
 
+@by_reference
 class Loads(NamedTuple):
     """Net loads on the capacity grid: `load = (below + fraction) x step`, and capacity up to `below` falls short.
 

@@ -7,6 +7,7 @@ import numpy as np
 from gms_moo.case import Case
 from gms_moo.engine.arrays import Ints
 from gms_moo.engine.compiler.jit import inlined, kernel, step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 
 AWAY = -(10**9)  # a start that keeps an outage out of any horizon
@@ -23,6 +24,7 @@ class Timeline(NamedTuple):
     left: Ints
 
 
+@by_reference
 class TimelineWork(NamedTuple):
     """Scratch space for `lay_out`."""
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gms_moo.engine.arrays import Floats
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.problems.rules import Outages
 
 RANDOMISING = 1.0  # a temperature at which a schedule forgets where it began
@@ -22,6 +23,7 @@ _HEEDING_BOUNDS = 0.01  # the temperature from which requirements are heeded in 
 _LONG_RUN = 12  # sweeps; a run this long ends with two greedy ones
 
 
+@by_reference
 class Cooling(NamedTuple):
     """The settings of each sweep in a run."""
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import kernel, step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.operators.local_search.draws import Stream, below, uniform
 from gms_moo.operators.local_search.penalties import clash
 from gms_moo.operators.local_search.scalarising import DAILY_TERMS, Aim
@@ -33,6 +34,7 @@ _STEP, _STEP_LATER = 0.8, 0.9  # above these the outage moves by a week, earlier
 _STOP_EARLY = 0.25  # the chance that an open chain ends after a link
 
 
+@by_reference
 class Weeks(NamedTuple):
     """The movable outages' rules by the week. A *use* is one outage's demand on one limit in one of its weeks."""
 
@@ -49,6 +51,7 @@ class Weeks(NamedTuple):
     has_ties: bool  # whether any outage has a sibling or a precedence to mind
 
 
+@by_reference
 class Prices(NamedTuple):
     """What one unit of each quantity adds to the scalarised objective, and the temperatures to pass through."""
 
@@ -60,6 +63,7 @@ class Prices(NamedTuple):
     coldest: float
 
 
+@by_reference
 class Tally(NamedTuple):
     """The state of a run."""
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.compiler.jit import kernel, step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.estimates import LEAST_SHARED_REPAIR_OUTAGES
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.parallel import share_out
@@ -32,6 +33,7 @@ _DISTANCE_RATE = 1e-7  # for a day's move: enough to break ties, too little to e
 _GROWTH, _DECAY = 1.6, 0.97  # of the pressure on a rule, each pass
 
 
+@by_reference
 class RepairWork(NamedTuple):
     """Scratch space for `mend_all`."""
 

@@ -10,12 +10,14 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import inlined, step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.problems.measuring import add_losses, days_early, excess, shared_days
 from gms_moo.problems.rules import CREW, MW, Ledger, Outages, Rules, items
 
 _MOST_PRESSURE = 1e4
 
 
+@by_reference
 class Pressure(NamedTuple):
     """Multipliers on the rules' weights, from one upwards."""
 

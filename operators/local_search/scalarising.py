@@ -10,6 +10,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Flags, Floats
 from gms_moo.engine.compiler.jit import inlined, step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.operators.local_search.effects.tables import Rates
 from gms_moo.problems.measuring import RESERVE_SQ
@@ -27,6 +28,7 @@ _BOUND_GAIN, _MOST_BOUND_DRIFT = 0.7, 1.0  # of the logarithm of a weight, for e
 _TINY = 1e-300
 
 
+@by_reference
 class Aim(NamedTuple):
     """Where a run of sweeps should end. Arrays are by term; risks are on their log scales."""
 

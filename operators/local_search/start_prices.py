@@ -7,11 +7,13 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.problems.objectives import Metric
 from gms_moo.problems.rules import Rules
 from gms_moo.problems.scorer import Scorer
 
 
+@by_reference
 class StartPrices(NamedTuple):
     """A *slot* is one start of one outage. An outage's slots are consecutive, from the first start of its window."""
 

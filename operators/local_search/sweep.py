@@ -6,6 +6,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.compiler.jit import ZERO, inlined, kernel, step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.exact import QUANTITIES
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.kernels import SpectralWork, new_spectral_work, transform
@@ -43,6 +44,7 @@ _GROWTH, _DECAY = 1.3, 0.9  # of the pressure on a rule, each sweep
 _MEMORY = 0.3  # the part of a correction that the weights keep
 
 
+@by_reference
 class Choice(NamedTuple):
     """Which starts a sweep considers, and whether it moves to them."""
 
@@ -54,6 +56,7 @@ class Choice(NamedTuple):
 ANY_START = Choice(np.zeros(0, bool), np.zeros((0, 0), np.int64), np.zeros(0))
 
 
+@by_reference
 class SweepTables(NamedTuple):
     """The tables that a sweep prices starts by."""
 
@@ -63,6 +66,7 @@ class SweepTables(NamedTuple):
     of_zones: zones.ZoneRisk
 
 
+@by_reference
 class SweepWork(NamedTuple):
     """Scratch space for `anneal`."""
 

@@ -24,10 +24,6 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
-# Options that Numba's manual does not list.
-WITHOUT_REFERENCE_COUNTS = {"_nrt": False, "no_cfunc_wrapper": True}
-WITHOUT_PYTHON_WRAPPER = {"no_cpython_wrapper": True}
-
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _NAME_LENGTH = 16  # hexadecimal digits of a hash in a file's name
 

@@ -17,12 +17,12 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from gms_moo.engine.compiler.cache import (
+from gms_moo.engine.compiler.cache import cache_folder, keep_on_disk, watch_compiler
+from gms_moo.engine.compiler.pipeline import (
     WITHOUT_PYTHON_WRAPPER,
     WITHOUT_REFERENCE_COUNTS,
-    cache_folder,
-    keep_on_disk,
-    watch_compiler,
+    KernelCompiler,
+    StepCompiler,
 )
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,14 +35,14 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, **W
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk where some folder is writable."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
     keep_on_disk(compiled)
     return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call. Calling it from Python would crash: it has no wrapper."""
-    return cast(Function, numba.njit(**WITHOUT_PYTHON_WRAPPER, **_OPTIONS)(function))
+    return cast(Function, numba.njit(pipeline_class=StepCompiler, **WITHOUT_PYTHON_WRAPPER, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:

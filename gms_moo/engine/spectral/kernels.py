@@ -13,6 +13,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import ZERO, inlined, kernel, step
 from gms_moo.engine.compiler.lanes import WIDTH, empty, load, pack, real_sum, store, unpack, zero
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND
@@ -24,6 +25,7 @@ from gms_moo.engine.timeline import Timeline, row_of
 _NOTHING = 0  # the row of an empty stretch: m = 1, g = 0
 
 
+@by_reference
 class Tree(NamedTuple):
     """Nodes are numbered as in a heap, and point to rows of `links`.
 
@@ -39,6 +41,7 @@ class Tree(NamedTuple):
     is_stale: Ints  # (node)
 
 
+@by_reference
 class Trace(NamedTuple):
     """What each day's result was made from, for the sweep. With room for no days, nothing is kept."""
 
@@ -47,6 +50,7 @@ class Trace(NamedTuple):
     log_bound: Floats  # (day)
 
 
+@by_reference
 class Products(NamedTuple):
     """The product of all units' transforms on the two risk lines."""
 
@@ -59,6 +63,7 @@ class Products(NamedTuple):
     is_behind: Ints  # (unit)
 
 
+@by_reference
 class SpectralWork(NamedTuple):
     """Scratch space for `transform`."""
 

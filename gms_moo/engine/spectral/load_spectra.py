@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import kernel
 from gms_moo.engine.compiler.lanes import WIDTH, empty, load, pack, scaled, store, zero
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.loads import Loads
 
 Complex = NDArray[np.complexfloating]
@@ -21,6 +22,7 @@ _LOW_BITS = 8
 _LOW_COUNT = 1 << _LOW_BITS
 
 
+@by_reference
 class HourSums(NamedTuple):
     """`sum_h exp(i w below + tilt (below - highest))`, by profile."""
 

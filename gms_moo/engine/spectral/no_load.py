@@ -15,6 +15,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.compiler.jit import ZERO, kernel, step
 from gms_moo.engine.compiler.lanes import WIDTH, empty, load, scaled, store
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.exact import COST, ExactWork, add_unit, follow_timeline, new_exact_work, widest_margin
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.loads import Loads
@@ -26,6 +27,7 @@ _BLOCK = 2 * WIDTH
 _COARSE_POINTS = 192  # in the stretch of losses that is also kept on the fine grid
 
 
+@by_reference
 class NoLoadWork(NamedTuple):
     """Scratch space for `add_no_load`."""
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.compiler.lanes import WIDTH, aligned, empty, pack
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.loads import Loads
 from gms_moo.engine.spectral.lines import Lines, Resolution, whole_chunks
@@ -24,6 +25,7 @@ PRODUCT, COST_SUM, CO2_SUM = range(3)  # the parts of a link in the merit-order 
 _NO_DAYS = np.zeros(0)  # until `with_loads`
 
 
+@by_reference
 class Chain(NamedTuple):
     """Cost and CO2: `linear terms + Re sum load x (sum_i g_i prod_(j<i) m_j)`."""
 
@@ -32,6 +34,7 @@ class Chain(NamedTuple):
     load: Floats  # (day, chunk, lane)
 
 
+@by_reference
 class Walk(NamedTuple):
     """Cost and CO2 where seasons differ; see `walk.py`."""
 
@@ -41,6 +44,7 @@ class Walk(NamedTuple):
     load: Floats  # (day, spectrum, chunk, lane)
 
 
+@by_reference
 class Risk(NamedTuple):
     """LOLE and EENS: `Re sum load x prod_i m_i`, on the tilted line's chunks or on the Fourier line's after them."""
 
@@ -54,6 +58,7 @@ class Risk(NamedTuple):
     unserved_base: Floats  # (day): the Fourier line's constant in MWh
 
 
+@by_reference
 class Spectrum(NamedTuple):
     """All that the spectral kernels read. It has a chain for one season, a walk for several, and neither for a zone."""
 

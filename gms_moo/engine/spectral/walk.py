@@ -12,6 +12,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import step
 from gms_moo.engine.compiler.lanes import WIDTH, empty, load, real_sum, scaled, zero
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.exact import CO2, COST
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.load_spectra import SHORT, UNSERVED
@@ -21,6 +22,7 @@ from gms_moo.engine.timeline import Timeline
 _OF_COST, _OF_NO_LOAD, _OF_CO2 = range(3)
 
 
+@by_reference
 class WalkWork(NamedTuple):
     """Scratch space for `walk_days`."""
 

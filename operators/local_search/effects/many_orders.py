@@ -13,6 +13,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints, Singles
 from gms_moo.engine.compiler.jit import step
 from gms_moo.engine.compiler.lanes import WIDTH, empty, load, real_sum, scaled, single, store, zero
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.load_spectra import SHORT, UNSERVED
 from gms_moo.engine.spectral.spectrum import Walk
@@ -21,6 +22,7 @@ from gms_moo.operators.local_search.effects.tables import Rates, Surrogate, chun
 from gms_moo.problems.rules import Lists, Outages, items, lists_of
 
 
+@by_reference
 class Stored(NamedTuple):
     """The effects of one sweep. A *slot* is one day of one outage's window."""
 

@@ -13,6 +13,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Singles
 from gms_moo.engine.compiler.jit import step
 from gms_moo.engine.compiler.lanes import empty, load, real_sum, scaled, single, store, store_real, zero
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.spectral.kernels import Trace
 from gms_moo.engine.spectral.spectrum import CO2_SUM, COST_SUM, Chain
 from gms_moo.operators.local_search.effects.tables import (
@@ -30,6 +31,7 @@ from gms_moo.operators.local_search.effects.tables import (
 _OBJECTIVE, _BALANCE = range(2)
 
 
+@by_reference
 class Pass(NamedTuple):
     """The running state of a pass."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.simulator import Simulator
 from gms_moo.operators.local_search.effects.tables import Rates
@@ -17,6 +18,7 @@ from gms_moo.problems.rules import Rules
 _MOST_LOG_MULTIPLE = 3.0
 
 
+@by_reference
 class ResourceEffects(NamedTuple):
     """For each movable outage of a resource, as (row, day)."""
 

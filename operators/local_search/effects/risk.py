@@ -7,6 +7,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints, Singles
 from gms_moo.engine.compiler.jit import step
 from gms_moo.engine.compiler.lanes import empty, load, real_sum, scaled, single, store, store_real, zero
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.kernels import Trace
 from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND
@@ -16,6 +17,7 @@ from gms_moo.operators.local_search.effects.tables import FIRST, RATING, STOP, R
 _LEAST_LOG_BOUND = -45.0  # keeps single precision clear of denormals
 
 
+@by_reference
 class RiskPass(NamedTuple):
     """The rated risk of every day, as the sweep goes."""
 

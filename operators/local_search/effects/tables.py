@@ -7,6 +7,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import step
 from gms_moo.engine.compiler.lanes import WIDTH, aligned, empty, pack, unpack
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.spectrum import PRODUCT, Spectrum
 
@@ -17,6 +18,7 @@ Runs = Ints  # (run, 3): stretches of days in which a unit keeps one rating
 FIRST, STOP, RATING = range(3)
 
 
+@by_reference
 class Surrogate(NamedTuple):
     """A spectrum, with the ratios that a pass needs."""
 

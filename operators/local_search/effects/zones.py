@@ -10,6 +10,7 @@ import numpy as np
 from gms_moo.engine.area import Area
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.compiler.jit import step
+from gms_moo.engine.compiler.references import by_reference
 from gms_moo.problems.rules import Ledger, Rules
 
 _POINTS = 160
@@ -17,6 +18,7 @@ _DEVIATIONS = 8  # of forced outages above their mean, past which a reserve has 
 _LEAST_RESERVE = -0.3  # as a share of the highest load; the table is flat below it
 
 
+@by_reference
 class ZoneRisk(NamedTuple):
     """Empty where no zone's LOLE is weighed."""
 
