@@ -138,7 +138,7 @@ class Budget:
         """To settle, recompute, check and write one plan."""
         scorer = problem.scorer
         if scorer.has_requests:
-            sweeping = estimates.SETTLING_SWEEPS * local_search_of(scorer).sweep_cycles
+            sweeping = estimates.SETTLING_SWEEPS * local_search_of(scorer).greedy_cycles
             reloading = estimates.SETTLING_LOADS * scorer.reloading_cycles(scorer.engine)
             engine_cycles += self.settling_rounds * (sweeping + reloading)
         engine_cycles += problem.n_jobs * scorer.simulator.reloading_cycles(1)  # the checker's, on one thread

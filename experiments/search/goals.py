@@ -15,9 +15,9 @@ from gms_moo.problems.scorer import Scorer
 # Shares of the offspring.
 _INTO_GAPS = 0.25
 _WITH_MATES_SAFETY = 0.1
-_TO_EXTREMES = 0.1
+_TO_EXTREMES = 0.07
 _TO_BOUNDS = 0.1  # where a requirement bounds a risk
-_UNSWEPT = 0.2  # left as crossover and mutation made them; they cost next to nothing and reach fine gaps
+_UNSWEPT = 0.1  # left as crossover and mutation made them; they cost next to nothing and reach fine gaps
 
 # Shares of those sent to an extreme point.
 _FROM_OWN_END = 0.7  # the others set out from any end of the front

@@ -50,10 +50,10 @@ _PER_RULE_DAY, _PER_LIMIT_DAY = 20, 4
 _PER_ENUMERATED_SCHEDULE = 2000
 
 # The local search.
-_PER_PASSED_DAY = 6  # of a unit, for each band of eight terms
+_PER_PASSED_DAY = 10  # of an outage, for each band of eight terms
 _PER_WALKED_DAY, _PER_STORED_DAY = 14, 20  # likewise, where seasons differ; the latter for a day of a window
-_PER_PRICED_DAY, _PER_PRICED_BAND = 25, 5
-_PER_VISIT = 2000  # of an outage
+_PER_PRICED_DAY, _PER_PRICED_BAND = 9, 2.5
+_PER_VISIT = 1200  # of an outage
 _PER_SWEEP = 30_000
 _PER_EXCHANGE = 600.0
 SETTLING_SWEEPS, SETTLING_LOADS = 6, 14  # the work of one round of undoing a plan's idle moves, and its new net loads
@@ -144,15 +144,16 @@ def enumeration_seconds(n_schedules: int, scoring_cycles: float, reloading_cycle
 def sweep_cycles(
     *,
     unit_days: int,
+    passed_days: float,
     window_days: float,
-    n_visited: int,
+    n_visited: float,
     chain_bands: int,
     risk_bands: int,
     scoring_cycles: float,
     has_seasons: bool,
 ) -> float:
-    """For one sweep: a scoring, the pass down the merit order, and the prices of every start."""
-    passing: float = _PER_PASSED_DAY * chain_bands * unit_days
+    """For one sweep: a scoring, its passes down the merit order, and the prices of the starts that they visit."""
+    passing = _PER_PASSED_DAY * chain_bands * passed_days
     pricing = (_PER_PRICED_DAY + _PER_PRICED_BAND * (chain_bands + risk_bands)) * window_days
     if has_seasons:
         passing = chain_bands * (_PER_WALKED_DAY * unit_days + _PER_STORED_DAY * window_days)

@@ -1,4 +1,4 @@
-"""The cooling schedule of a run of sweeps.
+"""The cooling schedule of a run of sweeps, and which outages they visit.
 
 Temperatures and penalties are in units of the scalarised objective: the objectives, each divided by its scale, under
 weights that sum to one. Dividing by the number of outages makes the same constants serve a case of any size.
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats
+from gms_moo.engine.arrays import Flags, Floats
 from gms_moo.engine.compiler.references import by_reference
 from gms_moo.problems.rules import Outages
 
@@ -22,16 +22,27 @@ _RULE_FACTOR, _GREEDY_RULE_FACTOR = 2, 100
 _HEEDING_BOUNDS = 0.01  # the temperature from which requirements are heeded in full
 _LONG_RUN = 12  # sweeps; a run this long ends with two greedy ones
 
+_PASSES = 3  # in a sweep that favours large outages
+_LARGE, _LEAST_SHARE = 2.0, 0.05  # an outage of so many times the mean MW-days is visited in every pass
+
 
 @by_reference
 class Cooling(NamedTuple):
-    """The settings of each sweep in a run."""
+    """The settings of each pass in a run. A sweep is one or more passes, of which the first takes stock."""
 
     temperature: Floats
     floor_rate: Floats  # for a typical outage's day below the target's reserve
     rule_rate: Floats  # for a typical outage's day against a rule
     bound_gain: Floats  # from zero to one: how fast a required term's weight follows its bound
+    takes_stock: Flags
     heat: Floats  # (outage): its multiple of the temperature
+    share: Floats  # (outage): its chance of a visit in a pass that is not greedy
+
+
+def one_pass(n_outages: int, temperature: float = 0.0, rule_rate: float = 0.0) -> Cooling:
+    """A visit to every outage, with no floor but the rules'."""
+    alike, none = np.ones(n_outages), np.zeros(1)
+    return Cooling(np.array([temperature]), none, np.array([rule_rate]), none, np.ones(1, bool), alike, alike)
 
 
 class Cooler:
@@ -39,14 +50,23 @@ class Cooler:
 
     Attributes:
         n_free: the number of outages that have a choice of start, or one.
+        passes: in each sweep that is not greedy.
+        share: each outage's chance of a visit in one of those.
     """
 
-    def __init__(self, outages: Outages) -> None:
+    def __init__(self, outages: Outages, *, favours_large: bool) -> None:
+        """Cost and CO2 hang on the few large outages, which also take the most visits to find their seasons."""
         is_free = outages.first < outages.last
         self.n_free = max(int(is_free.sum()), 1)
         self._free_days = max(float(outages.duration[is_free].sum()), 1.0)
-        size = (outages.mw * outages.duration + 1e-9) ** 0.25  # larger outages feel larger differences
-        self._heat = size / size[is_free].mean() if is_free.any() else size
+
+        def relative(values: Floats) -> Floats:
+            return values / values[is_free].mean() if is_free.any() else values
+
+        size = outages.mw * outages.duration + 1e-9
+        self._heat = relative(size**0.25)  # larger outages feel larger differences
+        self.passes = _PASSES if favours_large else 1
+        self.share = (relative(size) / _LARGE).clip(_LEAST_SHARE if favours_large else 1, 1)
 
     def cooling(self, hottest: float, sweeps: int) -> Cooling:
         """Cool while breaches grow dearer, then end greedily, with the rules first.
@@ -55,13 +75,21 @@ class Cooler:
         sweep would have to undo them all at once, and would spoil the schedule.
         """
         greedy = 1 if sweeps < _LONG_RUN else 2
-        falling = np.geomspace(hottest, min(hottest, COLDEST), sweeps - greedy)
-        temperature = np.r_[falling, np.zeros(greedy)] / self.n_free
+        warm = (sweeps - greedy) * self.passes
+        number = np.arange(warm + greedy)
+        is_warm, progress = number < warm, number / max(warm - 1, 1)
 
+        falling = hottest * min(COLDEST / hottest, 1) ** progress
         first_rate = _HOT_RATE if hottest >= RANDOMISING else _COLD_RATE * min(COLDEST / hottest, 1)
-        rising = np.geomspace(first_rate, _COLD_RATE, sweeps - greedy)
-        floor_rate = np.r_[rising, np.full(greedy, _GREEDY_RATE)] / self._free_days
-        rule_rate = np.where(temperature > 0, _RULE_FACTOR, _GREEDY_RULE_FACTOR) * floor_rate
-        # A hot schedule misses any bound. If weights followed that, they would drown the objectives while it sets.
-        bound_gain = np.r_[np.minimum(_HEEDING_BOUNDS / falling, 1), np.ones(greedy)]
-        return Cooling(temperature, floor_rate, rule_rate, bound_gain, self._heat)
+        rising = first_rate * (_COLD_RATE / first_rate) ** progress
+        floor_rate = np.where(is_warm, rising, _GREEDY_RATE) / self._free_days
+        return Cooling(
+            temperature=is_warm * falling / self.n_free,
+            floor_rate=floor_rate,
+            rule_rate=np.where(is_warm, _RULE_FACTOR, _GREEDY_RULE_FACTOR) * floor_rate,
+            # A hot schedule misses any bound. If weights followed that, they would drown the objectives while it sets.
+            bound_gain=np.where(is_warm, np.minimum(_HEEDING_BOUNDS / falling, 1), 1.0),
+            takes_stock=~is_warm | (number % self.passes == 0),
+            heat=self._heat,
+            share=self.share,
+        )

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import step
+from gms_moo.engine.compiler.scans import accumulate, least_of
 
 Stream = NDArray[np.uint64]  # its first element is the state of a SplitMix64 generator
 
@@ -37,28 +38,28 @@ def below(stream: Stream, count: int) -> int:
 @step
 def boltzmann(stream: Stream, prices: Floats, current: int, temperature: float, scratch: Floats) -> int:
     """An index drawn with weight `exp(-price / temperature)`; at zero the cheapest, staying put on a tie."""
-    best, least = current, prices[current]
-    for index in range(len(prices)):
-        if prices[index] < least:
-            best, least = index, prices[index]
+    least = least_of(prices)
     if temperature <= 0:
-        return best
-    total, coldness = 0.0, 1 / temperature
+        if prices[current] > least:
+            for index in range(len(prices)):
+                if prices[index] == least:
+                    return index
+        return current
+    weights, coldness = scratch[: len(prices)], 1 / temperature
     for index in range(len(prices)):
         # (1 - x/16)^16 is close enough to exp(-x), is zero past 16, and vectorises.
         weight = max(1 - (prices[index] - least) * (coldness / 16), 0.0)
         weight *= weight
         weight *= weight
         weight *= weight
-        scratch[index] = weight * weight
-    for index in range(len(prices)):
-        total += scratch[index]
-    total *= uniform(stream)
-    for index in range(len(prices)):
-        total -= scratch[index]
-        if total < 0:
-            return index
-    return best
+        weights[index] = weight * weight
+    accumulate(weights)
+    drawn, first, count = weights[-1] * uniform(stream), 0, len(weights)
+    while count > 1:
+        half = count >> 1
+        first += half if weights[first + half - 1] <= drawn else 0
+        count -= half
+    return first if prices[first] < np.inf else current
 
 
 def own_generator(given: np.random.Generator | None, starts: Ints) -> np.random.Generator:

@@ -11,6 +11,7 @@ import numpy as np
 from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.compiler.jit import inlined, step
 from gms_moo.engine.compiler.references import by_reference
+from gms_moo.engine.compiler.scans import accumulate
 from gms_moo.problems.measuring import add_losses, days_early, excess, shared_days
 from gms_moo.problems.rules import CREW, MW, Ledger, Outages, Rules, items
 
@@ -174,17 +175,16 @@ def charge_rules(
 
 @step
 def sum_windows(by_day: Floats, duration: int, period: int, prices: Floats) -> None:
-    """`prices[i] = sum(by_day[i * period:][:duration])`, by sliding."""
-    total = 0.0
-    for day in range(duration):
-        total += by_day[day]
-    prices[0] = total
-    day, entering = 0, by_day[duration:]
-    for index in range(1, len(prices)):
-        for _ in range(period):
-            total += entering[np.uint64(day)] - by_day[np.uint64(day)]
-            day += 1
-        prices[index] = total
+    """`prices[i] = sum(by_day[i * period:][:duration])`. `by_day` is left with its running sums."""
+    accumulate(by_day)
+    prices[0] = by_day[duration - 1]
+    later, to_finish, to_start = prices[1:], by_day[duration + period - 1 :], by_day[period - 1 :]
+    if period == 1:  # apart, so that it vectorises
+        for index in range(len(later)):
+            later[index] = to_finish[index] - to_start[index]
+    else:
+        for index in range(len(later)):
+            later[index] = to_finish[index * period] - to_start[index * period]
 
 
 @inlined

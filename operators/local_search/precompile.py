@@ -11,7 +11,7 @@ from gms_moo.engine.compiler.lanes import WIDTH
 from gms_moo.engine.spectral.lines import Resolution, choose_lines
 from gms_moo.engine.spectral.spectrum import build_spectrum
 from gms_moo.io import load_case
-from gms_moo.operators.local_search.cooling import Cooling
+from gms_moo.operators.local_search.cooling import one_pass
 from gms_moo.operators.local_search.draws import Stream, new_streams
 from gms_moo.operators.local_search.effects.resources import tabulate_resources
 from gms_moo.operators.local_search.effects.tables import build_surrogate
@@ -45,15 +45,15 @@ def compile_repair(scorer: Scorer) -> None:
 
 
 def compile_sweep(scorer: Scorer) -> None:
-    """Call the sweep with no work to do, and without the calibration, which would compile the engines."""
+    """Make one pass, without the calibration, which would compile the engines."""
     fleet, rules, simulator = scorer.fleet, scorer.rules, scorer.simulator
     loads, terms = simulator.areas[0].exact.loads, Terms(scorer, spreads={})
     spectrum = build_spectrum(fleet, loads, choose_lines(fleet, loads), Resolution(WIDTH, WIDTH, WIDTH))
     unused = tabulate_resources(simulator, rules, None), tabulate_zones([], rules)
     tables = SweepTables(build_surrogate(fleet, spectrum), terms.start_prices, *unused)
     aim, work = terms.linear_aim(np.ones(len(terms.columns))), new_sweep_work(fleet, rules, tables)
-    no_sweeps = Cooling._make(np.zeros(0) for _ in Cooling._fields)
-    anneal(fleet, rules, tables, aim, no_sweeps, ANY_START, rules.outages.first, _streams()[0], work)
+    starts = rules.outages.first.copy()
+    anneal(fleet, rules, tables, aim, one_pass(len(starts)), ANY_START, starts, _streams()[0], work)
 
 
 def stand_in(*, has_seasons: bool) -> Scorer:

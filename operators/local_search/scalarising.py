@@ -42,6 +42,7 @@ class Aim(NamedTuple):
     bound_scale: Floats
     pull: float  # how strongly the target steers the weights; zero keeps them
     stiffness: float  # how firmly the balance of cost and CO2 is held to the target's, move by move
+    least_weight: float  # of an objective
     floor: float  # the reserve to keep, as a share of the peak
     unserved_per_mwh: float
 
@@ -103,7 +104,8 @@ def linearise(aim: Aim, memory: float, bound_gain: float, value: Floats, rate: F
         aim.weights[term] *= np.exp(drift)
         total += aim.weights[term]
     for term in range(len(rate)):
-        aim.weights[term] = max(aim.weights[term] / total, LEAST_WEIGHT) if aim.weights[term] else 0.0
+        least = aim.least_weight if aim.is_objective[term] else LEAST_WEIGHT
+        aim.weights[term] = max(aim.weights[term] / total, least) if aim.weights[term] else 0.0
         slope = _log_slope(aim, term, value[term]) if aim.log_floor[term] else 1.0
         rate[term] = aim.weights[term] * slope / aim.scale[term]
     return imbalance

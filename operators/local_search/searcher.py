@@ -10,7 +10,7 @@ from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.parallel import Workspaces, share_out
 from gms_moo.engine.simulator import Engine
 from gms_moo.operators.local_search.black_box import descend, restrain
-from gms_moo.operators.local_search.cooling import COLDEST, Cooler, Cooling
+from gms_moo.operators.local_search.cooling import COLDEST, Cooler, Cooling, one_pass
 from gms_moo.operators.local_search.draws import Stream, new_streams
 from gms_moo.operators.local_search.effects.resources import tabulate_resources
 from gms_moo.operators.local_search.effects.tables import build_surrogate
@@ -50,6 +50,7 @@ class LocalSearch:
     Attributes:
         spread: how much each objective varies among random schedules: the scale to use before a front is known.
         sweep_cycles: an estimate of the work in one sweep.
+        greedy_cycles: and in a greedy one, or a quote.
     """
 
     def __init__(self, scorer: Scorer, also_priced: tuple[Metric, ...] = ()) -> None:
@@ -59,7 +60,6 @@ class LocalSearch:
         simulator = scorer.simulator
         of_zones = simulator.search_engine_with_zones.parts[1:] if scorer.weighs_zones else []
         self._engine = Engine(simulator, [simulator.surrogate, *of_zones]) if scorer.is_probabilistic else None
-        self.cooler = Cooler(rules.outages)
 
         choices = (rules.outages.last - rules.outages.first) // rules.period + 1
         schedules = scorer.random_starts()
@@ -79,23 +79,29 @@ class LocalSearch:
             of_resources=tabulate_resources(simulator, rules, typical if self._engine else None),
             of_zones=tabulate_zones(simulator.areas[1:] if scorer.weighs_zones else [], rules),
         )
+        # A second pass needs effects that follow every move. Prices by start make small outages count as much as large.
+        is_followed = simulator.surrogate.spectrum.chain is not None and not simulator.do_resources_move
+        is_by_size = scorer.is_probabilistic and not len(self.terms.start_prices.price)
+        self.cooler = Cooler(rules.outages, favours_large=is_followed and is_by_size)
         self._workspaces = Workspaces(lambda: new_sweep_work(fleet, rules, self._tables))
 
         is_linear = not scorer.is_probabilistic and len(scorer.weighed) == len(scorer.objectives)
         self._weeks = by_weeks(scorer) if is_linear and (choices > 1).any() else None
         self._moves_per_sweep = _EXCHANGES_PER_START * int(choices.sum())
-        self.sweep_cycles = self._estimate_sweep()
+        self.sweep_cycles = self._estimate_sweep(self.cooler.passes, self.cooler.share)
+        self.greedy_cycles = self._estimate_sweep(1, np.ones(len(choices)))
 
-    def _estimate_sweep(self) -> float:
+    def _estimate_sweep(self, passes: int, share: Floats) -> float:
         if self._weeks:
             return estimates.exchange_cycles(self._moves_per_sweep)
         scorer, surrogate = self._scorer, self._tables.surrogate
         outages = scorer.rules.outages
-        window_days = outages.last - outages.first + outages.duration
+        visits = passes * share * (outages.first < outages.last)
         return estimates.sweep_cycles(
             unit_days=len(scorer.fleet.file_row) * scorer.case.n_days,
-            window_days=float(window_days[outages.first < outages.last].sum()),
-            n_visited=self.cooler.n_free,
+            passed_days=passes * float(outages.duration.clip(max=scorer.case.n_days).sum()),
+            window_days=float(visits @ (outages.last - outages.first + outages.duration)),
+            n_visited=float(visits.sum()),
             chain_bands=surrogate.factor.shape[1] + 1 if self._engine else 0,
             risk_bands=surrogate.spectrum.risk.tilted_chunks if self._engine else 0,
             scoring_cycles=scorer.cycles(None) + (scorer.simulator.surrogate.cycles if self._engine else 0),
@@ -148,8 +154,7 @@ class LocalSearch:
         """For each outage, what it would add to one term if it alone took its other start. The rules are not minded."""
         aim = self.terms.linear_aim(1.0 * (np.array(self.terms.columns) == column))
         choice = ANY_START._replace(pair=np.array([starts, others]), quotes=np.zeros(len(starts)))
-        without_penalties = Cooling(np.zeros(1), np.zeros(1), np.zeros(1), np.zeros(1), np.zeros(len(starts)))
-        self.sweep(starts, aim, without_penalties, np.zeros(1, np.uint64), choice)
+        self.sweep(starts, aim, one_pass(len(starts)), np.zeros(1, np.uint64), choice)
         return choice.quotes
 
     def sweep(self, starts: Ints, aim: Aim, cooling: Cooling, stream: Stream, choice: Choice = ANY_START) -> float:

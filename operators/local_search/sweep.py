@@ -12,9 +12,9 @@ from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.kernels import SpectralWork, new_spectral_work, transform
 from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timeline
 from gms_moo.operators.local_search.cooling import Cooling
-from gms_moo.operators.local_search.draws import Stream, boltzmann
+from gms_moo.operators.local_search.draws import Stream, boltzmann, uniform
 from gms_moo.operators.local_search.effects import many_orders, one_order, resources, risk, zones
-from gms_moo.operators.local_search.effects.tables import FIRST, RATING, STOP, Rates, Runs, Surrogate, find_runs
+from gms_moo.operators.local_search.effects.tables import FIRST, RATING, SPARE_DAYS, STOP, Rates, Runs, Surrogate, find_runs
 from gms_moo.operators.local_search.penalties import (
     Pressure,
     book,
@@ -102,7 +102,7 @@ def new_sweep_work(fleet: Fleet, rules: Rules, tables: SweepTables) -> SweepWork
         ledger=new_ledger(rules),
         pressure=new_pressure(rules),
         spectral=new_spectral_work(fleet, surrogate.spectrum, traced=True),
-        chain=one_order.new_pass(chain) if chain else None,
+        chain=one_order.new_pass(fleet, surrogate, chain) if chain else None,
         stored=many_orders.new_stored(fleet, rules.outages, surrogate, walk) if walk else None,
         risk_pass=risk.new_risk_pass(surrogate),
         multiple=np.ones(n_days),
@@ -114,9 +114,9 @@ def new_sweep_work(fleet: Fleet, rules: Rules, tables: SweepTables) -> SweepWork
         lole_rate=np.zeros(n_days),
         runs=np.zeros((n_days, 3), np.int64),
         moved_runs=np.zeros((n_days, 3), np.int64),
-        by_day=np.zeros(n_days),
+        by_day=np.zeros(n_days + SPARE_DAYS),
         prices=np.zeros(n_days),
-        balances=np.zeros(n_days),
+        balances=np.zeros(n_days + SPARE_DAYS),
         swings=np.zeros(n_days),
     )
 
@@ -133,25 +133,31 @@ def anneal(
     stream: Stream,
     work: SweepWork,
 ) -> float:
-    """Run the sweeps on `starts`. Returns the change in the objective and the penalties that the last predicted."""
-    predicted, surrogate, needs_effects = 0.0, tables.surrogate, is_probabilistic(aim)
+    """Run the passes on `starts`. Returns the change in the objective and the penalties that the last predicted."""
+    predicted, imbalance, surrogate, needs_effects = 0.0, 0.0, tables.surrogate, is_probabilistic(aim)
+    rates = Rates(0.0, 0.0, 0.0, work.lole_rate, 0.0, 0.0)
     for sweep in range(len(cooling.temperature)):
         predicted = 0.0
-        imbalance = _take_stock(fleet, rules, tables, aim, cooling, starts, sweep, work)
-        rates = rates_of(aim, work.value, work.rate, work.lole_rate)
+        if cooling.takes_stock[sweep]:
+            imbalance = _take_stock(fleet, rules, tables, aim, cooling, starts, sweep, work)
+            rates = rates_of(aim, work.value, work.rate, work.lole_rate)
         for unit in range(len(fleet.file_row)):
             is_resource = unit < fleet.n_resources
             if needs_effects and unit == fleet.n_resources:
-                one_order.begin(surrogate, work.spectral.trace, rates, work.chain)
-                many_orders.begin(fleet, surrogate, work.timeline, rates, work.stored)
-                risk.begin(surrogate, work.spectral.trace, rates, work.multiple, work.risk_pass)
+                if cooling.takes_stock[sweep]:
+                    one_order.take_up(surrogate, work.spectral.trace, rates, work.chain)
+                    many_orders.take_up(fleet, surrogate, work.timeline, rates, work.stored)
+                    risk.take_up(surrogate, work.spectral.trace, rates, work.multiple, work.risk_pass)
+                one_order.begin(surrogate, rates, work.chain)
             own, has_moved = items(rules.outages.of_unit, unit), False
             runs = work.runs[: find_runs(fleet, surrogate, own, starts, unit, work.runs)]
             if not is_resource:
-                one_order.pass_unit(surrogate, rates, runs, work.chain)
+                one_order.pass_unit(surrogate, rates, unit, fleet.first_state[unit], runs, work.chain)
 
             for outage in own:
                 if not _has_choice(rules, choice, outage):
+                    continue
+                if cooling.temperature[sweep] > 0 and uniform(stream) >= cooling.share[outage]:
                     continue
                 first = rules.outages.first[outage]
                 current = (starts[outage] - first) // rules.period
@@ -163,7 +169,7 @@ def anneal(
                     resources.add_effects(tables.of_resources, rates, outage, work.daily, first, by_day, balances)
                 elif needs_effects:
                     full, taken = fleet.first_state[unit], fleet.outage_state[outage]
-                    one_order.add_effects(surrogate, rates, runs, full, taken, work.chain, first, by_day, balances)
+                    one_order.fill_effects(surrogate, rates, runs, full, taken, work.chain, first, by_day, balances)
                     many_orders.add_effects(fleet, surrogate, rates, outage, work.stored, by_day, balances)
                     risk.add_effects(fleet, surrogate, rates, runs, outage, work.risk_pass, first, by_day)
                 _price_starts(rules, tables, aim, cooling, sweep, starts, outage, work, by_day, prices)

@@ -9,7 +9,8 @@ from gms_moo.problems.objectives import OBJECTIVES, Metric
 from gms_moo.problems.requirements import Requirement
 from gms_moo.problems.scorer import Scorer
 
-_PULL, _STIFFNESS = 3.0, 2.0  # of a steered search; see `Aim`
+_PULL, _STIFFNESS = 3.0, 0.7  # of a steered search; see `Aim`
+_LEAST_STEERED = 0.05  # an objective that is ahead of its target keeps this weight, and so is not given up for a trifle
 _INSIDE = 0.02  # how far inside a bound a search aims, in the bound's scale
 _BOUND_SPREADS = 0.3  # the scale of a bound on cost, CO2 or squared reserve
 
@@ -88,6 +89,7 @@ class Terms:
             bound_scale=self._bound_scale,
             pull=_PULL if is_steered else 0.0,
             stiffness=_STIFFNESS if is_steered else 0.0,
+            least_weight=_LEAST_STEERED if is_steered else LEAST_WEIGHT,
             floor=max(floor, self._least_floor),
         )
 
@@ -105,6 +107,7 @@ class Terms:
             bound_scale=np.ones(count),
             pull=0.0,
             stiffness=0.0,
+            least_weight=LEAST_WEIGHT,
             floor=-1.0,
             unserved_per_mwh=float(self._scorer.case.settings.cost.unserved_per_mwh),
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gms_moo.operators.local_search.cooling import Cooling
+from gms_moo.operators.local_search.cooling import one_pass
 from gms_moo.operators.local_search.draws import new_streams
 from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems.objectives import OBJECTIVES
@@ -19,7 +19,7 @@ def predicted_and_actual(problem, x, rates, rule_rate, temperature, seed):
     weights = (rate > 0) / (rate > 0).sum()
     aim = terms.linear_aim(weights)._replace(scale=np.divide(weights, rate, out=np.ones_like(rate), where=rate > 0))
     starts = scorer.starts(x[None])[0]
-    cooling = Cooling(np.array([temperature]), np.zeros(1), np.array([rule_rate]), np.zeros(1), np.ones(len(starts)))
+    cooling = one_pass(len(starts), temperature, rule_rate)
     predicted = local_search_of(scorer).sweep(starts, aim, cooling, new_streams(np.random.default_rng(seed), 1)[0])
     F, G = problem.evaluate(np.array([x, scorer.variables(starts[None])[0]]))
     objective = F @ [rates[name] for name in problem.objectives] + rule_rate * G.sum(axis=1)

@@ -68,9 +68,18 @@ def _parts(builder: Any, value: Any) -> tuple[Any, Any]:
     return builder.extract_value(value, 0), builder.extract_value(value, 1)
 
 
-def _opaque(builder: Any, pointer: Any) -> Any:
-    """The same address without a pointee's type. llvmlite drops such a cast as idle; LLVM drops this selection."""
-    return builder.select(cgutils.false_bit, ir.Constant(ir.PointerType(), None), pointer)
+def address_of(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+    """A pointer, without a pointee's type, to the number so many places into an array."""
+    data = context.make_array(array_type)(context, builder, array).data
+    # llvmlite would drop a cast as idle; LLVM drops this selection.
+    opaque = builder.select(cgutils.false_bit, ir.Constant(ir.PointerType(), None), data)
+    return builder.gep(opaque, [offset], source_etype=context.get_value_type(array_type.dtype))
+
+
+def shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    """These lanes of a vector; `WIDTH` stands for zero."""
+    order = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), lanes)
+    return builder.shuffle_vector(vector, ir.Constant(vector.type, None), order)
 
 
 def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
@@ -85,10 +94,8 @@ def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> li
         for length, position in zip(cgutils.unpack_tuple(builder, array.shape)[1:-1], rest, strict=True):
             chunk = builder.add(builder.mul(chunk, length), position)
         first = builder.mul(chunk, chunk.type(2 * WIDTH))
-    real = context.get_value_type(array_type.dtype)
-    data = _opaque(builder, array.data)
     halves = (first, builder.add(first, first.type(WIDTH)))
-    return [builder.gep(data, [half], source_etype=real) for half in halves]
+    return [address_of(context, builder, array_type, arguments[0], half) for half in halves]
 
 
 @intrinsic
@@ -113,18 +120,6 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
         addresses = _addresses(context, builder, signature, arguments)
         for address, half in zip(addresses, _parts(builder, arguments[2]), strict=True):
             builder.store(half if half.type == vector else builder.fptrunc(half, vector), address, align=4)
-        return context.get_dummy_value()
-
-    return (types.none(array, index, value), generate) if array.layout == "C" else None
-
-
-@intrinsic
-def store_real(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """Store only the real parts, so that the imaginary ones are never computed."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _addresses(context, builder, signature, arguments)[0]
-        builder.store(builder.extract_value(arguments[2], 0), address, align=4)
         return context.get_dummy_value()
 
     return (types.none(array, index, value), generate) if array.layout == "C" else None
@@ -160,8 +155,7 @@ def real_sum(_: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         real = builder.extract_value(arguments[0], 0)
         for shift in (4, 2, 1):
-            order = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), [lane ^ shift for lane in range(WIDTH)])
-            real = builder.fadd(real, builder.shuffle_vector(real, real, order))
+            real = builder.fadd(real, shuffled(builder, real, [lane ^ shift for lane in range(WIDTH)]))
         return builder.extract_element(real, ir.IntType(32)(0))
 
     return value.dtype(value), generate
@@ -212,7 +206,7 @@ def scaled(_: Any, value: Any, factor: Any) -> Any:
         real, imaginary = _parts(builder, arguments[0])
         number = context.cast(builder, arguments[1], factor, value.dtype)
         first = builder.insert_element(ir.Constant(real.type, None), number, ir.IntType(32)(0))
-        spread = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+        spread = shuffled(builder, first, [0] * WIDTH)
         halves = [builder.fmul(half, spread, flags=_FLAGS) for half in (real, imaginary)]
         return cgutils.make_anonymous_struct(builder, halves)
 

@@ -72,7 +72,7 @@ def new_stored(fleet: Fleet, outages: Outages, surrogate: Surrogate, walk: Walk)
 
 
 @step
-def begin(fleet: Fleet, surrogate: Surrogate, timeline: Timeline, rates: Rates, stored: Stored | None) -> None:
+def take_up(fleet: Fleet, surrogate: Surrogate, timeline: Timeline, rates: Rates, stored: Stored | None) -> None:
     """Store the effects around the current schedule."""
     if stored is None or count_bands(surrogate, rates) == 0:
         return

@@ -1,8 +1,11 @@
 """Effects on cost and CO2 where all days share one merit order, in a single pass down it.
 
-On each day the weighted cost and CO2 are `linear terms + Re sum_i load x g_i x prod_(j<i) m_j`. The pass keeps
-`prefix = load x prod_(j<=i) m_j` and `rest`, the terms after unit i. Both are proportional to `m_i`, so a change of the
+On each day the weighted cost and CO2 are `linear terms + Re sum_i load x g_i x prod_(j<i) m_j`. After unit i, call
+`load x prod_(j<=i) m_j` the *prefix* and the later terms the *rest*. Both are proportional to `m_i`, so a change of the
 unit's state multiplies them by one ratio, and its effect is two dot products.
+
+A unit in service does the same to every day. So the pass keeps that part once, as a link (P, G), and each day has only
+`prefix = Q P` and `rest = A - Q G`. Passing a unit then costs nothing on the days when it is in service.
 Single precision is enough to rank starts, and halves the time. Without a chain, every step compiles to nothing.
 """
 
@@ -10,54 +13,98 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats, Singles
+from gms_moo.engine.arrays import Flags, Floats, Singles
 from gms_moo.engine.compiler.jit import step
-from gms_moo.engine.compiler.lanes import empty, load, real_sum, scaled, single, store, store_real, zero
+from gms_moo.engine.compiler.lanes import WIDTH, empty, load, scaled, single, store, unpack, zero
 from gms_moo.engine.compiler.references import by_reference
+from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.kernels import Trace
 from gms_moo.engine.spectral.spectrum import CO2_SUM, COST_SUM, Chain
 from gms_moo.operators.local_search.effects.tables import (
     FIRST,
     RATING,
+    SPARE_DAYS,
     STOP,
     Rates,
     Runs,
     Surrogate,
     chunk_of,
     count_bands,
+    dot_days,
     rates_in,
 )
 
-_OBJECTIVE, _BALANCE = range(2)
+_MOST_LOG_LOSS = 3.0  # of P, before it is folded into the days; Q grows as P shrinks, and the rest would lose digits
 
 
 @by_reference
 class Pass(NamedTuple):
-    """The running state of a pass."""
+    """The running state of a pass.
+
+    The rows of `days` are the balance's A, each chunk's Q, and each chunk's A, so that both dot products take a slice.
+    """
 
     chain: Chain
-    prefix: Singles  # (band, day, lane)
-    rest: Singles  # (band, day, lane)
-    sums: Singles  # (2, day, lane): scratch for the effects on the objective and the balance
+    folds: Flags  # (unit): whether P and G are folded into the days before it is passed
+    one: Floats  # (1, lane)
+    whole: Singles  # (band, day, lane): the terms of all units
+    days: Singles  # (row, day, lane)
+    product: Floats  # (chunk, lane): P
+    linked: Floats  # (band, lane): G
+    factors: Singles  # (row, lane): scratch, for the objective
+    balance_factors: Singles  # (2, lane): and for the balance
 
 
-def new_pass(chain: Chain) -> Pass:
+def new_pass(fleet: Fleet, surrogate: Surrogate, chain: Chain) -> Pass:
     """Room for a pass."""
     n_days, chunks, _ = chain.load.shape
-    prefix, rest, sums = (empty(rows, n_days, dtype=np.float32) for rows in (chunks + 1, chunks + 1, 2))
-    return Pass(chain, prefix, rest, sums)
+    log_loss = -np.log(np.abs(unpack(surrogate.factor[fleet.first_state[:-1]])).min(axis=1))
+    one = empty(1)
+    one[:, :WIDTH] = 1
+    return Pass(
+        chain=chain,
+        folds=np.diff(log_loss.cumsum() // _MOST_LOG_LOSS, prepend=0) > 0,
+        one=one,
+        whole=empty(chunks + 1, n_days, dtype=np.float32),
+        days=empty(2 * chunks + 1, n_days + SPARE_DAYS, dtype=np.float32),
+        product=empty(chunks),
+        linked=empty(chunks + 1),
+        factors=empty(2 * chunks + 1, dtype=np.float32),
+        balance_factors=empty(2, dtype=np.float32),
+    )
 
 
 @step
-def begin(surrogate: Surrogate, trace: Trace, rates: Rates, state: Pass | None) -> None:
-    """Stand before the first unit, given the trace of the current schedule's evaluation."""
+def take_up(surrogate: Surrogate, trace: Trace, rates: Rates, state: Pass | None) -> None:
+    """Take up the trace of the current schedule's evaluation."""
     if state is None:
         return
-    for day in range(len(state.chain.load)):
-        for band in range(count_bands(surrogate, rates)):
+    for band in range(count_bands(surrogate, rates)):
+        for day in range(len(state.chain.load)):
             spectrum = load(state.chain.load, (day, chunk_of(surrogate, band)))
-            store(state.prefix, (band, day), spectrum)
-            store(state.rest, (band, day), spectrum * _rated(surrogate, trace.links, day, band, rates))
+            store(state.whole, (band, day), spectrum * _rated(surrogate, trace.links, day, band, rates))
+
+
+@step
+def begin(surrogate: Surrogate, rates: Rates, state: Pass | None) -> None:
+    """Stand before the first unit."""
+    if state is None:
+        return
+    for band in range(count_bands(surrogate, rates)):
+        chunk = chunk_of(surrogate, band)
+        q, a = _rows(surrogate, band)
+        for day in range(len(state.chain.load)):
+            store(state.days, (q, day), load(state.chain.load, (day, chunk)))
+            store(state.days, (a, day), load(state.whole, (band, day)))
+        store(state.product, (chunk,), load(state.one, (0,)))
+        store(state.linked, (band,), zero(state.linked))
+
+
+@step
+def _rows(surrogate: Surrogate, band: int) -> tuple[int, int]:
+    """Those of a band's Q and A. The balance shares the first Q, so whatever changes both takes the bands backwards."""
+    chunks = surrogate.factor.shape[1]
+    return (1 + band, 1 + chunks + band) if band < chunks else (1, 0)
 
 
 @step
@@ -69,23 +116,52 @@ def _rated(surrogate: Surrogate, links: Floats, row: int, band: int, rates: Rate
 
 
 @step
-def pass_unit(surrogate: Surrogate, rates: Rates, runs: Runs, state: Pass | None) -> None:
-    """Step past a unit."""
+def pass_unit(surrogate: Surrogate, rates: Rates, unit: int, full: int, runs: Runs, state: Pass | None) -> None:
+    """Step past a unit, whose state in service is `full`."""
     if state is None:
         return
-    for band in range(count_bands(surrogate, rates)):
+    for band in range(count_bands(surrogate, rates) - 1, -1, -1):
+        chunk = chunk_of(surrogate, band)
+        product, before = load(state.product, (chunk,)), load(state.linked, (band,))
+        if state.folds[unit]:
+            _advance(surrogate, band, product, zero(state.linked) - before, 0, len(state.chain.load), state)
+            product, before = load(state.one, (0,)), zero(state.linked)
+        linked = before + product * _rated(surrogate, state.chain.link, full, band, rates)
         for run in range(len(runs)):
             now = runs[run, RATING]
-            m = single(load(surrogate.factor, (now, chunk_of(surrogate, band))))
-            g = single(_rated(surrogate, state.chain.link, now, band, rates))
-            for day in range(runs[run, FIRST], runs[run, STOP]):
-                prefix = load(state.prefix, (band, day))
-                store(state.rest, (band, day), load(state.rest, (band, day)) - prefix * g)
-                store(state.prefix, (band, day), prefix * m)
+            if now != full:
+                ratio = load(surrogate.factor, (now, chunk)) * load(surrogate.inverse, (full, chunk))
+                more = linked * ratio - before - product * _rated(surrogate, state.chain.link, now, band, rates)
+                _advance(surrogate, band, ratio, more, runs[run, FIRST], runs[run, STOP], state)
+        store(state.linked, (band,), linked)
+        if band == chunk:
+            store(state.product, (chunk,), product * load(surrogate.factor, (full, chunk)))
 
 
 @step
-def add_effects(
+def _advance(surrogate: Surrogate, band: int, ratio: Any, more: Any, first: int, stop: int, state: Pass) -> None:
+    """`A += Q x more`, and then `Q *= ratio`."""
+    q, a = _rows(surrogate, band)
+    for day in range(first, stop):
+        before = load(state.days, (q, day))
+        store(state.days, (a, day), load(state.days, (a, day)) + before * single(more))
+        if a:
+            store(state.days, (q, day), before * single(ratio))
+
+
+@step
+def _factors(surrogate: Surrogate, rates: Rates, band: int, now: int, old: int, new: int, state: Pass) -> Any:
+    """What Q and A count for, if the unit just passed is in state `now` and were in `new` instead of `old`."""
+    chunk, link = chunk_of(surrogate, band), state.chain.link
+    inverse = load(surrogate.inverse, (now, chunk))
+    more_g = _rated(surrogate, link, new, band, rates) - _rated(surrogate, link, old, band, rates)
+    more_m = load(surrogate.factor, (new, chunk)) - load(surrogate.factor, (old, chunk))
+    of_q = load(state.product, (chunk,)) * more_g - load(state.linked, (band,)) * more_m
+    return single(of_q * inverse), single(more_m * inverse)
+
+
+@step
+def fill_effects(
     surrogate: Surrogate,
     rates: Rates,
     runs: Runs,
@@ -96,35 +172,25 @@ def add_effects(
     objective: Floats,
     balance: Floats,
 ) -> None:
-    """From day `origin`, what the unit just passed adds to objective and balance in state `taken`, not `full`."""
+    """From day `origin`, what the unit just passed adds to objective and balance in state `taken`, not `full`.
+
+    The linear terms are left out: they are the same for every start.
+    """
     if state is None or count_bands(surrogate, rates) == 0:
         return
-    link, end, sums = state.chain.link, origin + len(objective), state.sums
-    for row in range(len(sums)):
-        for day in range(origin, end):
-            store_real(sums, (row, day), zero(sums))
     for run in range(len(runs)):
-        first, stop = max(runs[run, FIRST], origin), min(runs[run, STOP], end)
+        first, stop = max(runs[run, FIRST], origin), min(runs[run, STOP], origin + len(objective))
         if first >= stop:
             continue
         for band in range(count_bands(surrogate, rates)):
-            chunk = chunk_of(surrogate, band)
-            row = _OBJECTIVE if chunk == band else _BALANCE
-            inverse = load(surrogate.inverse, (runs[run, RATING], chunk))
-            more_g = _rated(surrogate, link, taken, band, rates) - _rated(surrogate, link, full, band, rates)
-            more_m = load(surrogate.factor, (taken, chunk)) - load(surrogate.factor, (full, chunk))
-            of_prefix, of_rest = single(more_g * inverse), single(more_m * inverse)
-            for day in range(first, stop):
-                own = load(sums, (row, day)) + load(state.prefix, (band, day)) * of_prefix
-                store_real(sums, (row, day), own + load(state.rest, (band, day)) * of_rest)
-
-    linear = rates.cost * (state.chain.linear[taken, 0] - state.chain.linear[full, 0])
-    linear += rates.co2 * (state.chain.linear[taken, 1] - state.chain.linear[full, 1])
-    for day in range(len(objective)):
-        objective[day] += linear + real_sum(load(sums, (_OBJECTIVE, origin + day)))
-    if rates.balance_cost:
-        for day in range(len(objective)):  # its linear term is the same for every start
-            balance[day] = real_sum(load(sums, (_BALANCE, origin + day)))
+            q, a = _rows(surrogate, band)
+            of_q, of_a = _factors(surrogate, rates, band, runs[run, RATING], full, taken, state)
+            factors = state.factors if a else state.balance_factors
+            store(factors, (q,), of_q)
+            store(factors, (a,), of_a)
+        dot_days(state.days[1:], state.factors[1:], first, stop, objective[first - origin :])
+        if rates.balance_cost:
+            dot_days(state.days[:2], state.balance_factors, first, stop, balance[first - origin :])
 
 
 @step
@@ -134,9 +200,13 @@ def change_rating(
     """Let the unit just passed have another rating on some days."""
     if state is None:
         return
-    for band in range(count_bands(surrogate, rates)):
-        chunk = chunk_of(surrogate, band)
-        ratio = single(load(surrogate.factor, (entered, chunk)) * load(surrogate.inverse, (left, chunk)))
+    for band in range(count_bands(surrogate, rates) - 1, -1, -1):
+        q, a = _rows(surrogate, band)
+        of_q, of_a = _factors(surrogate, rates, band, left, left, entered, state)
         for day in range(first, stop):
-            store(state.prefix, (band, day), load(state.prefix, (band, day)) * ratio)
-            store(state.rest, (band, day), load(state.rest, (band, day)) * ratio)
+            old_q, old_a = load(state.days, (q, day)), load(state.days, (a, day))
+            more_a = old_a * of_a
+            store(state.whole, (band, day), load(state.whole, (band, day)) + old_q * of_q + more_a)
+            store(state.days, (a, day), old_a + more_a)
+            if a:
+                store(state.days, (q, day), old_q + old_q * of_a)

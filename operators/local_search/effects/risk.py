@@ -6,13 +6,13 @@ import numpy as np
 
 from gms_moo.engine.arrays import Floats, Ints, Singles
 from gms_moo.engine.compiler.jit import step
-from gms_moo.engine.compiler.lanes import empty, load, real_sum, scaled, single, store, store_real, zero
+from gms_moo.engine.compiler.lanes import empty, load, scaled, single, store, zero
 from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.kernels import Trace
 from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND
 from gms_moo.engine.spectral.load_spectra import SHORT, UNSERVED
-from gms_moo.operators.local_search.effects.tables import FIRST, RATING, STOP, Rates, Runs, Surrogate
+from gms_moo.operators.local_search.effects.tables import FIRST, RATING, SPARE_DAYS, STOP, Rates, Runs, Surrogate, dot_days
 
 _LEAST_LOG_BOUND = -45.0  # keeps single precision clear of denormals
 
@@ -24,18 +24,24 @@ class RiskPass(NamedTuple):
     terms: Singles  # (chunk, day, lane): rated load spectrum x product; zero off the day's line
     used_days: Ints  # (chunk, 2): from the first day on which a chunk is not zero, to past the last
     is_fourier: Floats  # (day): one where the Fourier line serves
-    sums: Singles  # (1, day, lane): scratch
+    factors: Singles  # (chunk, lane): scratch
+    sums: Floats  # (day): scratch
 
 
 def new_risk_pass(surrogate: Surrogate) -> RiskPass:
     """Room for a pass."""
     n_days, chunks = len(surrogate.next_rerating), surrogate.risk_factor.shape[1]
-    terms, sums = (empty(rows, n_days, dtype=np.float32) for rows in (chunks, 1))
-    return RiskPass(terms, np.zeros((chunks, 2), np.int64), np.zeros(n_days), sums)
+    return RiskPass(
+        terms=empty(chunks, n_days + SPARE_DAYS, dtype=np.float32),
+        used_days=np.zeros((chunks, 2), np.int64),
+        is_fourier=np.zeros(n_days),
+        factors=empty(chunks, dtype=np.float32),
+        sums=np.zeros(n_days + SPARE_DAYS),
+    )
 
 
 @step
-def begin(surrogate: Surrogate, trace: Trace, rates: Rates, multiple: Floats, state: RiskPass) -> None:
+def take_up(surrogate: Surrogate, trace: Trace, rates: Rates, multiple: Floats, state: RiskPass) -> None:
     """Take up the trace of the current schedule's evaluation. Outages of resources multiply each day's risk."""
     risk, n_days = surrogate.spectrum.risk, len(state.is_fourier)
     for chunk in range(len(state.terms)):
@@ -73,18 +79,19 @@ def add_effects(
             continue
         taken = fleet.rating[fleet.season[first], fleet.outage_state[outage]]
         full = fleet.full_rating[taken]
-        for day in range(first, stop):
-            store_real(sums, (0, day), zero(sums))
+        chunks = 0  # the Fourier line's come last, and are seldom used
         for chunk in range(len(state.terms)):
+            if state.used_days[chunk, 0] < stop and first < state.used_days[chunk, 1]:
+                chunks = chunk + 1
+        for chunk in range(chunks):
             more_m = load(surrogate.risk_factor, (taken, chunk)) - load(surrogate.risk_factor, (full, chunk))
-            of_risk = single(more_m * load(surrogate.risk_inverse, (runs[run, RATING], chunk)))
-            for day in range(max(first, state.used_days[chunk, 0]), min(stop, state.used_days[chunk, 1])):
-                store_real(sums, (0, day), load(sums, (0, day)) + load(state.terms, (chunk, day)) * of_risk)
+            store(state.factors, (chunk,), more_m * load(surrogate.risk_inverse, (runs[run, RATING], chunk)))
+        dot_days(state.terms[:chunks], state.factors, first, stop, sums)
 
         lost_day = rates.eens * 24 * (mean_mw[full] - mean_mw[taken])
         is_fourier, lole_rate, own = state.is_fourier[first:], rates.lole[first:], objective[first - origin :]
         for index in range(stop - first):
-            more_risk = real_sum(load(sums, (0, first + index))) + is_fourier[index] * lost_day / 2
+            more_risk = sums[index] + is_fourier[index] * lost_day / 2
             # An outage never lowers risk, nor adds more than a whole day's: this bounds what a stale line can claim.
             most = 24 * lole_rate[index] + lost_day
             own[index] += max(more_risk if more_risk < most else most, 0.0)

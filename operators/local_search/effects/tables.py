@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gms_moo.engine.arrays import Floats, Ints
+from gms_moo.engine.arrays import Floats, Ints, Singles
 from gms_moo.engine.compiler.jit import step
-from gms_moo.engine.compiler.lanes import WIDTH, aligned, empty, pack, unpack
+from gms_moo.engine.compiler.lanes import WIDTH, aligned, empty, load, pack, real_sum, unpack, zero
 from gms_moo.engine.compiler.references import by_reference
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.spectrum import PRODUCT, Spectrum
 
 _SMALLEST_FACTOR = 1e-3  # a pass divides by m, which an outage rate near one half can bring to zero
 _LARGEST_LOG_RATIO = 30.0  # keeps single precision finite
+
+SPARE_DAYS = 3  # at the end of an array that `dot_days` reads or fills
 
 Runs = Ints  # (run, 3): stretches of days in which a unit keeps one rating
 FIRST, STOP, RATING = range(3)
@@ -97,3 +99,19 @@ def find_runs(fleet: Fleet, surrogate: Surrogate, own: Ints, starts: Ints, unit:
         count += 1
         day = stop
     return count
+
+
+@step
+def dot_days(table: Singles, factors: Singles, first: int, stop: int, out: Floats) -> None:
+    """`out[day - first] = Re sum(table[row, day] x factors[row])`, four days at a time and so perhaps past `stop`."""
+    for day in range(first, stop, SPARE_DAYS + 1):
+        one = two = three = four = zero(table)
+        for row in range(len(table)):
+            factor = load(factors, (row,))
+            one = one + load(table, (row, day)) * factor
+            two = two + load(table, (row, day + 1)) * factor
+            three = three + load(table, (row, day + 2)) * factor
+            four = four + load(table, (row, day + 3)) * factor
+        at = np.uint64(day - first)
+        out[at], out[at + np.uint64(1)] = real_sum(one), real_sum(two)
+        out[at + np.uint64(2)], out[at + np.uint64(3)] = real_sum(three), real_sum(four)
