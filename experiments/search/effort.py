@@ -11,14 +11,16 @@ from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems import MaintenanceProblem
 
 _FEWEST_SWEEPS, _MOST_SWEEPS = 6, 40  # for a child
-_HURRIED_SWEEPS, _AMPLE_CHILDREN = 3, 1200  # a short run fills its front with more and briefer children
+_HURRIED_SWEEPS, _AMPLE_CHILDREN = 3, 3000  # a short run fills its front with more and briefer children
 _FEWEST_OFFSPRING, _MOST_OFFSPRING = 12, 64
 _THREADS_PER_BATCH = 4  # that the most offspring keep busy
-_GENERATIONS = 100  # that a timed run aims for
+_GENERATIONS, _FEWEST_GENERATIONS = 100, 40  # that a timed run aims for
+_LEAST_GENERATION_CYCLES = 3e8  # survival and the choice of goals take one core, so they must be a small part
 _LEAST_POPULATION = 30
 _SINGLE_OBJECTIVE_POPULATION = 16  # and its most offspring
 
-_INITIAL_PARTS = 10  # the initial population gets one part of the sweeps in so many
+# The initial population's share of the sweeps, and its size over their square root.
+_INITIAL_FOR_ONE, _INITIAL_FOR_SEVERAL = (0.1, 0.5), (0.05, 0.15)
 _MOST_INITIAL = 48
 _FEWEST_INITIAL_SWEEPS, _MOST_INITIAL_SWEEPS = 12, 200
 
@@ -35,9 +37,10 @@ class Effort:
 
 
 def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | None) -> Effort:
-    """Give a tenth of the sweeps to the initial population, and the rest to small generations.
+    """Give a small share of the sweeps to the initial population, and the rest to small generations.
 
-    Many brief initial schedules beat a few thorough ones: which season the big units settle in is largely chance.
+    For one objective, many brief initial schedules beat a few thorough ones: which season the big units settle in is
+    largely chance.
     """
     scorer = problem.scorer
     sweep_cycles = local_search_of(scorer).sweep_cycles
@@ -56,15 +59,18 @@ def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | 
         affordable = seconds * problem.n_jobs * CYCLES_PER_SECOND / sweep_cycles
         if options.sweeps is None and problem.n_obj > 1:
             sweeps = min(sweeps, max(int(affordable / _AMPLE_CHILDREN), int(scoring), _HURRIED_SWEEPS))
-        children = affordable / (max(sweeps, _FEWEST_SWEEPS) + scoring)
+        child_cycles = (max(sweeps, _HURRIED_SWEEPS) + scoring) * sweep_cycles
+        children = affordable * sweep_cycles / child_cycles
         most_offspring *= max(problem.n_jobs // _THREADS_PER_BATCH, 1)
-        offspring = options.offspring or int(np.clip(children / _GENERATIONS, _FEWEST_OFFSPRING, most_offspring))
+        wanted = max(children / _GENERATIONS, min(_LEAST_GENERATION_CYCLES / child_cycles, children / _FEWEST_GENERATIONS))
+        offspring = options.offspring or int(np.clip(wanted, _FEWEST_OFFSPRING, most_offspring))
     else:  # nothing here may depend on the cores
         offspring = options.offspring or most_offspring
         affordable = (options.generations or 1) * offspring * sweeps
 
-    for_initial = affordable / _INITIAL_PARTS
-    wanted = min(math.sqrt(affordable) / 2, for_initial / scoring)
+    share, size = _INITIAL_FOR_ONE if problem.n_obj == 1 else _INITIAL_FOR_SEVERAL
+    for_initial = share * affordable
+    wanted = min(size * math.sqrt(affordable), for_initial / scoring)
     initial = int(np.clip(wanted, problem.n_obj + 2, _MOST_INITIAL))
     initial_sweeps = int(np.clip(for_initial / initial, _FEWEST_INITIAL_SWEEPS, _MOST_INITIAL_SWEEPS))
     return Effort(options.population or population, initial, initial_sweeps if sweeps else 0, offspring, sweeps)

@@ -15,8 +15,8 @@ from gms_moo.engine.loads import Loads
 from gms_moo.engine.parallel import Workspaces
 from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
 from gms_moo.engine.spectral.lines import Lines, Resolution
-from gms_moo.engine.spectral.no_load import add_no_load, new_no_load_work
 from gms_moo.engine.spectral.spectrum import build_spectrum, with_loads
+from gms_moo.engine.spectral.two_grids import add_head, new_two_grids, without_head
 from gms_moo.engine.timeline import Timeline, timelines_of
 
 
@@ -89,26 +89,26 @@ class SpectralEngine(AreaEngine):
     def __init__(self, fleet: Fleet, loads: Loads, lines: Lines, resolution: Resolution) -> None:
         self.fleet, self.loads = fleet, loads
         self.lines, self.resolution = lines, resolution
-        self.spectrum = spectrum = build_spectrum(fleet, loads, lines, resolution)
+        self._of_series = of_series = without_head(fleet, resolution.convolved_units)
+        self.spectrum = spectrum = build_spectrum(of_series, loads, lines, resolution)
         self.cycles = spectral_cycles(fleet, loads, resolution)
         self.measured_error: dict[str, float] = {}
-        head = resolution.convolved_units
-        self._workspaces = Workspaces(
-            lambda: (new_spectral_work(fleet, spectrum), new_no_load_work(fleet, resolution) if head else None)
-        )
+        self._workspaces = Workspaces(lambda: new_spectral_work(of_series, spectrum))
+        self._grids = Workspaces(lambda: new_two_grids(fleet, resolution))
 
     def days_along(self, timelines: Timeline) -> Floats:
         daily = np.zeros((len(timelines.first), len(self.loads.source), QUANTITIES))
-        with self._workspaces.borrow() as (work, head_work):
-            transform_all(self.fleet, self.spectrum, timelines, work, daily)
-            if head_work:
-                add_no_load(self.fleet, self.loads, timelines, head_work, daily)
+        with self._workspaces.borrow() as work:
+            transform_all(self._of_series, self.spectrum, timelines, work, daily)
+        if self.resolution.convolved_units:
+            with self._grids.borrow() as grids:
+                add_head(self.fleet, self.loads, timelines, grids, daily)
         return daily
 
     def under(self, loads: Loads) -> "SpectralEngine":
         engine = copy(self)
         engine.loads = loads
-        engine.spectrum = with_loads(self.spectrum, self.fleet, loads, self.lines, self.resolution)
+        engine.spectrum = with_loads(self.spectrum, self._of_series, loads, self.lines, self.resolution)
         return engine
 
     def describe(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import time
 import numpy as np
 
 from gms_moo.case import Case
+from gms_moo.engine.arrays import Floats, Ints
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.loads import Loads
 from gms_moo.engine.spectral.lines import Resolution
@@ -30,11 +31,15 @@ LEAST_SHARED_REPAIR_OUTAGES = 2000  # likewise, summed over the schedules to rep
 _OVERHEAD = 100  # of one turn of an outer loop: a day, a unit or a change of state
 
 # The exact engine.
-_PER_POINT, _PER_SINGLE_POINT = 0.3, 0.15  # of a tail, for a unit of two outcomes; in double and single precision
-_TAIL_DEVIATIONS, _SINGLE_TAIL_DEVIATIONS = 20, 6  # how far a tail reaches before it is negligible
-_WITH_COARSE_TAIL = 1.2  # times the work of the fine tail alone
+_PER_POINT = 0.3  # of a tail, for a unit of two outcomes
+_TAIL_DEVIATIONS = 20  # how far a tail reaches before it is negligible
 _IN_SERVICE = 0.92  # the share of a fleet that is not on maintenance
-_PER_LOOK_UP, _PER_COARSE_LOOK_UP = 3, 7  # of one hour's load in a tail
+_PER_LOOK_UP = 3  # of one hour's load in a tail
+
+# The convolution on two grids.
+_PER_FINE_POINT, _PER_COARSE_POINT, _PER_COARSE_LOOK_UP = 0.14, 0.5, 11
+_COARSE_TAIL_DEVIATIONS = 6
+_SHARED = 0.7  # of the work on the units that are always loaded, which a stretch of days spares
 
 # The spectral engine, for each term of a series.
 _PER_JOIN, _PER_PRODUCT = 3, 2
@@ -76,32 +81,58 @@ def probe_seconds() -> float:
     return time.perf_counter() - began
 
 
-def convolution_cycles(fleet: Fleet, loads: Loads, head: int | None = None, fine_points: int = 0) -> float:
-    """To convolve a schedule: exactly, or its first `head` units in single precision, coarsely past `fine_points`."""
-    in_service = fleet.in_service()[:head]
+def convolution_cycles(fleet: Fleet, loads: Loads) -> float:
+    """For the exact engine to evaluate a schedule."""
+    in_service = fleet.in_service()
     top, chance = fleet.level[in_service, :1], fleet.chance[in_service]
     loss = np.where(chance > 0, top - fleet.level[in_service], 0).astype(float)
-    mean = (chance * loss).sum(axis=1)
-    variance = (chance * loss**2).sum(axis=1) - mean**2
-    deviations = _TAIL_DEVIATIONS if head is None else _SINGLE_TAIL_DEVIATIONS
-    likely_reach = mean.cumsum() + deviations * np.sqrt(np.abs(variance.cumsum()))
+    likely_reach = _likely_losses(fleet, _TAIL_DEVIATIONS)
     reach = np.minimum(loss.max(axis=1).cumsum(), likely_reach)
-    if fine_points:
-        reach = np.minimum(reach, _WITH_COARSE_TAIL * fine_points)
 
     # A tail grows with each unit until it meets the day's widest margin.
     widest = np.maximum(_IN_SERVICE * top.sum() - loads.least, 0)
     later_units = np.arange(len(reach))[::-1]
     points = np.interp(widest, np.r_[0, reach], np.r_[0, reach.cumsum() + reach * later_units]).mean()
-    per_point = _PER_POINT if head is None else _PER_SINGLE_POINT
-    outcomes = (chance > 0).sum(axis=1).mean()
-    one_convolution = per_point * (points + loss.max(axis=1).sum()) * outcomes / 2
-
-    outages = int((fleet.unit[fleet.outage_state] < len(in_service)).sum())
-    convolutions = min(len(loads.source), 2 * outages + 1 + np.count_nonzero(np.diff(fleet.season)))
+    one_convolution = _PER_POINT * (points + loss.max(axis=1).sum()) * _outcomes(fleet) / 2
     look_ups = loads.source.size * loads.below.shape[1] * (len(in_service) if fleet.has_costs else 1)
-    per_look_up = _PER_COARSE_LOOK_UP if fine_points else _PER_LOOK_UP
-    return float(convolutions * (one_convolution + _OVERHEAD * len(in_service)) + per_look_up * look_ups)
+    return float(_convolutions(fleet, loads, len(top)) * (one_convolution + _OVERHEAD * len(top)) + _PER_LOOK_UP * look_ups)
+
+
+def _two_grid_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:
+    """A unit is convolved and looked up on the days when the load comes near its place. Below that, it is shared."""
+    head = resolution.convolved_units
+    capacity = _IN_SERVICE * fleet.level[fleet.in_service()[:head], 0].cumsum()
+    reach = _likely_losses(fleet, _COARSE_TAIL_DEVIATIONS)[:head]
+
+    def share_of_days(least_load: Floats, loads: Ints) -> Floats:
+        return 1 - np.searchsorted(np.sort(loads), least_load) / len(loads)
+
+    is_firm = share_of_days(capacity, loads.least)
+    finely = share_of_days(capacity - resolution.fine_points, loads.highest) - _SHARED * is_firm
+    coarsely = share_of_days(capacity - reach, loads.highest)
+    points = _PER_FINE_POINT * finely @ np.minimum(reach, resolution.fine_points)
+    points += _PER_COARSE_POINT * (coarsely - _SHARED * is_firm) @ reach / resolution.coarse_step
+    one_convolution = points * _outcomes(fleet) / 2 + _OVERHEAD * coarsely.sum()
+    look_ups = loads.source.size * loads.below.shape[1] * (coarsely - is_firm).sum()
+    return float(_convolutions(fleet, loads, head) * one_convolution + _PER_COARSE_LOOK_UP * look_ups)
+
+
+def _likely_losses(fleet: Fleet, deviations: float) -> Floats:
+    """The capacity that the first units in service lose to forced outages, so many deviations above its mean."""
+    level, chance = fleet.level[fleet.in_service()], fleet.chance[fleet.in_service()]
+    loss = (level[:, :1] - level).astype(float)
+    mean = (chance * loss).sum(axis=1)
+    variance = (chance * loss**2).sum(axis=1) - mean**2
+    return mean.cumsum() + deviations * np.sqrt(np.abs(variance.cumsum()))
+
+
+def _outcomes(fleet: Fleet) -> float:
+    return float((fleet.chance[fleet.in_service()] > 0).sum(axis=1).mean())
+
+
+def _convolutions(fleet: Fleet, loads: Loads, head: int) -> int:
+    outages = np.count_nonzero(fleet.unit[fleet.outage_state] < head)
+    return min(len(loads.source), 2 * outages + 1 + np.count_nonzero(np.diff(fleet.season)))
 
 
 def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:
@@ -113,10 +144,10 @@ def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float
     per_change = _PER_JOIN * n_units.bit_length() * chain_terms + _PER_PRODUCT * risk_terms + _OVERHEAD
     per_day = _PER_PRODUCT * (chain_terms + risk_terms) + _OVERHEAD
     cycles: float = 2 * len(fleet.duration) * per_change + n_days * per_day
+    if resolution.convolved_units:
+        cycles += _two_grid_cycles(fleet, loads, resolution)
     if fleet.has_costs and not has_tree:
         cycles += n_days * n_units * (_PER_WALKED_UNIT + _PER_WALKED_TERM * resolution.cost_terms)
-    if resolution.convolved_units:
-        cycles += convolution_cycles(fleet, loads, resolution.convolved_units, resolution.fine_points)
     return cycles
 
 

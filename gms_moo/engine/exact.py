@@ -83,7 +83,7 @@ def follow_timeline(fleet: Fleet, timeline: Timeline, day: int, work: ExactWork)
 
 
 @step
-def widest_margin(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWork) -> int:
+def _widest_margin(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWork) -> int:
     """One more than the largest margin that the convolved units can have on these days."""
     least, season = loads.least[first], fleet.season[first]
     for day in range(first, stop):
@@ -97,7 +97,7 @@ def widest_margin(fleet: Fleet, loads: Loads, first: int, stop: int, work: Exact
 @step
 def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWork, daily: Floats) -> None:
     """Load the units in merit order, on days that share `work.state`. LOLE and EENS hold `H_i` and `U_i` meanwhile."""
-    widest, season = widest_margin(fleet, loads, first, stop, work), fleet.season[first]
+    widest, season = _widest_margin(fleet, loads, first, stop, work), fleet.season[first]
     length, capacity, mean = ZERO, ZERO, 0.0
     tail = work.tail[work.origin : work.origin]
     for day in range(first, stop):
@@ -112,8 +112,7 @@ def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWo
         before, after = fleet.no_load_before[season, state], fleet.no_load_after[season, state]
         length = add_unit(fleet, rating, work, length, widest, mean, 1.0, _NEGLIGIBLE)
         capacity += fleet.level[rating, 0]
-        for outcome in range(1, fleet.level.shape[1]):
-            mean += fleet.chance[rating, outcome] * (fleet.level[rating, 0] - fleet.level[rating, outcome])
+        mean += mean_loss(fleet, rating)
         tail = work.tail[work.origin : work.origin + length]
         changes_nothing = fleet.level[rating, 0] == 0 and after == 0
         if (changes_nothing or not fleet.has_costs) and place < work.n_units - 1:
@@ -133,6 +132,24 @@ def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, work: ExactWo
 
 
 @step
+def count_outcomes(fleet: Fleet, rating: int) -> int:
+    """Those that can happen, and the first in any case."""
+    outcomes = 1
+    while outcomes < fleet.level.shape[1] and fleet.chance[rating, outcomes] > 0:
+        outcomes += 1
+    return outcomes
+
+
+@step
+def mean_loss(fleet: Fleet, rating: int) -> float:
+    """To forced outages, in grid steps."""
+    mean = 0.0
+    for outcome in range(1, fleet.level.shape[1]):
+        mean += fleet.chance[rating, outcome] * (fleet.level[rating, 0] - fleet.level[rating, outcome])
+    return mean
+
+
+@step
 def add_unit(
     fleet: Fleet,
     rating: int,
@@ -148,9 +165,7 @@ def add_unit(
     Returns the new length. Without a slope, the caller has filled in y < 0, once for all units.
     It runs downwards in place, which keeps most fleets within the processor's first cache.
     """
-    tail, origin, top, outcomes = work.tail, work.origin, fleet.level[rating, 0], 1
-    while outcomes < fleet.level.shape[1] and fleet.chance[rating, outcomes] > 0:
-        outcomes += 1
+    tail, origin, top, outcomes = work.tail, work.origin, fleet.level[rating, 0], count_outcomes(fleet, rating)
     deepest = top - fleet.level[rating, outcomes - 1]
     grown = max(min(length + deepest, widest), 0)
     if deepest == 0 or grown == 0:

@@ -8,6 +8,7 @@ import numpy as np
 from gms_moo.engine.arrays import Flags, Floats, Ints
 from gms_moo.engine.compiler.jit import kernel, step
 from gms_moo.engine.compiler.references import by_reference
+from gms_moo.engine.compiler.scans import copy_into
 from gms_moo.engine.estimates import LEAST_SHARED_REPAIR_OUTAGES
 from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.parallel import share_out
@@ -111,7 +112,7 @@ def mend_all(fleet: Fleet, rules: Rules, schedules: Ints, streams: Stream, passe
     starts = work.starts
     for row in range(len(schedules)):
         least = np.inf
-        _copy(schedules[row], starts)
+        copy_into(starts, schedules[row])
         for done in range(passes + 1):
             lay_out(fleet, starts, work.timeline, work.scratch)
             measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
@@ -120,7 +121,7 @@ def mend_all(fleet: Fleet, rules: Rules, schedules: Ints, streams: Stream, passe
                 violation += work.measured[column]
             if violation < least:
                 least = violation
-                _copy(starts, schedules[row])
+                copy_into(schedules[row], starts)
             if violation == 0 or done == passes:
                 break
             growth, decay = (_GROWTH, _DECAY) if done else (0.0, 0.0)
@@ -145,9 +146,3 @@ def _move_offenders(rules: Rules, stream: Stream, work: RepairWork) -> None:
                 prices[index] += _DISTANCE_RATE * abs(index - current)
             starts[outage] = first + rules.period * boltzmann(stream, prices, current, 0.0, by_day)
             book(rules, ledger, outage, starts[outage], 1.0)
-
-
-@step
-def _copy(source: Ints, target: Ints) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]

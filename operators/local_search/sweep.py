@@ -14,7 +14,16 @@ from gms_moo.engine.timeline import Timeline, TimelineWork, lay_out, new_timelin
 from gms_moo.operators.local_search.cooling import Cooling
 from gms_moo.operators.local_search.draws import Stream, boltzmann, uniform
 from gms_moo.operators.local_search.effects import many_orders, one_order, resources, risk, zones
-from gms_moo.operators.local_search.effects.tables import FIRST, RATING, SPARE_DAYS, STOP, Rates, Runs, Surrogate, find_runs
+from gms_moo.operators.local_search.effects.tables import (
+    FIRST,
+    RATING,
+    SPARE_DAYS,
+    STOP,
+    Rates,
+    Runs,
+    Surrogate,
+    find_runs,
+)
 from gms_moo.operators.local_search.penalties import (
     Pressure,
     book,

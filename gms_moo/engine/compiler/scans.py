@@ -1,10 +1,11 @@
-"""Running sums and minima at the width of the processor's vectors. LLVM takes such loops one number at a time."""
+"""Loops over a flat array, at the width of the processor's vectors. LLVM would take a sum or a minimum one by one."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from gms_moo.engine.arrays import Floats
 from gms_moo.engine.compiler.jit import step
@@ -12,6 +13,13 @@ from gms_moo.engine.compiler.lanes import WIDTH, address_of, shuffled
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _STRIDES = (1, 2, 4)
+
+
+@step
+def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
+    """`target[: len(source)] = source`, for which Numba would allocate."""
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 @step

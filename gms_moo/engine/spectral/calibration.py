@@ -14,18 +14,19 @@ from gms_moo.engine.estimates import CHEAP_ENGINE_CYCLES, spectra_cycles, spectr
 from gms_moo.engine.exact import CO2, COST, EENS, LOLE, PEAK_LOLP
 from gms_moo.engine.spectral.kernels import new_spectral_work, transform_all
 from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND, Resolution, choose_lines
-from gms_moo.engine.spectral.no_load import add_no_load, new_no_load_work
 from gms_moo.engine.spectral.sample_days import draw_days
 from gms_moo.engine.spectral.spectrum import build_spectrum
+from gms_moo.engine.spectral.two_grids import add_head, new_two_grids, without_head
 from gms_moo.engine.timeline import states_on, timeline_through
 
 _LADDER = (16, 24, 32, 40, 48, 56, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
 _MOST_TABLE_BYTES = 600e6
 _LEAST_GAIN = 1.5  # in speed over the exact engine, for a series to be worth its error
 _STALLING_TERMS, _STALLED = 96, 0.6  # from so many terms on, a rung that leaves this share of the error has stalled
-_CONVOLVING_MARGIN = 1.3  # within the tolerance, so that fewer units can be convolved afterwards
-_BISECTIONS = 4
-_FINE_DEVIATIONS, _FINER = 1.6, 1.2  # of lost capacity, that are convolved on the fine grid; and their growth
+_FINE_DEVIATIONS, _COARSE_DEVIATIONS = 1.8, 0.016  # of lost capacity: the fine grid's length, and the coarse grid's step
+_BISECTIONS, _TERMS_BEHIND_HEAD = 4, 128
+_FEWEST_FINE_POINTS = 16
+_FINER = 1.25  # of both, in one refinement
 _SINGLE_PRECISION_ERROR = 1e-6
 _BYTES_PER_TERM = 48  # three complex numbers
 _MOST_DOUBLE_LANES = 150_000  # states x terms; past this the tree has outgrown the processor's caches
@@ -109,7 +110,7 @@ class Calibration:
             return None
         if resolution.convolved_units and not first_try.convolved_units:
             resolution, errors = self._convolve_fewer(resolution, errors, tolerance)
-        has_tree = self._fleet.has_costs and len(self._fleet.order) == 1
+        has_tree = self._fleet.has_costs and len(self._fleet.order) == 1 and not resolution.convolved_units
         is_large = len(self._fleet.unit) * resolution.cost_terms > _MOST_DOUBLE_LANES
         if has_tree and is_large and tolerance.cost > _SINGLE_PRECISION_ERROR:
             single = replace(resolution, single_precision=True)
@@ -146,25 +147,13 @@ class Calibration:
         self, resolution: Resolution, tolerance: Tolerance, most_cycles: float, *, may_convolve: bool
     ) -> tuple[Resolution, _Errors]:
         """Refine each series that errs too much, until none does or the next step would cost too much."""
-        fleet = self._exact.fleet
-        may_convolve &= bool(fleet.no_load_before.any() or fleet.no_load_after.any())
-        former_error, n_units = np.inf, len(fleet.file_row)
+        former_error = np.inf
         while True:
-            errors = self._measure(resolution, tolerance)
-            finer, head = resolution, resolution.convolved_units
-            margin = _CONVOLVING_MARGIN if head == n_units else 1
-            is_cost_off = errors.cost > tolerance.cost / margin
-            has_stalled = resolution.cost_terms >= _STALLING_TERMS and errors.cost > _STALLED * former_error
-            if may_convolve and is_cost_off and has_stalled and head < n_units:
-                finer = replace(finer, convolved_units=min(head + n_units // 10 + 1, n_units) if head else n_units)
-                if not head:
-                    fine_points = int(_FINE_DEVIATIONS * self._lines.deviation)
-                    finer = replace(finer, no_load_terms=resolution.cost_terms, fine_points=fine_points)
-            elif is_cost_off and has_stalled and 0 < resolution.fine_points < self._lines.fourier_period:
-                finer = replace(finer, fine_points=int(_FINER * resolution.fine_points))
-                finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
-            elif is_cost_off or errors.co2 > tolerance.cost:
-                finer = replace(finer, cost_terms=_next_rung(resolution.cost_terms))
+            errors, finer = self._measure(resolution, tolerance), resolution
+            error = max(errors.cost, errors.co2)
+            if error > tolerance.cost:
+                has_stalled = resolution.cost_terms >= _STALLING_TERMS and error > _STALLED * former_error
+                finer = self._finer_costs(resolution, has_stalled=has_stalled, may_convolve=may_convolve)
             is_overpriced = errors.priced_risk > tolerance.cost / 2
             if errors.tilted > tolerance.risk or is_overpriced:
                 finer = replace(finer, tilted_terms=_next_rung(resolution.tilted_terms))
@@ -173,57 +162,64 @@ class Calibration:
             is_off_ladder = max(finer.cost_terms, finer.tilted_terms, finer.fourier_terms) > _LADDER[-1]
             if finer == resolution or is_off_ladder or self.cycles(finer) > most_cycles:
                 return resolution, errors
-            resolution, former_error = finer, errors.cost
+            resolution, former_error = finer, error
 
-    def _convolve_fewer(
-        self, resolution: Resolution, errors: _Errors, tolerance: Tolerance
-    ) -> tuple[Resolution, _Errors]:
-        """Bisect for the fewest convolved units that meet the tolerance."""
-        too_few = 0
+    def _finer_costs(self, resolution: Resolution, *, has_stalled: bool, may_convolve: bool) -> Resolution:
+        """More terms; a convolution of all units once they stall or cost more; then more units or finer grids."""
+        if resolution.convolved_units:
+            if resolution.convolved_units < len(self._fleet.file_row):
+                head = resolution.convolved_units + len(self._fleet.file_row) // 10 + 1
+                return replace(resolution, convolved_units=min(head, len(self._fleet.file_row)))
+            fine_points = min(int(_FINER * resolution.fine_points), self._lines.fourier_period)
+            return replace(resolution, fine_points=fine_points, coarse_step=int(resolution.coarse_step / _FINER) or 1)
+        longer = replace(resolution, cost_terms=_next_rung(resolution.cost_terms))
+        convolved = replace(
+            resolution,
+            cost_terms=_LADDER[0],
+            convolved_units=len(self._fleet.file_row),
+            fine_points=max(int(_FINE_DEVIATIONS * self._lines.deviation), _FEWEST_FINE_POINTS),
+            coarse_step=int(_COARSE_DEVIATIONS * self._lines.deviation) or 1,
+        )
+        return convolved if may_convolve and (has_stalled or self.cycles(convolved) < self.cycles(longer)) else longer
+
+    def _convolve_fewer(self, best: Resolution, errors: _Errors, tolerance: Tolerance) -> tuple[Resolution, _Errors]:
+        """Bisect for the fewest convolved units that meet the tolerance, if a series for the others is cheaper."""
+        with_series = replace(best, cost_terms=_TERMS_BEHIND_HEAD, no_load_terms=_TERMS_BEHIND_HEAD)
+        too_few, enough = 0, best.convolved_units
         for _ in range(_BISECTIONS):
-            fewer = replace(resolution, convolved_units=(too_few + resolution.convolved_units + 1) // 2)
+            fewer = replace(with_series, convolved_units=(too_few + enough + 1) // 2)
+            if self.cycles(fewer) >= self.cycles(best):
+                break
             if (measured := self._measure(fewer, tolerance)).are_within(tolerance):
-                resolution, errors = fewer, measured
+                best, errors, enough = fewer, measured, fewer.convolved_units
             else:
                 too_few = fewer.convolved_units
-        return resolution, errors
+        return best, errors
 
-    def _convolved_cost(self, resolution: Resolution) -> Floats:
-        key = resolution.convolved_units, resolution.fine_points
+    def _convolution(self, resolution: Resolution) -> Floats:
+        """The days' cost and CO2."""
+        key = resolution.convolved_units, resolution.fine_points, resolution.coarse_step
         if key not in self._convolved:
-            daily, work = np.zeros_like(self._truth), new_no_load_work(self._fleet, resolution)
-            add_no_load(self._fleet, self._loads, self._timeline, work, daily[None])
-            self._convolved[key] = daily[:, COST]
+            daily = np.zeros_like(self._truth)
+            add_head(self._fleet, self._loads, self._timeline, new_two_grids(self._fleet, resolution), daily[None])
+            self._convolved[key] = daily
         return self._convolved[key]
 
     def _series(self, resolution: Resolution) -> tuple[Floats, Flags]:
         """The days without what is convolved, and on which of them the tilted line serves."""
-        key = replace(resolution, fine_points=0)
+        key = replace(resolution, fine_points=0, coarse_step=0)
         if key not in self._summed:
-            spectrum = build_spectrum(self._fleet, self._loads, self._lines, resolution)
-            work, daily = new_spectral_work(self._fleet, spectrum, traced=True), np.zeros_like(self._truth)
-            transform_all(self._fleet, spectrum, self._timeline, work, daily[None])
+            fleet = without_head(self._fleet, resolution.convolved_units)
+            spectrum = build_spectrum(fleet, self._loads, self._lines, resolution)
+            work, daily = new_spectral_work(fleet, spectrum, traced=True), np.zeros_like(self._truth)
+            transform_all(fleet, spectrum, self._timeline, work, daily[None])
             self._summed[key] = daily, work.trace.log_bound <= LARGEST_LOG_BOUND
         return self._summed[key]
 
-    def _approximate(self, resolution: Resolution) -> tuple[Floats, Flags]:
-        """No-load cost that has terms of its own is summed apart, so that trying other heads is cheap."""
-        if not resolution.convolved_units:
-            return self._series(resolution)
-        n_units = len(self._fleet.file_row)
-        is_apart = len(self._fleet.order) == 1 and not resolution.single_precision
-        daily, is_tilted = self._series(replace(resolution, convolved_units=n_units) if is_apart else resolution)
-        daily = daily.copy()
-        daily[:, COST] += self._convolved_cost(resolution)
-        if is_apart:
-            alone = Resolution(no_load_terms=resolution.no_load_terms, convolved_units=resolution.convolved_units)
-            daily[:, COST] += (self._series(alone)[0] - self._series(replace(alone, convolved_units=n_units))[0])[
-                :, COST
-            ]
-        return daily, is_tilted
-
     def _measure(self, resolution: Resolution, tolerance: Tolerance) -> _Errors:
-        daily, is_tilted = self._approximate(resolution)
+        daily, is_tilted = self._series(resolution)
+        if resolution.convolved_units:
+            daily = daily + self._convolution(resolution)
         error = np.nan_to_num(daily - self._truth, nan=1e100, posinf=1e100, neginf=1e100)
         cost = self._truth[:, COST] + self._price * self._truth[:, EENS]
         return _Errors(

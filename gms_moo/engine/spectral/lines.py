@@ -26,12 +26,14 @@ class Resolution:
     tilted_terms: int = 16
     fourier_terms: int = 16
     # Short hours are nearly `i w` times unserved energy, so by default no-load cost shares its terms. Exactness needs
-    # terms of its own, and for the first units, whose distribution is too lumpy for any series, a convolution.
+    # terms of its own.
     no_load_terms: int = 0
-    convolved_units: int = 0
     # Halves the memory that a large tree streams through, at a cost in the seventh digit and a second compilation.
     single_precision: bool = False
-    fine_points: int = 0  # of that convolution, past which a coarse grid serves; zero for all
+    # Where the distribution is too lumpy for a series, the first units are convolved; see `two_grids.py`.
+    convolved_units: int = 0
+    fine_points: int = 0
+    coarse_step: int = 0
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,6 @@ class Walk(NamedTuple):
 
     factor: Floats  # (rating, chunk, lane): m
     mean_mw: Floats  # (rating)
-    convolved_units: int
     load: Floats  # (day, spectrum, chunk, lane)
 
 
@@ -101,21 +100,15 @@ def with_loads(spectrum: Spectrum, fleet: Fleet, loads: Loads, lines: Lines, res
     return Spectrum(chain, walk, risk)
 
 
-def _series_no_load(fleet: Fleet, resolution: Resolution) -> tuple[Floats, Floats]:
-    """The no-load costs of a frozen fleet's states, without those that are convolved."""
-    is_left = fleet.unit >= resolution.convolved_units
-    return is_left * fleet.no_load_before[0], is_left * fleet.no_load_after[0]
-
-
 def _has_own_no_load_terms(fleet: Fleet, resolution: Resolution) -> bool:
-    return bool(resolution.no_load_terms and np.any(_series_no_load(fleet, resolution)))
+    return bool(resolution.no_load_terms and (fleet.no_load_before.any() or fleet.no_load_after.any()))
 
 
 def _build_chain(fleet: Fleet, lines: Lines, resolution: Resolution) -> Chain:
     s = 1j * _fourier_points(lines, resolution.cost_terms)
     m = _transform(fleet, s)
     cost_rate, co2_rate = fleet.cost_per_mwh[0, fleet.unit], fleet.co2_per_mwh[0, fleet.unit]
-    before, after = _series_no_load(fleet, resolution)
+    before, after = fleet.no_load_before[0], fleet.no_load_after[0]
     parts = [m, cost_rate[:, None] * (1 - m), co2_rate[:, None] * (1 - m)]
     if _has_own_no_load_terms(fleet, resolution):
         m = _transform(fleet, 1j * _fourier_points(lines, resolution.no_load_terms))
@@ -134,7 +127,7 @@ def _build_chain(fleet: Fleet, lines: Lines, resolution: Resolution) -> Chain:
 
 def _build_walk(fleet: Fleet, lines: Lines, resolution: Resolution) -> Walk:
     m = _transform(fleet, 1j * _fourier_points(lines, resolution.cost_terms))
-    return Walk(pack(m), _mean_mw(fleet), resolution.convolved_units, _NO_DAYS)
+    return Walk(pack(m), _mean_mw(fleet), _NO_DAYS)
 
 
 def _build_risk(fleet: Fleet, lines: Lines, resolution: Resolution) -> Risk:

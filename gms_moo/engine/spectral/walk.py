@@ -75,8 +75,6 @@ def _line_up(fleet: Fleet, walk: Walk, season: int, work: WalkWork) -> tuple[int
         state = work.state[unit]
         rating = fleet.rating[season, state]
         before, after = fleet.no_load_before[season, state], fleet.no_load_after[season, state]
-        if place < walk.convolved_units:
-            before, after = 0.0, 0.0
         if walk.mean_mw[rating] == 0 and after == 0:
             continue
         cost, co2 = fleet.cost_per_mwh[season, unit], fleet.co2_per_mwh[season, unit]

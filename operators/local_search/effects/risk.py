@@ -12,7 +12,16 @@ from gms_moo.engine.fleet import Fleet
 from gms_moo.engine.spectral.kernels import Trace
 from gms_moo.engine.spectral.lines import LARGEST_LOG_BOUND
 from gms_moo.engine.spectral.load_spectra import SHORT, UNSERVED
-from gms_moo.operators.local_search.effects.tables import FIRST, RATING, SPARE_DAYS, STOP, Rates, Runs, Surrogate, dot_days
+from gms_moo.operators.local_search.effects.tables import (
+    FIRST,
+    RATING,
+    SPARE_DAYS,
+    STOP,
+    Rates,
+    Runs,
+    Surrogate,
+    dot_days,
+)
 
 _LEAST_LOG_BOUND = -45.0  # keeps single precision clear of denormals
 
