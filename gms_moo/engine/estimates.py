@@ -65,12 +65,12 @@ SETTLING_SWEEPS, SETTLING_LOADS = 6, 14  # the work of one round of undoing a pl
 
 # After the search, in seconds.
 _CHECK_PLAN, _CHECK_OUTAGE, _CHECK_UNIT_DAY = 1e-3, 4e-6, 3e-9  # to check and write a plan
-CLOSE_RUN = 0.4
+CLOSE_RUN = 0.3
 _MOST_ENGINE_CHECK = 3.0
 _YARDSTICKS = 3  # schedules recomputed beside the plans: no maintenance, the fixed outages and the requested plan
-_LEAVE_COMMAND = 0.3
-_LOAD_PLOTTING, _DRAWING_JOBS = 0.15, 2  # one process evaluates the plan and makes the page, which is half of all
-_DRAW_REPORT, _DRAW_OUTAGE, _DRAW_UNIT_DAY = 2.3, 1e-3, 4e-6
+_LEAVE_COMMAND = 0.15
+_LOAD_PLOTTING, _DRAWING_JOBS = 0.1, 2  # one process evaluates the plan and makes the page, which is half of all
+_DRAW_REPORT, _DRAW_OUTAGE, _DRAW_UNIT_DAY = 2.0, 3e-4, 4e-6
 _DRAW_ZONES, _DRAW_NET_LOADS = 1.6, 3.0
 
 
