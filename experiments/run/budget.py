@@ -15,13 +15,12 @@ from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.operators.local_search.settling import ROUNDS
 from gms_moo.problems import MaintenanceProblem
 
-_FEWEST_PLANS, _AMPLE_PLANS = 12, 165
+_FEWEST_PLANS, _AMPLE_PLANS = 12, 175
 # Of the time, at most, for settling, recomputing, checking and writing plans; and while they are fewer than ample.
-_FINISHING_SHARE, _HURRIED_FINISHING_SHARE = 0.2, 0.38
+_FINISHING_SHARE, _HURRIED_FINISHING_SHARE = 0.11, 0.38
 _LEAST_SEARCH_SHARE = 0.15  # a time that set-up and pictures would use up is overrun, rather than give no front
 _GRACE = 1.05  # times the time allowed, past which plans are dropped rather than finished
 _LEAST_SECONDS = 1e-3  # for a search whose time is gone already
-_FASTEST_PACE = 0.5
 _FIRST_PROBES, _KEPT_PROBES = 9, 40  # timings of the machine, whose median is its pace
 
 
@@ -70,7 +69,7 @@ class Budget:
         """Time the machine, so that a slow or busy one stops searching sooner. Call it while no other thread works."""
         if self.is_timed and (self._reckoning is None or self._reckoning.done()):
             self._probes.extend(estimates.probe_seconds() for _ in range(probes))
-            self._pace = max(median(self._probes) / estimates.USUAL_PROBE_SECONDS, _FASTEST_PACE)
+            self._pace = max(median(self._probes) / estimates.USUAL_PROBE_SECONDS, 1.0)
 
     @contextmanager
     def searching(self, problem: MaintenanceProblem, n_unknown: int = 0) -> Iterator[float | None]:

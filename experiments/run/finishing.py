@@ -102,8 +102,6 @@ def _bounds(scorer: Scorer, front: pd.DataFrame, no_maintenance: pd.Series, fixe
 
     For the reserve, a relaxation of the rules may give a closer bound.
     """
-    from gms_moo.problems.milp.bound import reserve_bound_pct
-
     bounds = {}
     for column, pick in (("min_reserve_pct", np.max), ("lole_h", np.min)):
         if column in front:
@@ -111,6 +109,8 @@ def _bounds(scorer: Scorer, front: pd.DataFrame, no_maintenance: pd.Series, fixe
             entry = {"no_maintenance": no_maintenance[column], "fixed_outages": fixed_only[column], "best": best}
             bound = fixed_only[column]
             if column == "min_reserve_pct" and best < bound:
+                from gms_moo.problems.milp.bound import reserve_bound_pct
+
                 relaxed = float(rounded(np.array(reserve_bound_pct(scorer.checker, best))))
                 if relaxed < bound:
                     bound = entry["relaxation"] = relaxed

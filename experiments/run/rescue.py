@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from gms_moo.problems.milp.highs import Effort
 
 _FRUITLESS_GENERATIONS = 5
-_FRUITLESS_SHARE = 0.25  # of a timed search, if that comes sooner
-_ASKING_SHARE = 0.8  # of the time that is left; the rest is for going on
+_FRUITLESS_SHARE = 0.2  # of a timed search, if that comes sooner
+_ASKING_SHARE = 0.95  # of the time that is left: one plan late is worth more than none in time
 _NODES, _MOST_COUNTED_ENTRIES = 20_000, 1_000_000  # where generations are counted, and no clock may decide
 _CONFLICT_SECONDS = 10.0
 

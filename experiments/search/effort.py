@@ -10,13 +10,13 @@ from gms_moo.experiments.options import Options
 from gms_moo.operators.local_search.searcher import local_search_of
 from gms_moo.problems import MaintenanceProblem
 
-_FEWEST_SWEEPS, _MOST_SWEEPS = 6, 40  # for a child
+_CHILD_SWEEPS, _CHILD_SWEEPS_OF_PASSES, _MOST_SWEEPS = 6, 4, 40  # the second where a sweep has several passes
 _HURRIED_SWEEPS, _AMPLE_CHILDREN = 3, 3000  # a short run fills its front with more and briefer children
 _FEWEST_OFFSPRING, _MOST_OFFSPRING = 12, 64
 _THREADS_PER_BATCH = 4  # that the most offspring keep busy
 _GENERATIONS, _FEWEST_GENERATIONS = 100, 40  # that a timed run aims for
 _LEAST_GENERATION_CYCLES = 3e8  # survival and the choice of goals take one core, so they must be a small part
-_LEAST_POPULATION = 30
+_LEAST_POPULATION, _MEMBERS = 40, 0.3  # the latter for each objective, times the square root of the run's children
 _SINGLE_OBJECTIVE_POPULATION = 16  # and its most offspring
 
 # The initial population's share of the sweeps, and its size over their square root.
@@ -37,40 +37,50 @@ class Effort:
 
 
 def plan_effort(problem: MaintenanceProblem, options: Options, seconds: float | None) -> Effort:
-    """Give a small share of the sweeps to the initial population, and the rest to small generations.
-
-    For one objective, many brief initial schedules beat a few thorough ones: which season the big units settle in is
-    largely chance.
-    """
-    scorer = problem.scorer
-    sweep_cycles = local_search_of(scorer).sweep_cycles
+    """Give a small share of the sweeps to the initial population, and the rest to small generations."""
+    scorer, search = problem.scorer, local_search_of(problem.scorer)
+    is_single = problem.n_obj == 1
     # In sweeps. Where scoring is dear, each child is swept for longer.
-    scoring = (scorer.cycles(scorer.engine) + scorer.reloading_cycles(scorer.engine)) / sweep_cycles
-    if problem.n_obj == 1:
-        sweeps = _MOST_SWEEPS
-        population = most_offspring = _SINGLE_OBJECTIVE_POPULATION
-    else:
-        sweeps = int(np.clip(scoring, _FEWEST_SWEEPS, _MOST_SWEEPS))
-        population, most_offspring = max(options.max_plans, _LEAST_POPULATION), _MOST_OFFSPRING
+    scoring = (scorer.cycles(scorer.engine) + scorer.reloading_cycles(scorer.engine)) / search.sweep_cycles
+    usual = _CHILD_SWEEPS if search.cooler.passes == 1 else _CHILD_SWEEPS_OF_PASSES
+    sweeps = _MOST_SWEEPS if is_single else int(np.clip(scoring, usual, _MOST_SWEEPS))
     if options.sweeps is not None:
         sweeps = options.sweeps
+    most_offspring = _SINGLE_OBJECTIVE_POPULATION if is_single else _MOST_OFFSPRING
 
     if seconds:
-        affordable = seconds * problem.n_jobs * CYCLES_PER_SECOND / sweep_cycles
-        if options.sweeps is None and problem.n_obj > 1:
+        affordable = seconds * problem.n_jobs * CYCLES_PER_SECOND / search.sweep_cycles
+        if options.sweeps is None and not is_single:
             sweeps = min(sweeps, max(int(affordable / _AMPLE_CHILDREN), int(scoring), _HURRIED_SWEEPS))
-        child_cycles = (max(sweeps, _HURRIED_SWEEPS) + scoring) * sweep_cycles
-        children = affordable * sweep_cycles / child_cycles
+        per_child = max(sweeps, _HURRIED_SWEEPS) + scoring
+        children = affordable / per_child
+        worth_a_generation = _LEAST_GENERATION_CYCLES / (per_child * search.sweep_cycles)
+        wanted = max(children / _GENERATIONS, min(worth_a_generation, children / _FEWEST_GENERATIONS))
         most_offspring *= max(problem.n_jobs // _THREADS_PER_BATCH, 1)
-        wanted = max(children / _GENERATIONS, min(_LEAST_GENERATION_CYCLES / child_cycles, children / _FEWEST_GENERATIONS))
         offspring = options.offspring or int(np.clip(wanted, _FEWEST_OFFSPRING, most_offspring))
     else:  # nothing here may depend on the cores
         offspring = options.offspring or most_offspring
-        affordable = (options.generations or 1) * offspring * sweeps
+        children = (options.generations or 1) * offspring
+        affordable = children * sweeps
 
-    share, size = _INITIAL_FOR_ONE if problem.n_obj == 1 else _INITIAL_FOR_SEVERAL
-    for_initial = share * affordable
-    wanted = min(size * math.sqrt(affordable), for_initial / scoring)
-    initial = int(np.clip(wanted, problem.n_obj + 2, _MOST_INITIAL))
-    initial_sweeps = int(np.clip(for_initial / initial, _FEWEST_INITIAL_SWEEPS, _MOST_INITIAL_SWEEPS))
-    return Effort(options.population or population, initial, initial_sweeps if sweeps else 0, offspring, sweeps)
+    population = options.population or _population(problem.n_obj, children, options.max_plans)
+    initial, initial_sweeps = _initial_population(problem.n_obj, affordable, scoring)
+    return Effort(population, initial, initial_sweeps if sweeps else 0, offspring, sweeps)
+
+
+def _population(n_obj: int, children: float, max_plans: int) -> int:
+    """Far fewer members than plans: the archive keeps the front, and few parents pass on what each child gains."""
+    if n_obj == 1:
+        return _SINGLE_OBJECTIVE_POPULATION
+    return int(max(min(_MEMBERS * n_obj * math.sqrt(children), max_plans), _LEAST_POPULATION))
+
+
+def _initial_population(n_obj: int, affordable: float, scoring: float) -> tuple[int, int]:
+    """How many schedules, and the sweeps for each.
+
+    For one objective, many brief ones beat a few thorough ones: the season of the big units is largely chance.
+    """
+    share, size = _INITIAL_FOR_ONE if n_obj == 1 else _INITIAL_FOR_SEVERAL
+    sweeps = share * affordable
+    count = int(np.clip(min(size * math.sqrt(affordable), sweeps / scoring), n_obj + 2, _MOST_INITIAL))
+    return count, int(np.clip(sweeps / count, _FEWEST_INITIAL_SWEEPS, _MOST_INITIAL_SWEEPS))

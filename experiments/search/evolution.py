@@ -56,9 +56,7 @@ def evolve(
         share = (
             algorithm.pop.get("weights") if isinstance(algorithm, Memetic) else np.zeros((len(F), len(scorer.weighed)))
         )
-        state = replace(state, X=X.astype(np.int64), F=F, G=G, share=share, seconds=clock()).with_trail(
-            F[G.sum(axis=1) <= 0]
-        )
+        state = replace(state, X=X.astype(np.int64), F=F, G=G, share=share, seconds=clock()).with_trail(scorer)
         yield state
 
 

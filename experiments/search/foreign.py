@@ -62,7 +62,7 @@ def evolve_foreign(
         members = _whole(problem, algorithm.pop.get("X")) if len(algorithm.pop) else state.archive_X
         F, G, share = (np.zeros((len(members), width)) for width in (problem.n_obj, G.shape[1], len(scorer.weighed)))
         state = replace(state, X=members, F=F, G=G, share=share, seconds=clock())  # a resumed run reads only X
-        state = state.with_trail(state.archive_F)
+        state = state.with_trail(scorer)
         yield state
 
 

@@ -61,12 +61,12 @@ class SearchState:
             kept = kept[select(scorer, F[kept], 2 * most // 3)]
         return replace(state, archive_X=X[kept], archive_F=F[kept])
 
-    def with_trail(self, F: Floats) -> Self:
-        """Note the front of these feasible points for the convergence history, if it is time to."""
+    def with_trail(self, scorer: Scorer) -> Self:
+        """Note the archive for the convergence history, if it is time to."""
         noted = self.trail[-1, 0] if len(self.trail) else 0
         if self.generation <= noted * _TRAIL_SPACING:
             return self
-        F = F[non_dominated(F)][:_TRAIL_POINTS]
+        F = self.archive_F[select(scorer, self.archive_F, _TRAIL_POINTS)]
         stamp = np.tile([self.generation, self.seconds, self.evaluations], (len(F), 1))
         return replace(self, trail=np.vstack([self.trail, np.hstack([stamp, F])]))
 

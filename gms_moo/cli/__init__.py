@@ -10,7 +10,7 @@ import traceback
 from gms_moo.cli import statuses
 
 STARTED = time.monotonic()  # `solve --time` counts from here
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 __all__ = ["main"]

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -85,7 +86,10 @@ def solve(
     )
     spare = command_seconds(loaded, core_count(jobs), with_report=not no_report)
     try:
-        with _showing_progress(loaded.name) as show, _loading_matplotlib(wanted=not no_report and jobs != 1):
+        with ExitStack() as stack:
+            show = stack.enter_context(_showing_progress(loaded.name))
+            if not no_report and jobs != 1:
+                show = stack.enter_context(_loading_matplotlib(show))
             result = execute(
                 loaded, options, Execution(jobs, out, resume, force, show, STARTED, spare), start_from or None
             )
@@ -132,12 +136,16 @@ def _refuse_replacing_source(source: Path, case: "Case", out: Path) -> None:
 
 
 @contextmanager
-def _loading_matplotlib(*, wanted: bool) -> Iterator[None]:
-    """Meanwhile, since the kernels leave the interpreter idle."""
+def _loading_matplotlib(show: Callable[["Progress"], None]) -> Iterator[Callable[["Progress"], None]]:
+    """From the first generation on, since the kernels then leave the interpreter idle."""
     with ThreadPoolExecutor(1) as aside:
-        if wanted:
-            aside.submit(import_module, "matplotlib.figure")
-        yield
+        begin = cache(lambda: aside.submit(import_module, "gms_moo.report.figures.gallery"))
+
+        def show_and_load(progress: "Progress") -> None:
+            show(progress)
+            begin()
+
+        yield show_and_load
 
 
 def _write_report(result: "Result", folder: Path) -> None:

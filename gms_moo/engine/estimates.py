@@ -95,7 +95,8 @@ def convolution_cycles(fleet: Fleet, loads: Loads) -> float:
     points = np.interp(widest, np.r_[0, reach], np.r_[0, reach.cumsum() + reach * later_units]).mean()
     one_convolution = _PER_POINT * (points + loss.max(axis=1).sum()) * _outcomes(fleet) / 2
     look_ups = loads.source.size * loads.below.shape[1] * (len(in_service) if fleet.has_costs else 1)
-    return float(_convolutions(fleet, loads, len(top)) * (one_convolution + _OVERHEAD * len(top)) + _PER_LOOK_UP * look_ups)
+    one_convolution += _OVERHEAD * len(in_service)
+    return float(_convolutions(fleet, loads, len(in_service)) * one_convolution + _PER_LOOK_UP * look_ups)
 
 
 def _two_grid_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:

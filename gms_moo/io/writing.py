@@ -1,6 +1,5 @@
 """Writes tables so that Excel shows them right, nothing in them runs, and reading them again changes nothing."""
 
-import csv
 import io
 import os
 import re
@@ -9,6 +8,7 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import date, datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ __all__ = ["csv_text", "read_clean_csv", "write_atomically", "write_csv", "write
 
 # Text that already looks escaped is escaped again, which makes the escape reversible.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _SHEET_ROWS = 1_048_576
 _ROWS_MEASURED = 200  # for the width of a column
 _COLUMN_PADDING = 2  # characters
@@ -77,11 +78,14 @@ def sync_folder(folder: Path) -> None:
 
 def csv_text(frame: pd.DataFrame) -> str:
     """The table as CSV, with LF line ends, ISO dates and floats that read back exactly."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(escaped(str(name)) for name in frame.columns)
-    writer.writerows(zip(*(_column_texts(column) for _, column in frame.items()), strict=True))
-    return buffer.getvalue()
+    header = [_quoted(escaped(str(name))) for name in frame.columns]
+    rows = zip(*(_column_texts(column) for _, column in frame.items()), strict=True)
+    return "".join(f"{line}\n" if line else '""\n' for line in map(",".join, chain([header], rows)))
+
+
+def _quoted(text: str) -> str:
+    """As the csv module would, which is five times slower over a run's schedules."""
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
@@ -135,7 +139,7 @@ def _column_texts(column: pd.Series) -> list[str]:
         moments = np.datetime_as_string(values.to_numpy(), unit="m" if _has_times(column) else "D")
         texts = [text.replace("T", " ") for text in moments.tolist()]
     else:
-        texts = [escaped(value) if isinstance(value, str) else str(value) for value in values.tolist()]
+        texts = [_quoted(escaped(value) if isinstance(value, str) else str(value)) for value in values.tolist()]
     return np.array([*texts, ""], dtype=object)[codes].tolist()
 
 

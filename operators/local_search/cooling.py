@@ -23,7 +23,7 @@ _HEEDING_BOUNDS = 0.01  # the temperature from which requirements are heeded in 
 _LONG_RUN = 12  # sweeps; a run this long ends with two greedy ones
 
 _PASSES = 3  # in a sweep that favours large outages
-_LARGE, _LEAST_SHARE = 2.0, 0.05  # an outage of so many times the mean MW-days is visited in every pass
+_LARGE, _LEAST_SHARE = 1.4, 0.05  # an outage of so many times the mean MW-days is visited in every pass
 
 
 @by_reference

@@ -154,7 +154,9 @@ def _add_firm_units(fleet: Fleet, loads: Loads, timeline: Timeline, first: int, 
 
 
 @step
-def _load_units(fleet: Fleet, loads: Loads, first: int, stop: int, tails: _Tails, work: TwoGrids, daily: Floats) -> None:
+def _load_units(
+    fleet: Fleet, loads: Loads, first: int, stop: int, tails: _Tails, work: TwoGrids, daily: Floats
+) -> None:
     """Between each unit and the next, charge short hours their no-load cost and unserved energy the rise in price."""
     season, highest, head = fleet.season[first], loads.highest[first], work.fine.n_units
     for day in range(first, stop):

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from gms_moo.case.calendar import HOURS_PER_DAY
 from gms_moo.case.zones import ZoneGroup
@@ -118,6 +117,8 @@ def _interpolated(peaks_mw: Floats, levels_mw: Floats, chances: Floats) -> Float
 
     Available capacity is nearly normal, so the chance's normal quantile is nearly straight in the load.
     """
+    from scipy.special import ndtr, ndtri
+
     quantiles = ndtri(chances.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE))
     gaps_mw = np.diff(levels_mw, axis=0)[:, None]
     passed = (peaks_mw - levels_mw[:-1, None]) / np.where(gaps_mw > 0, gaps_mw, np.inf)
