@@ -133,7 +133,7 @@ def _outcomes(fleet: Fleet) -> float:
 
 def _convolutions(fleet: Fleet, loads: Loads, head: int) -> int:
     outages = np.count_nonzero(fleet.unit[fleet.outage_state] < head)
-    return min(len(loads.source), 2 * outages + 1 + np.count_nonzero(np.diff(fleet.season)))
+    return min(len(loads.source), int(2 * outages + 1 + np.count_nonzero(np.diff(fleet.season))))
 
 
 def spectral_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> float:

@@ -19,6 +19,7 @@ from gms_moo.operators.local_search.effects.zones import tabulate_zones
 from gms_moo.operators.local_search.exchange import by_weeks, exchange, prices_of
 from gms_moo.operators.local_search.mending import mend_all, mended
 from gms_moo.operators.local_search.searcher import local_search_of
+from gms_moo.operators.local_search.settling import choose_returns
 from gms_moo.operators.local_search.sweep import ANY_START, SweepTables, anneal, new_sweep_work
 from gms_moo.operators.local_search.terms import Terms
 from gms_moo.problems.scorer import Scorer
@@ -37,11 +38,20 @@ def compile_on_two_cores(scorer: Scorer) -> None:
                 exchange(weeks, prices, 0, scorer.rules.outages.first.copy(), _streams()[0])
             else:
                 compile_repair(scorer)
+            if scorer.has_requests:
+                compile_settling(scorer)
 
 
 def compile_repair(scorer: Scorer) -> None:
     """Call the repair with no work to do."""
     mended(scorer, scorer.rules.outages.first[None], _streams(), passes=0)
+
+
+def compile_settling(scorer: Scorer) -> None:
+    """Choose among no returns."""
+    rules, starts = scorer.rules, scorer.rules.outages.first.copy()
+    ledger = scorer.ledger(starts)
+    choose_returns(rules, ledger, rules.required_mw, starts, starts, starts[:0], np.ones((0, 1)), np.ones(1))
 
 
 def compile_sweep(scorer: Scorer) -> None:

@@ -1,4 +1,4 @@
-"""The cache of compiled kernels, and all else that leans on Numba's private parts. `pyproject.toml` bounds its version.
+"""The cache of compiled kernels. It leans on Numba's private parts, so `pyproject.toml` bounds its version.
 
 Numba's own cache misses an edit to anything but the kernel's file, and hands a damaged file to LLVM, which aborts. Here
 a kernel is keyed by all the code and constants that it reaches, and each file carries a checksum.
@@ -23,6 +23,8 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.extending import is_jitted
+
+from gms_moo.engine.compiler import pipeline, references
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _NAME_LENGTH = 16  # hexadecimal digits of a hash in a file's name
@@ -115,8 +117,9 @@ class _KernelCache(NullCache):
     def _stem(self) -> str:
         processor = self._compiled.targetctx.codegen().magic_tuple()
         compiler = (sys.version, numba.__version__, numba.config.BOUNDSCHECK, numba.config.OPT)
+        lowering = map(_source_hash, (pipeline.__name__, references.__name__))
         code = _describe_function(self._compiled, set())
-        return f"{self._compiled.__name__}-{_hash(*code, repr(processor), repr(compiler))}"
+        return f"{self._compiled.__name__}-{_hash(*code, *lowering, repr(processor), repr(compiler))}"
 
 
 def _describe_function(compiled: Any, seen: set[int]) -> Iterator[str]:

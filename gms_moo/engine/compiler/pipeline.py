@@ -7,6 +7,8 @@ callers. A step is never run by itself, so here it stays as it was lowered, unti
 from types import SimpleNamespace
 from typing import Any
 
+from llvmlite import binding as llvm
+from numba import config
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -22,8 +24,11 @@ class _KernelCode(JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        tuning = llvm.create_pipeline_tuning_options(speed_level=min(config.OPT, 3))
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        tuning.loop_interleaving = tuning.loop_unrolling = False  # our loops are too short to repay the code
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _StepCode(_KernelCode):

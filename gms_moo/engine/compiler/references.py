@@ -77,20 +77,10 @@ def _unbox(reference: Reference, given: Any, boxing: Any) -> Any:
 
 @lower_getattr_generic(Reference)
 def _read_field(context: Any, builder: Any, reference: Reference, origin: Any, name: str) -> Any:
-    """Each number is read as one that never changes, so that LLVM can lift the read out of loops."""
-    layout, never_changes = _layout(context, reference), builder.module.add_metadata([])
-    fields = builder.inttoptr(origin, ir.PointerType())
-
-    def read(kind: Any, *path: int) -> Any:
-        if isinstance(kind, ir.Aggregate):
-            value = ir.Constant(kind, None)
-            for place, part in enumerate(kind.elements):
-                value = builder.insert_value(value, read(part, *path, place), place)
-            return value
-        address = builder.gep(fields, [ir.IntType(32)(place) for place in (0, *path)], source_etype=layout)
-        number = builder.load(address, typ=kind)
-        number.set_metadata("invariant.load", never_changes)
-        return number
-
-    place = list(reference.fields).index(name)
-    return read(layout.elements[place], place)
+    """The read is marked as of something that never changes, so that LLVM can lift it out of loops."""
+    layout, place = _layout(context, reference), list(reference.fields).index(name)
+    path = [ir.IntType(32)(0), ir.IntType(32)(place)]
+    address = builder.gep(builder.inttoptr(origin, ir.PointerType()), path, source_etype=layout)
+    field = builder.load(address, typ=layout.elements[place])
+    field.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return field

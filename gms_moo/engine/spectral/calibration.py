@@ -89,7 +89,7 @@ class Calibration:
         self._fleet = fleet = exact.fleet.on(days)
         patterns = [states_on(fleet, probes[probe], day) for probe, day in zip(self._probe, days, strict=True)]
         self._timeline, self._loads = timeline_through(fleet, np.array(patterns)), exact.loads.on(days)
-        self._convolved: dict[tuple[int, int], Floats] = {}
+        self._convolved: dict[tuple[int, ...], Floats] = {}
         self._summed: dict[Resolution, tuple[Floats, Flags]] = {}
         self._truth = ExactEngine(fleet, self._loads).days_along(self._timeline)[0]
 
