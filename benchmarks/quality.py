@@ -22,14 +22,14 @@ def widest_gap(points: Floats) -> float:
 
 
 def fronts() -> None:
-    """The default command, with its report: five seeds of ten seconds, and three of a minute."""
+    """The default command, with its report: for five seeds."""
     cases = [(name, source, seconds) for name, source in full_size_cases().items() for seconds in (10, 60)]
     if (detailed := shared_folder() / "cases" / "kpg-detailed").is_dir():
         cases.append((detailed.name, str(detailed), 60))
     runs = {
         (name, seconds): [
             solve(source, "--time", seconds, "--seed", seed, keep=OUTPUT / f"{name}-{seconds}" if seed == 1 else None)
-            for seed in (SEEDS if seconds < 60 else SEEDS[:3])
+            for seed in SEEDS
         ]
         for name, source, seconds in cases
     }

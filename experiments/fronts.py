@@ -12,7 +12,7 @@ from gms_moo.problems.objectives import comparable, metric_named, minimised
 
 REFERENCE = 1.1  # hypervolume is taken against this in every scaled objective
 _MOST_EXACT_DIMENSIONS = 5  # exact hypervolume grows exponentially dearer past this
-_SPACED = 0.3  # the share of a thinned front that is chosen for its spacing
+_SPACED = 0.4  # the share of a thinned front that is chosen for its spacing
 
 
 def points_of(table: pd.DataFrame, objectives: Iterable[str]) -> Floats:

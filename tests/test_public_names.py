@@ -1,6 +1,7 @@
 """Every released name, parameter and flag still works.
 
-The stored list gives a callable's parameters in order. `=` marks a default, and `*` begins those that go by keyword.
+Each stored list has what its release added or changed, with a callable's parameters in order.
+`=` marks a default, and `*` begins those that go by keyword.
 """
 
 import inspect
@@ -13,10 +14,11 @@ import typer
 
 from gms_moo.cli.app import app
 
-RELEASED = json.loads((Path(__file__).parent / "stored" / "public-names-0.1.json").read_text())
+RELEASES = [json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("stored/public-names-*.json"))]
+NAMES, FLAGS = ([item for release in RELEASES for item in release[kind].items()] for kind in ("names", "flags"))
 
 
-@pytest.mark.parametrize(("name", "parameters"), RELEASED["names"].items(), ids=list(RELEASED["names"]))
+@pytest.mark.parametrize(("name", "parameters"), NAMES, ids=[name for name, _ in NAMES])
 def test_a_released_name_takes_the_calls_that_it_took(name, parameters):
     found = resolve_name(name)
     module, _, attribute = name.partition(":")
@@ -34,12 +36,12 @@ def test_a_released_name_takes_the_calls_that_it_took(name, parameters):
     signature.bind(*own, **{word: None for word in every if not word.endswith("=")})
 
 
-@pytest.mark.parametrize("name", RELEASED["flags"])
-def test_a_released_command_keeps_its_flags_and_arguments(name):
+@pytest.mark.parametrize(("name", "released"), FLAGS, ids=[name for name, _ in FLAGS])
+def test_a_released_command_keeps_its_flags_and_arguments(name, released):
     top = typer.main.get_command(app)
     command = top.commands[name] if name else top
     words = [word for parameter in command.params for word in parameter.opts]
     flags = {word for word in words if word.startswith("-")}
-    released = RELEASED["flags"][name].split()
+    released = released.split()
     assert set(released) - {"ARGUMENT"} <= flags
     assert len(words) - len(flags) >= released.count("ARGUMENT")

@@ -17,7 +17,7 @@ from gms_moo.problems import MaintenanceProblem
 
 _FEWEST_PLANS, _AMPLE_PLANS = 12, 175
 # Of the time, at most, for settling, recomputing, checking and writing plans; and while they are fewer than ample.
-_FINISHING_SHARE, _HURRIED_FINISHING_SHARE = 0.11, 0.38
+_FINISHING_SHARE, _HURRIED_FINISHING_SHARE = 0.125, 0.38
 _LEAST_SEARCH_SHARE = 0.15  # a time that set-up and pictures would use up is overrun, rather than give no front
 _GRACE = 1.05  # times the time allowed, past which plans are dropped rather than finished
 _LEAST_SECONDS = 1e-3  # for a search whose time is gone already
@@ -138,7 +138,7 @@ class Budget:
         """To settle, recompute, check and write one plan."""
         scorer = problem.scorer
         if scorer.has_requests:
-            sweeping = estimates.SETTLING_SWEEPS * local_search_of(scorer).greedy_cycles
+            sweeping = estimates.SETTLING_SWEEPS * local_search_of(scorer).even_cycles
             reloading = estimates.SETTLING_LOADS * scorer.reloading_cycles(scorer.engine)
             engine_cycles += self.settling_rounds * (sweeping + reloading)
         engine_cycles += problem.n_jobs * scorer.simulator.reloading_cycles(1)  # the checker's, on one thread

@@ -50,7 +50,7 @@ class Cooler:
 
     Attributes:
         n_free: the number of outages that have a choice of start, or one.
-        passes: in each sweep that is not greedy.
+        passes: in each sweep that is neither even nor greedy.
         share: each outage's chance of a visit in one of those.
     """
 
@@ -68,14 +68,15 @@ class Cooler:
         self.passes = _PASSES if favours_large else 1
         self.share = (relative(size) / _LARGE).clip(_LEAST_SHARE if favours_large else 1, 1)
 
-    def cooling(self, hottest: float, sweeps: int) -> Cooling:
-        """Cool while breaches grow dearer, then end greedily, with the rules first.
+    def cooling(self, hottest: float, sweeps: int, *, is_even: bool = True) -> Cooling:
+        """Cool while breaches grow dearer, then end greedily, with the rules first. Even sweeps favour no outage.
 
         A randomised schedule finds better arrangements if it may pass through breaches. Any other must not: its last
         sweep would have to undo them all at once, and would spoil the schedule.
         """
         greedy = 1 if sweeps < _LONG_RUN else 2
-        warm = (sweeps - greedy) * self.passes
+        passes, share = (1, np.ones_like(self.share)) if is_even else (self.passes, self.share)
+        warm = (sweeps - greedy) * passes
         number = np.arange(warm + greedy)
         is_warm, progress = number < warm, number / max(warm - 1, 1)
 
@@ -89,7 +90,7 @@ class Cooler:
             rule_rate=np.where(is_warm, _RULE_FACTOR, _GREEDY_RULE_FACTOR) * floor_rate,
             # A hot schedule misses any bound. If weights followed that, they would drown the objectives while it sets.
             bound_gain=np.where(is_warm, np.minimum(_HEEDING_BOUNDS / falling, 1), 1.0),
-            takes_stock=~is_warm | (number % self.passes == 0),
+            takes_stock=~is_warm | (number % passes == 0),
             heat=self._heat,
-            share=self.share,
+            share=share,
         )

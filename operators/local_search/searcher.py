@@ -50,7 +50,7 @@ class LocalSearch:
     Attributes:
         spread: how much each objective varies among random schedules: the scale to use before a front is known.
         sweep_cycles: an estimate of the work in one sweep.
-        greedy_cycles: and in a greedy one, or a quote.
+        even_cycles: and in one that visits every outage once, such as a quote.
     """
 
     def __init__(self, scorer: Scorer, also_priced: tuple[Metric, ...] = ()) -> None:
@@ -81,7 +81,7 @@ class LocalSearch:
         )
         # A second pass needs effects that follow every move. Prices by start make small outages count as much as large.
         is_followed = simulator.surrogate.spectrum.chain is not None and not simulator.do_resources_move
-        is_by_size = scorer.is_probabilistic and not len(self.terms.start_prices.price)
+        is_by_size = scorer.is_probabilistic and len(scorer.objectives) > 1 and not len(self.terms.start_prices.price)
         self.cooler = Cooler(rules.outages, favours_large=is_followed and is_by_size)
         self._workspaces = Workspaces(lambda: new_sweep_work(fleet, rules, self._tables))
 
@@ -89,7 +89,7 @@ class LocalSearch:
         self._weeks = by_weeks(scorer) if is_linear and (choices > 1).any() else None
         self._moves_per_sweep = _EXCHANGES_PER_START * int(choices.sum())
         self.sweep_cycles = self._estimate_sweep(self.cooler.passes, self.cooler.share)
-        self.greedy_cycles = self._estimate_sweep(1, np.ones(len(choices)))
+        self.even_cycles = self._estimate_sweep(1, np.ones(len(choices)))
 
     def _estimate_sweep(self, passes: int, share: Floats) -> float:
         if self._weeks:
@@ -202,7 +202,8 @@ class LocalSearch:
             prices = prices_of(self._weeks, aim, self.terms.start_prices, hottest, coldest)
             exchange(self._weeks, prices, sweeps * self._moves_per_sweep, starts, stream)
         else:
-            self.sweep(starts, aim, self.cooler.cooling(heat, sweeps), stream)
+            # The ends of a front are reached by piling small outages up, so a search for one favours no size.
+            self.sweep(starts, aim, self.cooler.cooling(heat, sweeps, is_even=not goals.is_steered[row]), stream)
             self.terms.keep_weights(aim, goals.weights[row])
 
     def _aim(self, goals: Goals, row: int) -> Aim:

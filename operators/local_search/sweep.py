@@ -17,7 +17,6 @@ from gms_moo.operators.local_search.effects import many_orders, one_order, resou
 from gms_moo.operators.local_search.effects.tables import (
     FIRST,
     RATING,
-    SPARE_DAYS,
     STOP,
     Rates,
     Runs,
@@ -123,9 +122,9 @@ def new_sweep_work(fleet: Fleet, rules: Rules, tables: SweepTables) -> SweepWork
         lole_rate=np.zeros(n_days),
         runs=np.zeros((n_days, 3), np.int64),
         moved_runs=np.zeros((n_days, 3), np.int64),
-        by_day=np.zeros(n_days + SPARE_DAYS),
+        by_day=np.zeros(n_days),
         prices=np.zeros(n_days),
-        balances=np.zeros(n_days + SPARE_DAYS),
+        balances=np.zeros(n_days),
         swings=np.zeros(n_days),
     )
 
@@ -145,15 +144,15 @@ def anneal(
     """Run the passes on `starts`. Returns the change in the objective and the penalties that the last predicted."""
     predicted, imbalance, surrogate, needs_effects = 0.0, 0.0, tables.surrogate, is_probabilistic(aim)
     rates = Rates(0.0, 0.0, 0.0, work.lole_rate, 0.0, 0.0)
-    for sweep in range(len(cooling.temperature)):
+    for turn in range(len(cooling.temperature)):
         predicted = 0.0
-        if cooling.takes_stock[sweep]:
-            imbalance = _take_stock(fleet, rules, tables, aim, cooling, starts, sweep, work)
+        if cooling.takes_stock[turn]:
+            imbalance = _take_stock(fleet, rules, tables, aim, cooling, starts, turn, work)
             rates = rates_of(aim, work.value, work.rate, work.lole_rate)
         for unit in range(len(fleet.file_row)):
             is_resource = unit < fleet.n_resources
             if needs_effects and unit == fleet.n_resources:
-                if cooling.takes_stock[sweep]:
+                if cooling.takes_stock[turn]:
                     one_order.take_up(surrogate, work.spectral.trace, rates, work.chain)
                     many_orders.take_up(fleet, surrogate, work.timeline, rates, work.stored)
                     risk.take_up(surrogate, work.spectral.trace, rates, work.multiple, work.risk_pass)
@@ -164,9 +163,7 @@ def anneal(
                 one_order.pass_unit(surrogate, rates, unit, fleet.first_state[unit], runs, work.chain)
 
             for outage in own:
-                if not _has_choice(rules, choice, outage):
-                    continue
-                if cooling.temperature[sweep] > 0 and uniform(stream) >= cooling.share[outage]:
+                if not (_has_choice(rules, choice, outage) and _is_visited(cooling, turn, outage, stream)):
                     continue
                 first = rules.outages.first[outage]
                 current = (starts[outage] - first) // rules.period
@@ -181,14 +178,14 @@ def anneal(
                     one_order.fill_effects(surrogate, rates, runs, full, taken, work.chain, first, by_day, balances)
                     many_orders.add_effects(fleet, surrogate, rates, outage, work.stored, by_day, balances)
                     risk.add_effects(fleet, surrogate, rates, runs, outage, work.risk_pass, first, by_day)
-                _price_starts(rules, tables, aim, cooling, sweep, starts, outage, work, by_day, prices)
+                _price_starts(rules, tables, aim, cooling, turn, starts, outage, work, by_day, prices)
                 if rates.balance_cost:
                     sum_windows(balances, fleet.duration[outage], rules.period, swings)
                     hold_balance(aim, imbalance - swings[current], swings, prices)
                 if len(choice.pair):
                     _narrow_to_pair(rules, choice, outage, current, prices)
 
-                temperature = cooling.temperature[sweep] * cooling.heat[outage]
+                temperature = cooling.temperature[turn] * cooling.heat[outage]
                 chosen = boltzmann(stream, prices, current, temperature, by_day)
                 predicted += prices[chosen] - prices[current]
                 if rates.balance_cost:
@@ -236,6 +233,11 @@ def _has_choice(rules: Rules, choice: Choice, outage: int) -> bool:
 
 
 @step
+def _is_visited(cooling: Cooling, turn: int, outage: int, stream: Stream) -> bool:
+    return cooling.temperature[turn] == 0 or uniform(stream) < cooling.share[outage]
+
+
+@step
 def _narrow_to_pair(rules: Rules, choice: Choice, outage: int, current: int, prices: Floats) -> None:
     one = (choice.pair[0, outage] - rules.outages.first[outage]) // rules.period
     other = (choice.pair[1, outage] - rules.outages.first[outage]) // rules.period
@@ -255,11 +257,11 @@ def _take_stock(
     aim: Aim,
     cooling: Cooling,
     starts: Ints,
-    sweep: int,
+    turn: int,
     work: SweepWork,
 ) -> float:
     """Evaluate the schedule, and set the pressures and rates for a sweep. Returns the imbalance of cost and CO2."""
-    growth, decay, memory = (_GROWTH, _DECAY, _MEMORY) if sweep else (0.0, 0.0, 0.0)
+    growth, decay, memory = (_GROWTH, _DECAY, _MEMORY) if turn else (0.0, 0.0, 0.0)
     lay_out(fleet, starts, work.timeline, work.scratch)
     measure(fleet, rules, starts, work.timeline, work.ledger, work.measured)
     for day in range(len(rules.peak_mw)):
@@ -281,7 +283,7 @@ def _take_stock(
     total_terms(aim, rules, work.daily, work.measured, work.value, work.lole_rate)
     work.value[ZONE_LOLE] = zones.total_lole(tables.of_zones, rules, work.ledger)
     total_prices(rules, tables.by_start, starts, work.value[FIRST_BY_START:])
-    return linearise(aim, memory, cooling.bound_gain[sweep], work.value, work.rate)
+    return linearise(aim, memory, cooling.bound_gain[turn], work.value, work.rate)
 
 
 @inlined
@@ -290,7 +292,7 @@ def _price_starts(
     tables: SweepTables,
     aim: Aim,
     cooling: Cooling,
-    sweep: int,
+    turn: int,
     starts: Ints,
     outage: int,
     work: SweepWork,
@@ -302,6 +304,6 @@ def _price_starts(
     zones.add_effects(tables.of_zones, rules, work.ledger, outage, work.rate[ZONE_LOLE], by_day)
     if aim.floor > -1:
         first, loss = rules.outages.first[outage], rules.losses.first[rules.outages.state[outage]]
-        charge_floor(rules, work.ledger, work.pressure, first, loss, work.needed_mw, cooling.floor_rate[sweep], by_day)
-    charge_rules(rules, work.ledger, work.pressure, starts, outage, cooling.rule_rate[sweep], by_day, prices)
+        charge_floor(rules, work.ledger, work.pressure, first, loss, work.needed_mw, cooling.floor_rate[turn], by_day)
+    charge_rules(rules, work.ledger, work.pressure, starts, outage, cooling.rule_rate[turn], by_day, prices)
     add_start_prices(tables.by_start, outage, work.rate[FIRST_BY_START:], prices)

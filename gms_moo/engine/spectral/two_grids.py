@@ -184,7 +184,7 @@ def _load_units(
                 short, unserved = _shortfall(work, tails, capacity, loads, day)
             daily[day, COST] += (cost - last_cost) * unserved * fleet.step_mw + (before + last_after) * short
             daily[day, CO2] += (co2 - last_co2) * unserved * fleet.step_mw
-        if not work.is_firm[unit]:
+        if place < head and not work.is_firm[unit]:
             is_near = capacity - highest <= work.fine_points  # or no load comes near enough again
             tails = _add(fleet, rating, work, tails, work.fine_points if is_near else 0)
         capacity += fleet.level[rating, 0]

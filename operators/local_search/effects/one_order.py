@@ -87,7 +87,7 @@ def take_up(surrogate: Surrogate, trace: Trace, rates: Rates, state: Pass | None
 
 @step
 def begin(surrogate: Surrogate, rates: Rates, state: Pass | None) -> None:
-    """Stand before the first unit."""
+    """Stand before the first unit. `whole` has followed every move, so a further pass needs no evaluation."""
     if state is None:
         return
     for band in range(count_bands(surrogate, rates)):

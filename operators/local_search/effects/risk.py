@@ -45,7 +45,7 @@ def new_risk_pass(surrogate: Surrogate) -> RiskPass:
         used_days=np.zeros((chunks, 2), np.int64),
         is_fourier=np.zeros(n_days),
         factors=empty(chunks, dtype=np.float32),
-        sums=np.zeros(n_days + SPARE_DAYS),
+        sums=np.zeros(n_days),
     )
 
 

@@ -14,7 +14,7 @@ from gms_moo.engine.spectral.spectrum import PRODUCT, Spectrum
 _SMALLEST_FACTOR = 1e-3  # a pass divides by m, which an outage rate near one half can bring to zero
 _LARGEST_LOG_RATIO = 30.0  # keeps single precision finite
 
-SPARE_DAYS = 3  # at the end of an array that `dot_days` reads or fills
+SPARE_DAYS = 3  # at the end of a table, which `dot_days` may read
 
 Runs = Ints  # (run, 3): stretches of days in which a unit keeps one rating
 FIRST, STOP, RATING = range(3)
@@ -103,7 +103,7 @@ def find_runs(fleet: Fleet, surrogate: Surrogate, own: Ints, starts: Ints, unit:
 
 @step
 def dot_days(table: Singles, factors: Singles, first: int, stop: int, out: Floats) -> None:
-    """`out[day - first] = Re sum(table[row, day] x factors[row])`, four days at a time and so perhaps past `stop`."""
+    """`out[day - first] = Re sum(table[row, day] x factors[row])`, four days at a time."""
     for day in range(first, stop, SPARE_DAYS + 1):
         one = two = three = four = zero(table)
         for row in range(len(table)):
@@ -112,6 +112,9 @@ def dot_days(table: Singles, factors: Singles, first: int, stop: int, out: Float
             two = two + load(table, (row, day + 1)) * factor
             three = three + load(table, (row, day + 2)) * factor
             four = four + load(table, (row, day + 3)) * factor
-        at = np.uint64(day - first)
-        out[at], out[at + np.uint64(1)] = real_sum(one), real_sum(two)
-        out[at + np.uint64(2)], out[at + np.uint64(3)] = real_sum(three), real_sum(four)
+        # Sums past the last day land on it, and are overwritten.
+        at, last = day - first, stop - 1 - first
+        out[np.uint64(min(at + 3, last))] = real_sum(four)
+        out[np.uint64(min(at + 2, last))] = real_sum(three)
+        out[np.uint64(min(at + 1, last))] = real_sum(two)
+        out[np.uint64(at)] = real_sum(one)

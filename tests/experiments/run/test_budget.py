@@ -19,18 +19,18 @@ def plans(cycles, **options):
     return Budget(Options.given(**options), origin=0, spare=0).plans(problem, cycles)
 
 
-def test_finishing_gets_a_fifth_of_the_time_but_never_leaves_a_handful_of_plans():
-    assert (plans(A_SECOND, time=1004), plans(A_SECOND, time=5), plans(0, time=5)) == (200, 12, 300)
+def test_finishing_gets_an_eighth_of_the_time_but_never_leaves_a_handful_of_plans():
+    assert (plans(A_SECOND, time=1604), plans(A_SECOND, time=5), plans(0, time=5)) == (200, 12, 300)
 
 
 def test_finishing_gets_up_to_38_percent_while_the_plans_are_not_ample():
-    assert (plans(A_SECOND, time=201), plans(A_SECOND, time=502)) == (76, 165)
+    assert (plans(A_SECOND, time=201), plans(A_SECOND, time=502)) == (76, 175)
 
 
 def test_plans_are_dropped_where_they_would_overrun_by_a_twentieth(monkeypatch):
     """Of 105 s, 80 are gone and 10 are kept."""
     monkeypatch.setattr(Budget, "elapsed", lambda _: 80.0)
-    budget = Budget(Options.given(time=100), origin=0, spare=9.6)
+    budget = Budget(Options.given(time=100), origin=0, spare=9.7)
     assert (budget.further_plans(2), budget.further_plans(16)) == (7, 0)
 
 
@@ -57,13 +57,13 @@ def search_seconds(monkeypatch, probe_seconds):
     monkeypatch.setattr(estimates, "probe_seconds", lambda: probe_seconds)
     monkeypatch.setattr(Budget, "elapsed", lambda _: 0.0)
     problem = MaintenanceProblem(load_case("gms-21"))
-    with Budget(Options.given(time=100), origin=0, spare=9.6).searching(problem) as seconds:
+    with Budget(Options.given(time=100), origin=0, spare=9.7).searching(problem) as seconds:
         return seconds
 
 
 @pytest.mark.parametrize(("probe_ms", "seconds"), [(0.1, 90), (1.3, 90), (2.6, 80), (130, 15)])
 def test_a_slow_machine_keeps_more_time_for_finishing_but_still_searches(monkeypatch, probe_ms, seconds):
-    """Ten seconds are kept at the usual pace: the caller's 9.6, and 0.4 for writing."""
+    """Ten seconds are kept at the usual pace: the caller's 9.7, and 0.3 for writing."""
     assert search_seconds(monkeypatch, probe_ms / 1000) == pytest.approx(seconds, abs=0.1)
 
 

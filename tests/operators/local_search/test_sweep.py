@@ -31,3 +31,29 @@ def test_predicted_changes_hold_at_full_size():
     predicted, actual, _ = predicted_and_actual(problem, x, {"cost": 1e-7, "co2": 1e-6, "lole": 0.01}, 0.0, 0.0, 1)
     assert actual < -5
     assert predicted == pytest.approx(actual, rel=0.01)
+
+
+@pytest.mark.parametrize("rate", [None, 0.3])
+def test_a_third_pass_predicts_as_well_as_one_that_takes_stock(rate):
+    """At an outage rate of 0.3 the units' product vanishes many times over, and is folded into the days."""
+    case = load_case("korea-226")
+    if rate:
+        case = case.replace(
+            units=case.units.assign(forced_outage_rate=rate, capacity_mw=1.4 * case.units["capacity_mw"])
+        )
+    problem = MaintenanceProblem(case, ["cost", "co2"])
+    x = np.random.default_rng(3).integers(problem.xl, problem.xu + 1)
+    predicted, actual, _ = predicted_and_actual(problem, x, {"cost": 1e-7, "co2": 1e-6}, 0.0, 3.0, 1, passes=3)
+    assert abs(actual) > 1
+    assert predicted == pytest.approx(actual, rel=0.03)
+
+
+@given(st.integers(0, 10**6))
+def test_a_second_pass_predicts_its_changes_under_every_rule(seed):
+    problem = MaintenanceProblem(random_case(seed, choices=6), ADDITIVE)
+    X = every_schedule(problem)
+    F = problem.evaluate(X[:: len(X) // 40 + 1])[0]
+    rates = dict(zip(ADDITIVE, 1 / (np.abs(F).max(axis=0) + 1e-3), strict=True))
+    predicted, actual, G = predicted_and_actual(problem, X[0], rates, 1e3, 1.0, seed, passes=2)
+    if not G[:, [1, 4]].any() and not problem.evaluate(X[:1])[1][0, 1]:
+        assert predicted == pytest.approx(actual, abs=2e-5)
