@@ -20,7 +20,7 @@ class BestStartSweep(Repair):
     from where it stands, so that the population keeps its spread.
 
     Args:
-        sweeps: for each schedule. One costs about as much as eight evaluations.
+        sweeps: for each schedule. One costs about as much as seven evaluations.
     """
 
     def __init__(self, sweeps: int = 6) -> None:

@@ -25,7 +25,7 @@ class SeasonCrossover(Crossover):
 
     Args:
         prob: the chance that a pair is crossed rather than copied.
-        priced: whether to make that sweep, which costs about as much as eight evaluations.
+        priced: whether to make that sweep, which costs about as much as five evaluations.
     """
 
     def __init__(self, prob: float = 0.9, *, priced: bool = True) -> None:

@@ -63,7 +63,7 @@ class _Compilation:
         if self._depth == 0 and module.startswith("gms_moo."):
             if self.seconds == 0:
                 kept = "They are cached for later runs." if cache_folder() else "Set NUMBA_CACHE_DIR to keep them."
-                logging.getLogger("gms_moo").warning("Compiling the kernels, which takes about half a minute. %s", kept)
+                logging.getLogger("gms_moo").warning("Compiling the kernels, which takes up to half a minute. %s", kept)
             self._began, self._was_collecting = time.monotonic(), gc.isenabled()
             gc.disable()  # the compiler makes millions of objects, and collecting them costs a tenth of its time
         self._depth += 1
