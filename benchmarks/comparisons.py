@@ -76,18 +76,16 @@ def stock_front(case: gms_moo.Case, seconds: float, seed: int, jobs: int = 1, **
     return front.iloc[thin(points_of(front, OBJECTIVES), 300)]
 
 
-def rivals(seconds: float = 60, seeds: range = range(1, 4)) -> None:
-    """Stock NSGA-II and the whole command `solve`, in turns, each with two cores for the same wall time."""
+def rivals(seconds: float = 60, generations: int = 500) -> None:
+    """A minute of stock NSGA-II and a long run of ours, each with one seed and two cores, to set beside `fronts`."""
 
     def row(name: str, source: str) -> list[object]:
-        case, score = gms_moo.load_case(source), YARDSTICKS[name].score
-        stock, ours = [], []
-        for seed in seeds:
-            stock.append(score(stock_front(case, seconds, seed, jobs=2)))
-            ours.append(score(solve(source, "--time", seconds, "--jobs", 2, "--seed", seed).result.front))
-        return [name, *(f"{median(each):.3f} ({min(each):.3f} to {max(each):.3f})" for each in (stock, ours))]
+        stock = stock_front(gms_moo.load_case(source), seconds, seed=1, jobs=2)
+        long = solve(source, "--generations", generations, "--jobs", 2, "--no-report")
+        scores = (f"{YARDSTICKS[name].score(front):.3f}" for front in (stock, long.result.front))
+        return [name, *scores, f"{long.seconds:.0f}"]
 
-    header = [f"Median score of {len(seeds)} seeds", f"Stock NSGA-II, {seconds:g} s", f"`solve --time {seconds:g}`"]
+    header = ["Score", f"Stock NSGA-II, {seconds:g} s", f"`solve --generations {generations}`", "Its seconds"]
     table("Rivals", header, (row(*case) for case in full_size_cases().items()))
 
 

@@ -57,7 +57,7 @@ def speed() -> None:
         "`MaintenanceProblem.evaluate`": evaluation_seconds(problem),
         "The same with load uncertainty": evaluation_seconds(uncertain),
         f"The same with {len(ruled.case.limit_groups)} limits": evaluation_seconds(ruled),
-        "One sweep": sweep_seconds(problem),
+        "One sweep of one pass": sweep_seconds(problem),
     }
     textbook = next(iter(seconds.values()))
     rows = ((name, f"{1000 * each:.3g}", f"{textbook / each:,.1f}") for name, each in seconds.items())

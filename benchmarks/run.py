@@ -5,6 +5,7 @@
 All sections take over an hour. Use two cores of an otherwise idle machine.
 """
 
+import multiprocessing
 import subprocess
 import sys
 from collections.abc import Callable
@@ -66,4 +67,8 @@ if __name__ == "__main__":
     for name in ("korea-226", "korea-modern", "gms-21"):  # so that no section meets the compiler
         solve(name, "--generations", 1, "--max-plans", 2, "--no-report")
     for name in sys.argv[1:] or SECTIONS:
-        SECTIONS[name]()
+        section = multiprocessing.Process(target=SECTIONS[name])  # a command's peak memory begins at its parent's
+        section.start()
+        section.join()
+        if section.exitcode:
+            sys.exit(f"The section {name} failed.")
