@@ -5,7 +5,6 @@
 All sections take over an hour. Use two cores of an otherwise idle machine.
 """
 
-import multiprocessing
 import subprocess
 import sys
 from collections.abc import Callable
@@ -64,11 +63,11 @@ SECTIONS = {section.__name__: section for section in _SECTIONS}
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SECTIONS):
         sys.exit(f"{__doc__}\nSections: {', '.join(SECTIONS)}")
-    for name in ("korea-226", "korea-modern", "gms-21"):  # so that no section meets the compiler
-        solve(name, "--generations", 1, "--max-plans", 2, "--no-report")
-    for name in sys.argv[1:] or SECTIONS:
-        section = multiprocessing.Process(target=SECTIONS[name])  # a command's peak memory begins at its parent's
-        section.start()
-        section.join()
-        if section.exitcode:
-            sys.exit(f"The section {name} failed.")
+    names = sys.argv[1:] or list(SECTIONS)
+    if len(names) == 1:
+        for case in ("korea-226", "korea-modern", "gms-21"):  # so that no section meets the compiler
+            solve(case, "--generations", 1, "--max-plans", 2, "--no-report")
+        SECTIONS[names[0]]()
+    else:
+        for name in names:  # each in a process of its own, since a command's peak memory begins at its parent's
+            subprocess.run([sys.executable, __file__, name], check=True)
