@@ -56,7 +56,7 @@ _PER_ENUMERATED_SCHEDULE = 2000
 
 # The local search.
 _PER_PASSED_DAY = 10  # of an outage, for each band of eight terms
-_PER_WALKED_DAY, _PER_STORED_DAY = 14, 20  # likewise, where seasons differ; the latter for a day of a window
+_PER_WALKED_DAY, _PER_STORED_DAY = 14, 20  # for each band, where seasons differ: of a unit, and of a window
 _PER_PRICED_DAY, _PER_PRICED_BAND = 9, 2.5
 _PER_VISIT = 1200  # of an outage
 _PER_SWEEP = 30_000
@@ -108,13 +108,13 @@ def _two_grid_cycles(fleet: Fleet, loads: Loads, resolution: Resolution) -> floa
     def share_of_days(least_load: Floats, loads: Ints) -> Floats:
         return 1 - np.searchsorted(np.sort(loads), least_load) / len(loads)
 
-    is_firm = share_of_days(capacity, loads.least)
-    finely = share_of_days(capacity - resolution.fine_points, loads.highest) - _SHARED * is_firm
+    firmly = share_of_days(capacity, loads.least)
+    finely = share_of_days(capacity - resolution.fine_points, loads.highest) - _SHARED * firmly
     coarsely = share_of_days(capacity - reach, loads.highest)
     points = _PER_FINE_POINT * finely @ np.minimum(reach, resolution.fine_points)
-    points += _PER_COARSE_POINT * (coarsely - _SHARED * is_firm) @ reach / resolution.coarse_step
+    points += _PER_COARSE_POINT * (coarsely - _SHARED * firmly) @ reach / resolution.coarse_step
     one_convolution = points * _outcomes(fleet) / 2 + _OVERHEAD * coarsely.sum()
-    look_ups = loads.source.size * loads.below.shape[1] * (coarsely - is_firm).sum()
+    look_ups = loads.source.size * loads.below.shape[1] * (coarsely - firmly).sum()
     return float(_convolutions(fleet, loads, head) * one_convolution + _PER_COARSE_LOOK_UP * look_ups)
 
 
